@@ -1,0 +1,1 @@
+"""LogicMARC: a Datalog engine for checking MARC 21 catalogue records."""

@@ -1,0 +1,1 @@
+"""Records as facts: what the readers make and the engines take."""
