@@ -1,0 +1,76 @@
+"""Joining, cutting and renumbering batches. The text is never copied."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.facts.arrays import to_arrow, to_numpy
+from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
+
+
+def concatenate(batches: Iterable[Batch]) -> Batch:
+    """One batch of several whose `r` already rises from each to the next."""
+    parts = list(batches)
+    return Batch(
+        _joined([part.records for part in parts], RECORDS),
+        _joined([part.fields for part in parts], FIELDS),
+        _joined([part.subfields for part in parts], SUBFIELDS),
+        [problem for part in parts for problem in part.problems],
+        [deletion for part in parts for deletion in part.deletions],
+        sum(part.input_bytes for part in parts),
+    )
+
+
+def renumbered(batch: Batch, offset: int) -> Batch:
+    """The batch with `offset` added to every `r`."""
+    return Batch(
+        raised(batch.records, "r", offset),
+        raised(batch.fields, "f", offset << POSITION_BITS),
+        raised(batch.subfields, "f", offset << POSITION_BITS),
+        [replace(problem, r=problem.r + offset) for problem in batch.problems],
+        [replace(deletion, r=deletion.r + offset) for deletion in batch.deletions],
+        batch.input_bytes,
+    )
+
+
+def raised(table: pa.Table, name: str, amount: int) -> pa.Table:
+    """The table with `amount` added to one of its 64-bit columns."""
+    if not amount:
+        return table
+    column = to_arrow(to_numpy(table[name]) + amount, pa.int64())
+    return table.set_column(table.schema.get_field_index(name), name, column)
+
+
+def sliced(batch: Batch, size: int) -> Iterator[Batch]:
+    """Parts of at most `size` records, and always at least one. Each problem goes with its `r`."""
+    if len(batch) <= size:
+        yield batch
+        return
+    starts = to_numpy(batch.records["r"])[size::size]
+
+    def bounds(keys: object, length: int, shift: int = 0) -> list[int]:
+        return [0, *np.searchsorted(np.asarray(keys), starts << shift).tolist(), length]
+
+    fields = bounds(to_numpy(batch.fields["f"]), len(batch.fields), POSITION_BITS)
+    subfields = bounds(to_numpy(batch.subfields["f"]), len(batch.subfields), POSITION_BITS)
+    problems = bounds([problem.r for problem in batch.problems], len(batch.problems))
+    deletions = bounds([deletion.r for deletion in batch.deletions], len(batch.deletions))
+    for i, first in enumerate(range(0, len(batch), size)):
+        last = min(first + size, len(batch))
+        yield Batch(
+            batch.records.slice(first, size),
+            batch.fields.slice(fields[i], fields[i + 1] - fields[i]),
+            batch.subfields.slice(subfields[i], subfields[i + 1] - subfields[i]),
+            batch.problems[problems[i] : problems[i + 1]],
+            batch.deletions[deletions[i] : deletions[i + 1]],
+            batch.input_bytes * last // len(batch) - batch.input_bytes * first // len(batch),
+        )
+
+
+def _joined(tables: list[pa.Table], schema: pa.Schema) -> pa.Table:
+    filled = [table for table in tables if len(table)]
+    if filled:
+        return pa.concat_tables(filled)
+    return pa.Table.from_arrays([pa.array([], kind) for kind in schema.types], schema=schema)
