@@ -90,7 +90,8 @@ def _read(data: bytes) -> Iterator[list[Field]]:
     if b"\x1e" in data:
         yield from (_fields(r) for r in pymarc.MARCReader(data, hide_utf8_warnings=True) if r)
     elif data.lstrip().startswith(b"<"):
-        records = pymarc.parse_xml_to_array(io.BytesIO(data))
+        data = re.sub(rb"(?<=leader>)[^<]+(?=</[\w:]*leader)", lambda m: m[0].ljust(24)[:24], data)
+        records = pymarc.parse_xml_to_array(io.BytesIO(data), strict=b"OAI-PMH" in data)
         yield from (_fields(r) for r in records if r.fields)
     else:
         for block in re.split(r"\n\s*\n", _nfc(data.decode(errors="replace"))):
