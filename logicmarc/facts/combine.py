@@ -1,4 +1,4 @@
-"""Joining, cutting and renumbering batches. The text is never copied."""
+"""Joining, cutting and renumbering batches."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,6 +20,41 @@ def concatenate(batches: Iterable[Batch]) -> Batch:
         [problem for part in parts for problem in part.problems],
         [deletion for part in parts for deletion in part.deletions],
         sum(part.input_bytes for part in parts),
+    )
+
+
+def compacted(batch: Batch) -> Batch:
+    """The batch with each column copied into one piece."""
+    return replace(
+        batch,
+        records=batch.records.combine_chunks(),
+        fields=batch.fields.combine_chunks(),
+        subfields=batch.subfields.combine_chunks(),
+    )
+
+
+def interleaved(many: Batch, few: Batch) -> Batch:
+    """The records of two batches that share no `r`, in order. Problems and deletions are left out."""
+    if not len(few):
+        return Batch(many.records, many.fields, many.subfields)
+    rs = to_numpy(few.records["r"])
+    runs = rs[np.append(True, np.diff(rs) > 1)]
+
+    def merged(big: pa.Table, small: pa.Table, key: str, shift: int) -> pa.Table:
+        cuts = [0, *np.searchsorted(to_numpy(big[key]), runs << shift).tolist(), len(big)]
+        own = [*np.searchsorted(to_numpy(small[key]), runs << shift).tolist(), len(small)]
+        parts = [big.slice(0, cuts[1])]
+        for i in range(len(runs)):
+            parts += [
+                small.slice(own[i], own[i + 1] - own[i]),
+                big.slice(cuts[i + 1], cuts[i + 2] - cuts[i + 1]),
+            ]
+        return pa.concat_tables(parts).combine_chunks()
+
+    return Batch(
+        merged(many.records, few.records, "r", 0),
+        merged(many.fields, few.fields, "f", POSITION_BITS),
+        merged(many.subfields, few.subfields, "f", POSITION_BITS),
     )
 
 

@@ -18,4 +18,6 @@ class Field(NamedTuple):
         """The field in the handbook's notation."""
         if self.text is not None:
             return f"{self.tag} {self.text}"
-        return f"{self.tag} {self.ind1}{self.ind2} " + "".join(f"${code}{text}" for code, text in self.subfields)
+        return f"{self.tag} {self.ind1}{self.ind2} " + "".join(
+            f"${code}{text}" for code, text in self.subfields
+        )

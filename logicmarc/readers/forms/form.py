@@ -1,0 +1,40 @@
+"""What a form of MARC has to provide."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from logicmarc.readers.draft import Draft
+from logicmarc.readers.faults import Fault
+
+
+@dataclass
+class Outline:
+    """Where the records of a chunk lie. What lies between them is listed with the index of the next."""
+
+    starts: list[int] = field(default_factory=list)
+    ends: list[int] = field(default_factory=list)
+    damage: dict[int, Fault] = field(default_factory=dict)  # by index
+    oai_ids: dict[int, str] = field(default_factory=dict)
+    deletions: list[tuple[int, str]] = field(default_factory=list)
+    faults: list[tuple[int, Fault]] = field(default_factory=list)  # of the file as a whole
+
+    def add(self, start: int, end: int) -> None:
+        self.starts.append(start)
+        self.ends.append(end)
+
+
+@dataclass(frozen=True)
+class Form:
+    """A form as one file uses it."""
+
+    name: str
+    outline: Callable[[bytes], Outline]
+    read: Callable[[bytes, str], list[Draft]]  # the careful reader, given one record and its encoding
+    claim: Callable[[bytes], str | None] = lambda raw: None  # the encoding that a record is said to have
+    unit: Literal["byte", "line"] = "line"
+    scanner: str | None = None  # the module of `vectorised` that reads it fast
+    needs_leader: bool = True
+    field_to_a_line: bool = False
+    boundary: Callable[[bytes], int] | None = None  # the last place to cut at, if `outline` cannot tell
+    missing_end: Callable[[bytes], str | None] = lambda data: None  # what the last chunk should end with

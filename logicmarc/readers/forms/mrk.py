@@ -1,0 +1,52 @@
+"""MarcEdit's and MARCMaker's text: `=245  10$aTitle`."""
+
+import re
+
+from logicmarc.facts.field import Field
+from logicmarc.readers import faults
+from logicmarc.readers.decoding.decoder import decode
+from logicmarc.readers.decoding.mnemonics import expand
+from logicmarc.readers.draft import Draft, is_control
+from logicmarc.readers.faults import excerpt
+from logicmarc.readers.forms.form import Form, Outline
+from logicmarc.readers.forms.paragraphs import paragraphs
+
+_LEADER = re.compile(rb"(?m)^(?:=FMT.*\n)?[ \t]*=(?:LDR|000)")
+_LINE = re.compile(r"\s*=(\S{3})(?:[ \xa0]{1,2}|\t|$)(.*)")
+
+
+def recognise(head: bytes) -> Form | None:
+    return FORM if re.search(rb"(?m)^[ \t]*=(LDR|\d{3})[ \t\xc2]", head[:4096]) else None
+
+
+def outline(data: bytes) -> Outline:
+    return paragraphs(data, _LEADER)
+
+
+def read(raw: bytes, encoding: str) -> list[Draft]:
+    draft = Draft()
+    lines: list[tuple[int, str, list[str]]] = []
+    for place, line in enumerate(decode(raw, encoding).split("\n")):
+        if match := _LINE.match(line):
+            lines.append((place, "LDR" if match[1] == "000" else match[1], [match[2]]))
+        elif not line.strip() or line.startswith("#"):
+            continue
+        elif (
+            lines and not lines[-1][1].startswith(("00", "LDR")) and not re.match(r"=|\d{3}\s.{0,3}\$", line)
+        ):
+            wrapped = lines[-1][2]
+            wrapped.append(line if wrapped[-1].endswith(" ") or line[0] in " $" else " " + line)
+        else:
+            draft.report(faults.STRAY_TEXT.fill(text=excerpt(line)), place)
+    for place, tag, texts in lines:
+        text = "".join(texts)
+        if is_control(tag) and text[2:3] != "$":
+            draft.add(Field(tag, expand(text.replace("\\", " "))), place)
+        else:
+            head, *parts = re.split(r"\$(?=[^\s$])", text)
+            draft.add_delimited(tag, expand(head), [part[0] + expand(part[1:]) for part in parts], place)
+    draft.is_record = bool(lines)
+    return [draft]
+
+
+FORM = Form("mrk", outline, read, field_to_a_line=True)

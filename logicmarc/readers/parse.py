@@ -1,0 +1,164 @@
+"""One chunk into one batch: regular records by the fast path, and the others by the careful one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+
+from logicmarc.facts.arrays import Numbers
+from logicmarc.facts.batch import Batch, Deletion, Problem
+from logicmarc.facts.build import BatchBuilder, control_number
+from logicmarc.facts.combine import interleaved
+from logicmarc.facts.field import Field
+from logicmarc.facts.tags import TagSelection
+from logicmarc.readers import faults, limits
+from logicmarc.readers.decoding.decoder import Decoder
+from logicmarc.readers.draft import Draft
+from logicmarc.readers.faults import Fault
+from logicmarc.readers.forms.form import Outline
+from logicmarc.readers.settle import legible, settle
+from logicmarc.readers.streams.chunks import Chunk
+
+# Below this the careful path is done before the fast one has loaded.
+FAST_PATH_BYTES = 1 << 15
+
+
+@dataclass
+class Parsed:
+    """`r` counts from 0 and ordinals from 1, both within the chunk."""
+
+    batch: Batch
+    count: int = 0  # records, the unreadable among them
+    refused: bool = False  # the rest of the file is not to be read
+
+
+class Collector:
+    """Takes drafts in input order, and numbers the records and their problems."""
+
+    def __init__(self, file: str, tags: TagSelection) -> None:
+        self.file = file
+        self.builder = BatchBuilder(file, tags)
+        self.problems: list[Problem] = []
+        self.r = self.count = 0
+
+    def report(self, fault: Fault) -> None:
+        self.problems.append(Problem(*fault, self.file, None, self.r))
+
+    def add(
+        self, draft: Draft, fields: list[Field] | None, found: list[Fault], oai_id: str | None = None
+    ) -> None:
+        if not draft.is_record:
+            for fault in found:
+                self.report(fault)
+            return
+        self.count += 1
+        lost = fields is None
+        number = control_number(fields or draft.fields) if found else None
+        self.problems += [
+            Problem(*fault, self.file, self.count, self.r, not lost, lost, number and legible(number))
+            for fault in found
+        ]
+        if fields is not None:
+            self.builder.add(fields, self.r, self.count, oai_id)
+            self.r += 1
+
+
+def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
+    data, form = chunk.data, chunk.form
+    outline = form.outline(data)
+    spans = zip(outline.starts, outline.ends, strict=True)
+    decoder = Decoder((data[start:end] for start, end in spans), chunk.encoding)
+    total = len(outline.starts)
+    odd, regular = np.ones(total, bool), None
+    if form.scanner and total and len(data) >= FAST_PATH_BYTES:
+        from logicmarc.readers.vectorised.regular import Regular
+
+        scan = import_module(f"logicmarc.readers.vectorised.{form.scanner}").scan
+        regular = Regular(chunk, outline, scan, decoder, tags)
+        odd = regular.odd
+
+    collector = Collector(file, tags)
+    # What each stretch of the outline adds to `r` and to the ordinal.
+    read, counted = np.ones(total, np.int64), np.ones(total, np.int64)
+    places = _Places(chunk)
+    previous = unimarc = 0
+    for index in np.flatnonzero(odd).tolist():
+        collector.r += index - previous
+        collector.count += index - previous
+        previous, r, count = index + 1, collector.r, collector.count
+        for draft in _drafts(chunk, outline, index, decoder):
+            fields = settle(draft, needs_leader=form.needs_leader, encoding_known=not decoder.unknown)
+            unimarc += draft.faults == [(faults.UNIMARC_RECORD, 0)]
+            found = [
+                fault.at(form.unit, places.of(outline.starts[index]) + place) for fault, place in draft.faults
+            ]
+            collector.add(draft, fields, found, outline.oai_ids.get(index))
+        read[index], counted[index] = collector.r - r, collector.count - count
+    rs, ordinals = _running(read), _running(counted) + 1
+    if chunk.first and unimarc and not rs[-1]:
+        refusal = Collector(file, tags)
+        refusal.report(faults.UNIMARC_FILE)
+        return Parsed(_with_problems(refusal.builder.batch(), refusal.problems), refused=True)
+
+    batch = collector.builder.batch()
+    if regular and not odd.all():
+        batch = interleaved(regular.batch(file, rs, ordinals), batch)
+    general = [(0, fault) for fault in decoder.remarks] + outline.faults
+    if (
+        chunk.last
+        and not _ends_in_damage(collector, int(ordinals[-1]) - 1)
+        and (end := form.missing_end(data))
+    ):
+        general.append((total, faults.CUT_FILE.fill(end=end)))
+    problems = [Problem(*fault, file, None, int(rs[index])) for index, fault in general]
+    batch.deletions = [Deletion(oai_id, int(rs[index])) for index, oai_id in outline.deletions]
+    early = len(decoder.remarks)
+    return Parsed(
+        _with_problems(batch, problems[:early] + collector.problems + problems[early:]), int(ordinals[-1]) - 1
+    )
+
+
+def _with_problems(batch: Batch, problems: list[Problem]) -> Batch:
+    batch.problems = sorted(problems, key=lambda problem: (problem.r, problem.recovered))
+    return batch
+
+
+def _ends_in_damage(collector: Collector, count: int) -> bool:
+    return any(
+        problem.ordinal == count and problem.severity == "error" for problem in collector.problems[-11:]
+    )
+
+
+def _running(steps: Numbers) -> Numbers:
+    return np.concatenate([[0], np.cumsum(steps)])
+
+
+def _drafts(chunk: Chunk, outline: Outline, index: int, decoder: Decoder) -> Iterator[Draft]:
+    start, end, form = outline.starts[index], outline.ends[index], chunk.form
+    if end - start > limits.RECORD_BYTES:
+        yield Draft().report(faults.LARGE_RECORD.fill(limit=limits.RECORD_BYTES // limits.MEGABYTE))
+        return
+    raw = chunk.data[start:end]
+    if form.field_to_a_line and len(raw) > limits.LINE_BYTES < max(map(len, raw.split(b"\n"))):
+        yield Draft().report(faults.LONG_LINE.fill(limit=limits.LINE_BYTES // limits.MEGABYTE))
+        return
+    for draft in form.read(raw, decoder.encoding_of(raw, form.claim(raw))):
+        yield draft.report(outline.damage[index]) if index in outline.damage else draft
+
+
+class _Places:
+    """The byte (from 0) or the line (from 1) in the file, for positions in a chunk that never fall."""
+
+    def __init__(self, chunk: Chunk) -> None:
+        self._chunk = chunk
+        self._position = self._lines = 0
+
+    def of(self, position: int) -> int:
+        chunk = self._chunk
+        origin = chunk.origin + (chunk.gap[1] if position >= chunk.gap[0] else 0)
+        if chunk.form.unit == "byte":
+            return origin + position
+        self._lines += chunk.data.count(b"\n", self._position, position)
+        self._position = position
+        return origin + self._lines + 1

@@ -1,0 +1,1 @@
+"""From sources to chunks of bytes that end at record boundaries."""

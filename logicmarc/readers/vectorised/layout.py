@@ -1,0 +1,85 @@
+"""What a scanner finds in a chunk, and the helpers that scanners share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from logicmarc.facts.arrays import Numbers
+
+
+def packed(tag: str) -> int:
+    return int.from_bytes(tag.encode(), "little")
+
+
+LEADER = packed("LDR")
+
+
+class Records:
+    """The bytes of a chunk, where its records lie, and which of them are known to be odd."""
+
+    def __init__(self, data: bytes, starts: list[int], ends: list[int]) -> None:
+        self.data = data
+        self.bytes = np.frombuffer(data, np.uint8)
+        self.starts = np.array(starts, np.int64)
+        self.ends = np.array(ends, np.int64)
+        self.odd = np.zeros(len(starts), bool)
+
+    def words(self, positions: Numbers, size: int) -> Numbers:
+        """The `size` bytes at each position as one number. Near the end of the chunk it is a wrong one."""
+        count = len(self.data) - size + 1
+        words: Numbers = np.ndarray(count, f"<u{size}", self.data, strides=(1,))[
+            np.minimum(positions, count - 1)
+        ]
+        return words
+
+    def at(self, positions: Numbers) -> Numbers:
+        return self.bytes.take(positions, mode="clip")
+
+    def reject_at(self, positions: Numbers | list[int]) -> None:
+        """Marks as odd the records that hold these bytes."""
+        if len(positions):
+            owners = np.searchsorted(self.starts, positions, "right") - 1
+            self.odd[owners[(owners >= 0) & (positions < self.ends[owners])]] = True
+
+    def reject_controls(self, positions: Numbers) -> None:
+        """Given the positions of bytes below 32, rejects all but white space."""
+        values = self.bytes[positions]
+        self.reject_at(positions[(values != 9) & (values != 10) & (values != 13)])
+
+
+@dataclass
+class Layout:
+    """One entry for each field, in the order of the bytes. Entries of odd records may be nonsense."""
+
+    record: Numbers
+    tag: Numbers  # packed
+    is_control: Numbers
+    start: Numbers  # of a control field's text
+    end: Numbers
+    ind1: Numbers  # bytes
+    ind2: Numbers
+    first_subfield: Numbers
+    subfield_count: Numbers
+    subfields: Callable[[Numbers], tuple[Numbers, Numbers, Numbers]]  # codes, starts and ends by index
+    escapes: bytes = b""  # the bytes that show a subfield's text to need `unescape`
+    unescape: Callable[[str], str] = str
+
+
+def is_code(values: Numbers) -> Numbers:
+    return (values - np.uint8(0x21)) < 0x7F - 0x21
+
+
+def is_indicator(values: Numbers) -> Numbers:
+    return (values - np.uint8(0x20)) < 0x7F - 0x20
+
+
+def is_numeric(tags: Numbers) -> Numbers:
+    """Of tags that are made of digits and capitals, those without a capital."""
+    numeric: Numbers = tags & 0x404040 == 0
+    return numeric
+
+
+def starts_with_00(tags: Numbers) -> Numbers:
+    found: Numbers = tags & 0xFFFF == 0x3030
+    return found

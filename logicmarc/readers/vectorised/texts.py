@@ -1,0 +1,97 @@
+"""Columns of text, built from spans of a chunk's bytes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.facts.arrays import Numbers, ranges, to_arrow
+
+# First bytes of the UTF-8 characters that NFC may change or combine. Latin, Cyrillic and most Han are stable.
+_UNSTABLE = np.arange(256) >= 0xCC
+_UNSTABLE[[0xD0, 0xD1, *range(0xE4, 0xEA)]] = False
+
+
+@dataclass
+class Texts:
+    offsets: Numbers
+    bytes: Numbers
+
+    def rows_at(self, positions: Numbers) -> Numbers:
+        """The rows that hold these bytes, which are in order. A row may come more than once."""
+        return np.searchsorted(self.offsets, positions.astype(self.offsets.dtype), "right") - 1
+
+    def unstable_rows(self, also: bytes = b"") -> Numbers:
+        """The rows that may not be NFC, or that hold one of the bytes in `also`."""
+        late = np.flatnonzero(self.bytes >= 0xCC)
+        found = [late[_UNSTABLE[self.bytes[late]]], *(np.flatnonzero(self.bytes == byte) for byte in also)]
+        return self.rows_at(np.concatenate(found))
+
+    def rewritten(self, rows: Numbers, rewrite: Callable[[int, str], str]) -> "Texts":
+        """These rows go through Python; the others are copied in bulk."""
+        view = self.bytes.data
+        growth = np.zeros(len(self.offsets), np.int32)
+        parts: list[bytes | memoryview] = []
+        copied = 0
+        chosen = sorted(set(rows.tolist()))
+        starts, ends = self.offsets[:-1][chosen].tolist(), self.offsets[1:][chosen].tolist()
+        for row, start, end in zip(chosen, starts, ends, strict=True):
+            old = str(view[start:end], "utf-8")
+            if (new := rewrite(row, old)) != old:
+                parts += [view[copied:start], encoded := new.encode()]
+                growth[row + 1], copied = len(encoded) - (end - start), end
+        if not parts:
+            return self
+        joined = np.frombuffer(b"".join([*parts, view[copied:]]), np.uint8)
+        return Texts(self.offsets + np.cumsum(growth, dtype=np.int32), joined)
+
+    def arrow(self, present: Numbers | None = None) -> pa.Array:
+        validity = None if present is None else pa.py_buffer(np.packbits(present, bitorder="little"))
+        buffers = [validity, pa.py_buffer(self.offsets), pa.py_buffer(self.bytes)]
+        return pa.Array.from_buffers(pa.string(), len(self.offsets) - 1, buffers)
+
+
+def offsets_of(lengths: Numbers) -> Numbers:
+    offsets = np.zeros(len(lengths) + 1, np.int32)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def short_spans(source: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
+    """Spans in any order, copied byte by byte."""
+    return Texts(offsets_of(lengths), source.take(ranges(starts, lengths)))
+
+
+def rising_spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
+    """Spans in order. With the gaps between them they are an Arrow array, of which every other row is taken."""
+    if not len(starts):
+        return Texts(np.zeros(1, np.int32), np.empty(0, np.uint8))
+    bounds = np.empty(2 * len(starts), np.int32)
+    bounds[0::2], bounds[1::2] = starts, ends
+    whole = pa.Array.from_buffers(
+        pa.binary(), len(bounds) - 1, [None, pa.py_buffer(bounds), pa.py_buffer(data)]
+    )
+    _, offsets, text = whole.take(to_arrow(np.arange(0, len(bounds), 2, np.int32), pa.int32())).buffers()
+    taken = np.frombuffer(offsets, np.int32, len(starts) + 1)
+    return Texts(taken, np.frombuffer(text, np.uint8, taken[-1]))
+
+
+def fixed_width(values: Numbers, width: int) -> Texts:
+    """Text from the low bytes of each number."""
+    offsets = np.arange(0, width * len(values) + 1, width, np.int32)
+    if width == 1:
+        return Texts(offsets, values)
+    source = values.astype("<u4", copy=False).view(np.uint8)
+    text = np.empty(width * len(values), np.uint8)
+    for place in range(width):
+        text[place::width] = source[place::4]
+    return Texts(offsets, text)
+
+
+def is_utf8(data: bytes) -> bool:
+    try:
+        Texts(np.array([0, len(data)], np.int32), np.frombuffer(data, np.uint8)).arrow().validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
