@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 Language = Literal["en", "cs"]
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Phrase(NamedTuple):
@@ -23,4 +23,6 @@ class Phrase(NamedTuple):
 
 def printable(text: str) -> str:
     """Spell out control characters, so that text from a record cannot drive a terminal."""
-    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    if text.isprintable():
+        return text
+    return UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

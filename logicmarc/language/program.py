@@ -1,0 +1,55 @@
+"""A whole program in the core language."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from logicmarc.language.builtins import Type
+from logicmarc.language.core import Rule, Value
+from logicmarc.language.source import Span
+from logicmarc.wording import Phrase
+
+ANSWER = "#answer"
+
+
+@dataclass
+class CheckClause:
+    """One clause of a check or tally. Its predicate holds a record, a field, and the values that it quotes."""
+
+    predicate: str
+    id: str
+    severity: str  # or "tally"
+    message: Phrase | None  # templates with numbered holes
+    marks: tuple[str, ...]
+    reason: Phrase | None
+    source: str | None
+    span: Span
+
+
+class Parameter(NamedTuple):
+    predicate: str
+    default: Value
+    choices: tuple[Value, ...]
+
+
+class Table(NamedTuple):
+    """A predicate whose rows may be supplied when the program runs."""
+
+    predicate: str
+    columns: tuple[str, ...]
+
+
+@dataclass
+class Program:
+    rules: list[Rule] = field(default_factory=list)
+    facts: dict[str, list[tuple[Value, ...]]] = field(default_factory=dict)
+    fact_spans: dict[str, list[Span]] = field(default_factory=dict)  # in step with `facts`
+    arities: dict[str, int] = field(default_factory=dict)
+    checks: list[CheckClause] = field(default_factory=list)
+    dropped: set[str] = field(default_factory=set)
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    public: list[str] = field(default_factory=list)  # the names that a query can use
+    answer_columns: tuple[str, ...] = ()
+    hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read, by path
+    notices: list[str] = field(default_factory=list)
+    types: dict[str, tuple[Type, ...]] = field(default_factory=dict)  # filled by the analysis

@@ -1,0 +1,168 @@
+"""A rule file as its author wrote it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from logicmarc.language.source import RuleText, Span
+
+
+@dataclass(slots=True)
+class Variable:
+    span: Span
+    name: str
+
+
+@dataclass(slots=True)
+class Constant:
+    span: Span
+    value: str | int
+
+
+@dataclass(slots=True)
+class Path:
+    span: Span
+    root: Variable
+    tag: str | None = None
+    code: str | None = None
+    indicator: int | None = None
+    characters: tuple[int, int] | None = None
+
+
+@dataclass(slots=True)
+class Call:
+    """A predicate, a function, an operator or, without arguments, a bare word."""
+
+    span: Span
+    name: str
+    arguments: list[Node]
+
+
+@dataclass(slots=True)
+class ListOf:
+    span: Span
+    items: list[Node]
+
+
+@dataclass(slots=True)
+class Aggregate:
+    span: Span
+    kind: str
+    terms: list[Node]
+    body: list[Node]
+
+
+@dataclass(slots=True)
+class Comparison:
+    span: Span
+    operator: str
+    left: Node
+    right: Node
+
+
+@dataclass(slots=True)
+class Negation:
+    span: Span
+    negated: Node
+
+
+@dataclass(slots=True)
+class Group:
+    """Brackets: around one value, a conjunction, or a choice of several."""
+
+    span: Span
+    branches: list[list[Node]]
+
+
+Node = Variable | Constant | Path | Call | ListOf | Aggregate | Comparison | Negation | Group
+
+
+def children(node: Node) -> list[Node]:
+    match node:
+        case Call():
+            return node.arguments
+        case ListOf():
+            return node.items
+        case Aggregate():
+            return node.terms + node.body
+        case Comparison():
+            return [node.left, node.right]
+        case Negation():
+            return [node.negated]
+        case Group():
+            return [item for branch in node.branches for item in branch]
+    return []
+
+
+def walk(nodes: list[Node]) -> Iterator[Node]:
+    for node in nodes:
+        yield node
+        yield from walk(children(node))
+
+
+@dataclass(slots=True)
+class Clause:
+    span: Span
+    head: Call
+    body: list[Node]
+
+
+@dataclass(slots=True)
+class Definition:
+    span: Span
+    head: Call
+    value: Node | None
+    body: list[Node]
+
+
+@dataclass(slots=True)
+class Check:
+    span: Span
+    severity: str
+    id: str
+    place: Variable
+    message: Constant | None
+    body: list[Node]
+    reason: str | None = None
+    annotations: dict[str, list[Constant]] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Parameter:
+    span: Span
+    name: str
+    default: str | int
+    choices: tuple[str | int, ...]
+
+
+@dataclass(slots=True)
+class Regrading:
+    """`regrade`, or `drop` where there is no severity."""
+
+    span: Span
+    id: str
+    severity: str | None
+
+
+@dataclass(eq=False)
+class RuleFile:
+    source: RuleText
+    imports: list[Constant] = field(default_factory=list)
+    exports: list[Call] | None = None
+    clauses: list[Clause] = field(default_factory=list)
+    definitions: list[Definition] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    parameters: list[Parameter] = field(default_factory=list)
+    tables: list[Call] = field(default_factory=list)
+    regradings: list[Regrading] = field(default_factory=list)
+    is_query: bool = False
+    imported: list[RuleFile] = field(default_factory=list)  # filled by the loader
+
+    def nodes(self) -> list[Node]:
+        """Everything that can use a name: bodies, values, and the arguments of heads."""
+        nodes = [node for clause in self.clauses for node in (*clause.head.arguments, *clause.body)]
+        nodes += [node for check in self.checks for node in check.body]
+        for definition in self.definitions:
+            nodes += [*definition.body, *([definition.value] if definition.value else [])]
+        return nodes

@@ -1,0 +1,113 @@
+"""Reads a relation from a CSV or TSV file, as spreadsheets save it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from logicmarc.decoding import decode, read_bytes
+from logicmarc.errors import InputError
+from logicmarc.language.builtins import NUMBER, TEXT, Type
+from logicmarc.language.core import Value
+
+TABLE_FILE_BYTES = 500_000_000
+_SAMPLE = 64_000
+_INTEGER = re.compile(r"-?[0-9]{1,18}")
+
+
+@dataclass
+class Sheet:
+    name: str
+    rows: list[tuple[int, list[str]]]  # with their line numbers; empty rows are gone
+    notices: list[str]
+
+    @property
+    def width(self) -> int:
+        return max((len(cells) for _, cells in self.rows), default=1)
+
+    def facts(self, columns: Sequence[str], types: Sequence[Type]) -> list[tuple[Value, ...]]:
+        """`columns` are the declared names, if any. A first row that has them all is a header."""
+        if any(kind not in (TEXT, NUMBER) for kind in types):
+            raise InputError(
+                f"{self.name}: a table holds text and numbers; join it to records by text(R.001)"
+            )
+        rows, picked = self.rows, list(range(len(types)))
+        first = [cell.casefold() for cell in rows[0][1]] if rows else []
+        if columns and all(column.casefold() in first for column in columns):
+            rows, picked = rows[1:], [first.index(column.casefold()) for column in columns]
+        elif rows and self.width < len(types):
+            raise InputError(
+                f"{self.name}: the rules need {len(types)} columns, but the file has {self.width}"
+            )
+        elif self.width > len(types):
+            self.notices.append(
+                f"{self.name}: only the first {len(types)} of its {self.width} columns are used"
+            )
+        if rows is self.rows and any(
+            k is NUMBER and c[:1].isalpha() for k, c in zip(types, first, strict=False)
+        ):
+            rows = rows[1:]
+            self.notices.append(
+                f"{self.name}: the first row has words where numbers go, and is taken as a header"
+            )
+        return [
+            tuple(self._value(cells, index, kind, line) for index, kind in zip(picked, types, strict=True))
+            for line, cells in rows
+        ]
+
+    def _value(self, cells: list[str], index: int, kind: Type, line: int) -> Value:
+        cell = cells[index] if index < len(cells) else ""
+        if kind is TEXT:
+            return cell
+        digits = re.sub(r"(?<=[0-9])\s(?=[0-9]{3})", "", cell)
+        if not _INTEGER.fullmatch(digits):
+            raise InputError(
+                f"{self.name}:{line}: column {index + 1} is used as a number, but holds {cell!r}"
+            )
+        return int(digits)
+
+
+def read_sheet(path: Path, single_column: bool) -> Sheet:
+    """`single_column` says that the rules expect one, so that a comma in a name is no separator."""
+    data = read_bytes(path, TABLE_FILE_BYTES)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive; save the sheet as CSV")
+    text, guessed = decode(data, str(path))
+    text, skipped = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a")), 0
+    if declared := re.match(r"\"?sep=(.)\"?(\r\n?|\n)", text):
+        text, skipped = text[declared.end() :], 1
+    delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE], single_column)
+    reader = csv.reader(
+        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != "\t"
+    )
+    rows = []
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            rows += [(reader.line_num + skipped, cells)] if cells else []
+    except csv.Error as error:
+        raise InputError(
+            f"{path}:{reader.line_num + skipped}: {error}; is a quotation mark not closed?"
+        ) from None
+    return Sheet(str(path), rows, [f"{path}: not UTF-8, so read as {guessed}"] if guessed else [])
+
+
+def _delimiter(sample: str, single_column: bool) -> str:
+    lines = [line for line in re.sub(r'"[^"]*"', "x", sample).splitlines() if line.strip()]
+    if len(sample) == _SAMPLE:
+        lines = lines[:-1]
+    for delimiter in "\t;,":
+        counts = [line.count(delimiter) for line in lines]
+        if delimiter == ",":
+            # Czech Excel leaves the commas of a single column unquoted: "Čapek, Karel". A separator has no space after it.
+            counts = [
+                len(re.findall(r",(?! )" if single_column or 0 in counts else ",", line)) for line in lines
+            ]
+        if sum(map(bool, counts)) * 2 > len(counts):
+            return delimiter
+    return ";" if '"' in sample and not any(";" in line for line in lines) else "\t"
