@@ -1,0 +1,1 @@
+"""From a program to a plan: one pass a file, listed in passes.py."""

@@ -1,0 +1,129 @@
+"""Gives checks and queries the shape in which their results are read, and derives `violation`.
+
+A check's rule yields (record, field, text for each quoted value). A query yields its variables, and then a label
+for each record or field among them. Labels are facts like any other, so no engine knows how results are shown.
+"""
+
+from dataclasses import replace
+
+from logicmarc.analysis.scopes import given_values
+from logicmarc.language import core
+from logicmarc.language.builtins import (
+    FIELD,
+    FIELD_LABEL,
+    NUMBER,
+    RECORD,
+    RECORD_LABEL,
+    TEXT,
+    VIOLATION,
+    VIOLATION_TYPES,
+    Type,
+)
+from logicmarc.language.core import Apply, Atom, Body, Compare, Const, Rule, Var
+from logicmarc.language.program import ANSWER, CheckClause, Program
+from logicmarc.language.source import suggestion
+
+
+def name_answer_columns(program: Program) -> None:
+    """A query answers with its named variables, in the order in which they are written."""
+    for index, rule in enumerate(program.rules):
+        if rule.head.predicate == ANSWER:
+            named = {v.name for v in given_values(rule.body) if v.name[0] != "_" and "#" not in v.name}
+            written = sorted(core.occurrences(rule.body), key=lambda variable: variable.span.start)
+            variables = tuple(dict.fromkeys(variable for variable in written if variable.name in named))
+            program.rules[index] = replace(rule, head=replace(rule.head, arguments=variables))
+            program.arities[ANSWER] = len(variables)
+            program.answer_columns = tuple(variable.name for variable in variables)
+
+
+def shape_goals(program: Program) -> None:
+    checks = {clause.predicate for clause in program.checks}
+    for index, rule in enumerate(program.rules):
+        predicate = rule.head.predicate
+        if predicate in checks or predicate == ANSWER:
+            shape = _shape_answer if predicate == ANSWER else _shape_check
+            program.rules[index], program.types[predicate] = shape(rule, program.types[predicate])
+            program.arities[predicate] = len(program.types[predicate])
+
+
+def _shape_answer(rule: Rule, types: tuple[Type, ...]) -> tuple[Rule, tuple[Type, ...]]:
+    arguments, body = rule.head.arguments, rule.body
+    for term, kind in zip(rule.head.arguments, types, strict=True):
+        if kind in (RECORD, FIELD):
+            label = Var(f"#label{len(arguments)}", term.span)
+            arguments, body = (*arguments, label), body + _labelling(term, kind, label, rule)
+    head = replace(rule.head, arguments=arguments)
+    return Rule(head, body, rule.span), types + (TEXT,) * (len(arguments) - len(types))
+
+
+def _shape_check(rule: Rule, types: tuple[Type, ...]) -> tuple[Rule, tuple[Type, ...]]:
+    place, *quoted = rule.head.arguments
+    if types[0] not in (RECORD, FIELD):
+        raise place.span.fault(
+            f"`{place.span.text}` is {types[0].value}, but a check is reported at a field or a record",
+            "Name the field in the body, F = R.245, and write `at F`.",
+        )
+    other = Var("#place", place.span)
+    function = "#whole" if types[0] is RECORD else "#record_of"
+    body: Body = (*rule.body, Compare("=", other, Apply(function, (place,), place.span), rule.span))
+    arguments = [place, other] if types[0] is RECORD else [other, place]
+    for term, kind in zip(quoted, types[1:], strict=True):
+        label = Var(f"#label{len(arguments)}", term.span)
+        arguments.append(term if kind is TEXT else label)
+        body += () if kind is TEXT else _labelling(term, kind, label, rule)
+    head = replace(rule.head, arguments=tuple(arguments))
+    return Rule(head, body, rule.span), (RECORD, FIELD) + (TEXT,) * len(quoted)
+
+
+def _labelling(term: Var | Const, kind: Type, label: Var, rule: Rule) -> Body:
+    span = rule.span
+    if kind is NUMBER:
+        return (Compare("=", label, Apply("text", (term,), span), span),)
+    if kind is RECORD:
+        return (Atom(RECORD_LABEL, (term, label), span),)
+    whole = Apply("#whole", (Apply("#record_of", (term,), span),), span)
+    no_field = (Compare("=", term, whole, span), Compare("=", label, Const("", span), span))
+    branches = ((Atom(FIELD_LABEL, (term, label), span),), no_field)
+    return (core.Choice(branches, span, frozenset(core.names([term, label]))),)
+
+
+def derive_violations(program: Program) -> None:
+    """Each use of `violation` reads only the checks that its constant id and severity allow."""
+    views: dict[tuple[core.Value | None, ...], str] = {}
+
+    def narrow(body: Body) -> Body:
+        return tuple(
+            view_of(item) if isinstance(item, Atom) else core.with_bodies(item, narrow) for item in body
+        )
+
+    def view_of(atom: Atom) -> Atom:
+        if atom.predicate != VIOLATION:
+            return atom
+        key = tuple(term.value if isinstance(term, Const) else None for term in atom.arguments[:2])
+        return replace(atom, predicate=views.setdefault(key, f"{VIOLATION}#{len(views)}"))
+
+    _refuse_unknown_id_in_query(program)
+    program.rules = [replace(rule, body=narrow(rule.body)) for rule in program.rules]
+    for (wanted_id, wanted_severity), view in views.items():
+        program.arities[view], program.types[view] = len(VIOLATION_TYPES), VIOLATION_TYPES
+        for clause in program.checks:
+            wanted = wanted_id in (None, clause.id) and wanted_severity in (None, clause.severity)
+            if wanted and clause.severity != "tally":
+                program.rules.append(violation_rule(program, clause, view))
+
+
+def violation_rule(program: Program, clause: CheckClause, predicate: str) -> Rule:
+    span = clause.span
+    columns = tuple(Var(f"#{index}", span) for index in range(program.arities[clause.predicate]))
+    head = Atom(predicate, (Const(clause.id, span), Const(clause.severity, span), *columns[:2]), span)
+    return Rule(head, (Atom(clause.predicate, columns, span),), span)
+
+
+def _refuse_unknown_id_in_query(program: Program) -> None:
+    ids = {clause.id for clause in program.checks} | program.dropped
+    for rule in program.rules:
+        for atom in core.atoms(rule.body if rule.head.predicate == ANSWER else ()):
+            named = atom.arguments[0] if atom.predicate == VIOLATION else None
+            if isinstance(named, Const) and named.value not in ids:
+                remedy = suggestion(str(named.value), ids, "Give the set that has it with --rules.")
+                raise named.span.fault(f"there is no check `{named.value}`", remedy)

@@ -1,0 +1,33 @@
+"""The passes from rule files to a plan, in order."""
+
+from collections.abc import Mapping, Sequence
+
+from logicmarc.analysis.binding import order_rule
+from logicmarc.analysis.goals import derive_violations, name_answer_columns, shape_goals
+from logicmarc.analysis.locality import Locality
+from logicmarc.analysis.plan import Plan
+from logicmarc.analysis.scopes import resolve_scopes
+from logicmarc.analysis.split import split_global_rules
+from logicmarc.analysis.strata import stratify
+from logicmarc.analysis.tags import narrow_tags
+from logicmarc.analysis.types import infer_types
+from logicmarc.errors import RuleError
+from logicmarc.language.assemble import assemble
+from logicmarc.language.source import RuleSource
+
+
+def make_plan(sources: Sequence[RuleSource], query: str | None, tables: Mapping[str, int]) -> Plan:
+    try:
+        program = assemble(sources, query, tables)
+        name_answer_columns(program)
+        program.rules = [order_rule(resolve_scopes(rule)) for rule in program.rules]
+        program.types = infer_types(program)
+        shape_goals(program)
+        derive_violations(program)
+        strata = stratify(program)
+        narrow_tags(program, strata)
+        locality = Locality(program.types, strata)
+        split = split_global_rules(program, locality)
+    except RecursionError:
+        raise RuleError("the rules' imports or definitions are nested too deep; flatten them") from None
+    return Plan(program, stratify(split), split.types, locality.stages)

@@ -1,0 +1,46 @@
+"""A checked program, ready for any engine."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.strata import Stratum
+from logicmarc.analysis.tags import reads_fields
+from logicmarc.facts.tags import TagSelection, union
+from logicmarc.language import core
+from logicmarc.language.builtins import Type
+from logicmarc.language.program import Program
+
+
+@dataclass
+class Plan:
+    program: Program  # typed, ordered, and with the rules as whole as they were written
+    strata: list[Stratum]  # with cross-record rules split
+    types: dict[str, tuple[Type, ...]]
+    stages: dict[str, Stage]
+
+    def needed(self, goals: Iterable[str], known: Iterable[str] = ()) -> list[Stratum]:
+        """The strata that lead to the goals, in order, short of the predicates that are known already."""
+        wanted, known, found = set(goals), set(known), []
+        for stratum in reversed(self.strata):
+            if not wanted.isdisjoint(stratum.predicates) and known.isdisjoint(stratum.predicates):
+                found.append(stratum)
+                wanted |= stratum.reads
+        return found[::-1]
+
+    def kept(self, goals: Iterable[str]) -> list[str]:
+        """The local predicates that must be gathered from all batches for the goals' cross-record rules."""
+        across = (
+            stratum for stratum in self.needed(goals) if self.stages[stratum.predicates[0]] is Stage.GLOBAL
+        )
+        return sorted(
+            {name for stratum in across for name in stratum.reads if self.stages[name] is Stage.LOCAL}
+        )
+
+    def field_atoms(self, goals: Iterable[str]) -> list[core.Atom]:
+        """Every use of a record's fields on the way to the goals, with the tags and codes that it can touch."""
+        rules = (rule for stratum in self.needed(goals) for rule in stratum.rules)
+        return [atom for rule in rules for atom in core.atoms(rule.body) if reads_fields(atom)]
+
+    def tags(self, goals: Iterable[str]) -> TagSelection:
+        return union({atom.tags for atom in self.field_atoms(goals)})

@@ -1,0 +1,115 @@
+"""Finds which tags and subfield codes each use of a record's facts can touch, so that the rest is never read.
+
+A text variable is given the constants that it can be, and a field variable the tags that it can have. A variable
+that is not in the mapping can be anything.
+"""
+
+from dataclasses import replace
+
+from logicmarc.analysis.strata import Stratum
+from logicmarc.language import core
+from logicmarc.language.builtins import RECORD_FACTS, RECORD_LABEL
+from logicmarc.language.core import Atom, Body, Const, Term, Var
+from logicmarc.language.program import Program
+
+_Values = frozenset[core.Value] | None
+_Known = dict[str, frozenset[core.Value]]
+_MOST_VALUES = 2_000
+
+
+def narrow_tags(program: Program, strata: list[Stratum]) -> None:
+    columns: dict[str, list[_Values]] = {}
+    supplied = {item.predicate for item in program.tables.values()}
+    supplied |= {item.predicate for item in program.parameters.values()}
+    for stratum in strata:
+        for predicate in stratum.predicates:
+            rows = program.facts.get(predicate, [])
+            columns[predicate] = [
+                None if predicate in supplied else _union(frozenset(), frozenset(row[index] for row in rows))
+                for index in range(program.arities[predicate])
+            ]
+        while _widen(stratum, columns) and stratum.recursive:
+            pass
+    program.rules = [replace(rule, body=_annotate(rule.body, {}, columns)) for rule in program.rules]
+
+
+def _widen(stratum: Stratum, columns: dict[str, list[_Values]]) -> bool:
+    before = [columns[predicate] for predicate in stratum.predicates]
+    for rule in stratum.rules:
+        known = _constrain(rule.body, {}, columns)
+        pairs = zip(columns[rule.head.predicate], rule.head.arguments, strict=True)
+        columns[rule.head.predicate] = [_union(values, _values(term, known)) for values, term in pairs]
+    return before != [columns[predicate] for predicate in stratum.predicates]
+
+
+def _union(one: _Values, other: _Values) -> _Values:
+    return None if one is None or other is None or len(one | other) > _MOST_VALUES else one | other
+
+
+def _values(term: Term, known: _Known) -> _Values:
+    if isinstance(term, Const):
+        return frozenset([term.value])
+    if isinstance(term, Var):
+        return known.get(term.name)
+    return frozenset() if term.function == "#whole" else None
+
+
+def _constrain(body: Body, outer: _Known, columns: dict[str, list[_Values]]) -> _Known:
+    known = dict(outer)
+
+    def limit(term: Term, values: _Values) -> None:
+        if isinstance(term, Var) and values is not None:
+            known[term.name] = known.get(term.name, values) & values
+
+    equal: list[tuple[Term, Term]] = []
+    for literal in body:
+        match literal:
+            case Atom(predicate="field"):
+                equal.append((literal.arguments[1], literal.arguments[2]))
+            case Atom() if literal.predicate in columns:
+                for term, values in zip(literal.arguments, columns[literal.predicate], strict=True):
+                    limit(term, values)
+            case core.Compare(operator="="):
+                equal.append((literal.left, literal.right))
+            case core.OneOf():
+                limit(literal.variable, frozenset(literal.values))
+            case core.Aggregate(kind="min" | "max"):
+                limit(literal.variable, _values(literal.terms[0], _constrain(literal.body, known, columns)))
+            case core.Choice():
+                branches = [_constrain(branch, known, columns) for branch in literal.branches]
+                for name in literal.shared:
+                    if all(name in branch for branch in branches):
+                        known[name] = frozenset().union(*(branch[name] for branch in branches))
+    before = None
+    while before != known:
+        before = dict(known)
+        for one, other in equal:
+            limit(one, _values(other, known))
+            limit(other, _values(one, known))
+    return known
+
+
+def _annotate(body: Body, outer: _Known, columns: dict[str, list[_Values]]) -> Body:
+    known = _constrain(body, outer, columns)
+
+    def texts(term: Term) -> frozenset[str] | None:
+        values = _values(term, known)
+        return None if values is None else frozenset(map(str, values))
+
+    def annotated(literal: core.Literal) -> core.Literal:
+        if not isinstance(literal, Atom):
+            return core.with_bodies(literal, lambda inner: _annotate(inner, known, columns))
+        if not reads_fields(literal):
+            return literal
+        codes = texts(literal.arguments[2]) if literal.predicate == "subfield" else None
+        return replace(literal, tags=texts(field_of(literal)), codes=codes)
+
+    return tuple(map(annotated, body))
+
+
+def reads_fields(atom: Atom) -> bool:
+    return atom.predicate in RECORD_FACTS and atom.predicate not in ("record", RECORD_LABEL)
+
+
+def field_of(atom: Atom) -> Var | Const:
+    return atom.arguments[atom.predicate == "field"]
