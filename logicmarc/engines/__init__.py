@@ -1,0 +1,1 @@
+"""Engines run a plan over batches of facts. They know no cataloguing."""

@@ -1,0 +1,123 @@
+"""One run of a plan: local predicates batch by batch on several threads, then the rest over what was kept."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Self
+
+import pyarrow as pa
+
+from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.plan import Plan
+from logicmarc.engines import faults
+from logicmarc.engines.workspace import Given, Workspace, schema_of
+from logicmarc.errors import LogicMarcError
+from logicmarc.facts.batch import Batch
+from logicmarc.parallel import ordered_map
+
+Rows = dict[str, pa.Table]  # by predicate; empty ones are left out
+
+
+def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
+    """A maker takes the plan, the given rows and the number of threads that one statement may use."""
+    if engine == "duckdb":
+        from logicmarc.engines.duck.workspace import DuckWorkspace
+
+        return DuckWorkspace
+    if engine == "pydatalog":
+        from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
+
+        return PyDatalogWorkspace
+    raise LogicMarcError(f"unknown engine {engine!r}; here it can be duckdb or pydatalog")
+
+
+def gather(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()) -> Rows:
+    workspace.derive(goals)
+    pieces = {goal: list(workspace.rows(goal, order)) for goal in goals}
+    return {goal: pa.concat_tables(tables) for goal, tables in pieces.items() if tables}
+
+
+class Evaluation:
+    """Go through `batches` first; `across_records` then holds all that the other goals need."""
+
+    def __init__(self, plan: Plan, goals: Sequence[str], given: Given, engine: str, workers: int) -> None:
+        self.local_goals = [goal for goal in goals if plan.stages[goal] is Stage.LOCAL]
+        self.global_goals = [goal for goal in goals if plan.stages[goal] is not Stage.LOCAL]
+        self._plan, self._given, self._workers = plan, given, workers
+        self._kept = plan.kept(goals)
+        self._make = workspace_maker(engine)
+        self._idle: SimpleQueue[Workspace] = SimpleQueue()
+        self._made: list[Workspace] = []
+        self._across: Workspace | None = None
+        self._stopped = threading.Event()
+
+    def batches(self, batches: Iterable[Batch], order: Sequence[int] = ()) -> Iterator[tuple[Batch, Rows]]:
+        """Each batch with its rows of the local goals, sorted by the columns with these numbers."""
+        for batch, rows, kept in ordered_map(partial(self._evaluate, order), batches, self._workers):
+            while kept:
+                self.across_records().add(*kept.popitem())
+            yield batch, rows
+            del batch, rows
+        self._close_idle()
+
+    def across_records(self) -> Workspace:
+        if self._across is None:
+            self._across = self._new(self._workers)
+            for predicate in self._kept:
+                self._across.add(predicate, schema_of(self._plan.types[predicate]).empty_table())
+        return self._across
+
+    @property
+    def interrupted(self) -> bool:
+        return self._stopped.is_set()
+
+    def interrupt(self) -> None:
+        self._stopped.set()
+        for workspace in self._made:
+            workspace.interrupt()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.interrupt()
+        self._close_idle()
+        if self._across:
+            self._across.close()
+
+    def _new(self, threads: int) -> Workspace:
+        workspace = self._make(self._plan, self._given, threads)
+        self._made.append(workspace)
+        if self._stopped.is_set():
+            workspace.close()
+            raise faults.interrupted()
+        return workspace
+
+    def _evaluate(self, order: Sequence[int], batch: Batch) -> tuple[Batch, Rows, Rows]:
+        if not len(batch):
+            return batch, {}, {}
+        with self._borrowed() as workspace:
+            workspace.load(batch)
+            return batch, gather(workspace, self.local_goals, order), gather(workspace, self._kept)
+
+    @contextmanager
+    def _borrowed(self) -> Iterator[Workspace]:
+        try:
+            workspace = self._idle.get_nowait()
+        except Empty:
+            workspace = self._new(1)
+        try:
+            yield workspace
+        finally:
+            self._idle.put(workspace)
+            if self._stopped.is_set():
+                self._close_idle()
+
+    def _close_idle(self) -> None:
+        try:
+            while True:
+                self._idle.get_nowait().close()
+        except Empty:
+            pass

@@ -1,0 +1,132 @@
+"""A workspace on pyDatalog. Each stratum is asked for whole and then kept as facts, so negation sees it complete."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+
+from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.plan import Plan
+from logicmarc.analysis.strata import Stratum
+from logicmarc.engines import faults
+from logicmarc.engines.pydatalog.clauses import Translator
+from logicmarc.engines.pydatalog.database import Database, Row
+from logicmarc.engines.relations import relations_of
+from logicmarc.engines.seminaive import delta, delta_rules
+from logicmarc.engines.workspace import Given, table_of, tuples_of
+from logicmarc.facts.batch import Batch
+from logicmarc.language import limits
+from logicmarc.language.builtins import RECORD_FACTS
+from logicmarc.language.core import Rule
+
+
+class PyDatalogWorkspace:
+    def __init__(self, plan: Plan, given: Given, threads: int) -> None:
+        self._plan, self._given = plan, given
+        self._database = Database()
+        self._translator = Translator(self._database, plan.types, self._count_value)
+        self._rows: dict[str, set[Row]] = {}
+        self._translated: set[str] = set()
+        self._stopped = False
+        self._inventing: Stratum | None = None
+        self._values = 0
+
+    def load(self, batch: Batch) -> None:
+        with self._database.active():
+            for predicate in [name for name in self._rows if self._plan.stages[name] is not Stage.STATIC]:
+                self._database.clear(predicate, self._arity(predicate))
+                del self._rows[predicate]
+            for predicate, rows in relations_of(batch).items():
+                self._database.clear(predicate, len(RECORD_FACTS[predicate]))
+                self._database.add_facts(predicate, rows)
+
+    def add(self, predicate: str, rows: pa.Table) -> None:
+        with self._database.active():
+            self._add(predicate, tuples_of(rows, self._plan.types[predicate]))
+
+    def derive(self, goals: Iterable[str]) -> None:
+        with self._database.active():
+            for stratum in self._plan.needed(goals, self._rows):
+                for name in stratum.predicates:
+                    self._add(name, [*self._plan.program.facts.get(name, ()), *self._given.get(name, ())])
+                if stratum.invents:
+                    self._run_in_rounds(stratum)
+                elif stratum.recursive:
+                    self._run_tabled(stratum)
+                elif stratum.rules:
+                    self._add(
+                        stratum.predicates[0], self._derived(stratum.predicates[0], "all", stratum.rules)
+                    )
+
+    def rows(self, predicate: str, order: Sequence[int] = ()) -> Iterator[pa.Table]:
+        if rows := self._rows[predicate]:
+            yield table_of(sorted(rows, key=lambda row: [row[i] for i in order]), self._plan.types[predicate])
+
+    def interrupt(self) -> None:
+        self._stopped = True
+
+    def close(self) -> None:
+        self._rows.clear()
+
+    def _run_tabled(self, stratum: Stratum) -> None:
+        for rule in stratum.rules:
+            self._translator.add_rule(rule, rule.head.predicate)
+        found = {name: self._ask(name, self._arity(name)) for name in stratum.predicates}
+        for name, rows in found.items():
+            self._database.clear(name, self._arity(name))
+            self._rows[name] = set()
+            self._add(name, rows)
+
+    def _run_in_rounds(self, stratum: Stratum) -> None:
+        """Tabling works back from the goal, which never ends on `n(X + 1) :- n(X), X < 9` asked for X = 20."""
+        names = stratum.predicates
+        later = [variant for rule in stratum.rules for variant in delta_rules(rule, names)]
+        self._inventing, self._values = stratum, 0
+        found = {name: self._derived(name, "all", stratum.rules) for name in names}
+        for _ in range(limits.ROUNDS + 1):
+            added = {name: self._add(name, rows) for name, rows in found.items()}
+            if not any(added.values()):
+                self._inventing = None
+                return
+            for name, rows in added.items():
+                if any(
+                    isinstance(value, str) and len(value) > limits.TEXT_LENGTH
+                    for row in rows
+                    for value in row
+                ):
+                    raise faults.endless(stratum, faults.TOO_LONG_TEXT)
+                self._database.clear(delta(name), self._arity(name))
+                self._database.add_facts(delta(name), rows)
+            found = {name: self._derived(name, "later", later) for name in names}
+        raise faults.endless(stratum, faults.TOO_MANY_ROUNDS)
+
+    def _derived(self, predicate: str, purpose: str, rules: Sequence[Rule]) -> list[Row]:
+        """What the rules derive in one step. They stand under a name of their own, and are translated once."""
+        name = f"{predicate}#{purpose}"
+        if name not in self._translated:
+            self._translated.add(name)
+            for rule in rules:
+                if rule.head.predicate == predicate:
+                    self._translator.add_rule(rule, name)
+        return self._ask(name, self._arity(predicate))
+
+    def _ask(self, name: str, arity: int) -> list[Row]:
+        if self._stopped:
+            raise faults.interrupted()
+        return self._database.ask(name, [None] * arity)
+
+    def _add(self, predicate: str, rows: Iterable[Row]) -> list[Row]:
+        known = self._rows.setdefault(predicate, set())
+        new = [row for row in dict.fromkeys(rows) if row not in known]
+        known.update(new)
+        self._database.add_facts(predicate, new)
+        return new
+
+    def _arity(self, predicate: str) -> int:
+        return len(self._plan.types[predicate])
+
+    def _count_value(self) -> None:
+        if self._stopped:
+            raise faults.interrupted()
+        self._values += 1
+        if self._inventing and self._values > limits.DERIVATIONS_ON_PYDATALOG:
+            raise faults.endless(self._inventing, f"{limits.DERIVATIONS_ON_PYDATALOG:,} values on pyDatalog")

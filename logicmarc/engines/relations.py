@@ -1,0 +1,27 @@
+"""A batch as the plain tuples of the language's facts."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
+from logicmarc.language.builtins import FIELD_LABEL, RECORD_LABEL
+
+
+def relations_of(batch: Batch) -> dict[str, list[tuple[Any, ...]]]:
+    records = _rows(batch.records, "r", "id", "file", "ordinal")
+    fields = _rows(batch.fields, "f", "tag", "occurrence", "text", "ind1", "ind2")
+    return {
+        "record": [(r,) for r, *_ in records],
+        "field": [(f >> POSITION_BITS, f, tag) for f, tag, *_ in fields],
+        "position": [(f, f & POSITION_MASK) for f, *_ in fields],
+        "control": [(f, text) for f, _, _, text, *_ in fields if text is not None],
+        "indicator": [(row[0], n, row[3 + n]) for row in fields for n in (1, 2) if row[3 + n] is not None],
+        "subfield": _rows(batch.subfields, "f", "n", "code", "text"),
+        RECORD_LABEL: [(r, f"{file}#{ordinal}" if id is None else id) for r, id, file, ordinal in records],
+        FIELD_LABEL: [(f, f"{tag}[{occurrence}]") for f, tag, occurrence, *_ in fields],
+    }
+
+
+def _rows(table: pa.Table, *names: str) -> list[tuple[Any, ...]]:
+    return list(zip(*(table[name].to_pylist() for name in names), strict=True))

@@ -1,0 +1,1 @@
+"""Rules as SQL, and their evaluation on any database that can hold a table."""

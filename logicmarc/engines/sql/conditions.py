@@ -1,0 +1,97 @@
+"""Values, and the conditions that need no table, as SQL expressions."""
+
+from collections.abc import Mapping, Sequence
+
+from logicmarc.engines.sql import functions
+from logicmarc.language import core
+from logicmarc.language.builtins import BUILTINS
+from logicmarc.language.core import Apply, Compare, Const, Literal, Term, Var
+
+Columns = Mapping[str, str]  # the SQL for each variable that has its value
+
+# A named value is copied to wherever it is used; past this length it gets a column instead.
+_LONGEST_COPY = 2_000
+_COSTLY = {
+    "isbn13",
+    "valid_isbn",
+    "valid_issn",
+    "unaccent",
+    "lower",
+    "upper",
+    "trim",
+    "split",
+    "piece",
+    "number",
+}
+
+
+def value(term: Term, columns: Columns) -> str:
+    if isinstance(term, Var):
+        return columns[term.name]
+    if isinstance(term, Const):
+        return functions.literal(term.value)
+    return functions.call(term.function, [value(argument, columns) for argument in term.arguments])
+
+
+def may_lack_value(term: Term) -> bool:
+    return isinstance(term, Apply) and BUILTINS[term.function].values == "maybe"
+
+
+def is_costly(literal: Literal) -> bool:
+    """Whether it is worth running on as few rows as possible."""
+
+    def costly(term: Term) -> bool:
+        if not isinstance(term, Apply):
+            return False
+        return (
+            term.function in _COSTLY
+            or BUILTINS[term.function].takes_pattern
+            or any(map(costly, term.arguments))
+        )
+
+    return any(costly(term) for inner in core.walk([literal]) for term in core.own_terms(inner))
+
+
+def assignment(literal: Literal, columns: Columns) -> tuple[Var, Term] | None:
+    if isinstance(literal, Compare):
+        for variable, term in ((literal.left, literal.right), (literal.right, literal.left)):
+            if isinstance(variable, Var) and variable.name not in columns:
+                return variable, term
+    return None
+
+
+def condition(literal: Literal, columns: Columns) -> str | None:
+    """An expression that is true exactly where the literal holds, if it only tests the columns."""
+    if isinstance(literal, core.Atom | core.Aggregate) or not core.interface(literal) <= columns.keys():
+        return None
+    match literal:
+        case Compare():
+            return f"{value(literal.left, columns)} {literal.operator} {value(literal.right, columns)}"
+        case core.Test():
+            return value(literal.condition, columns)
+        case core.OneOf():
+            values = ", ".join(map(functions.literal, literal.values))
+            return f"{columns[literal.variable.name]} IN ({values})" if values else "false"
+        case core.Generate():
+            return f"list_contains({value(literal.source, columns)}, {columns[literal.variable.name]})"
+        case core.Not():
+            inner = _conjunction(literal.body, columns)
+            return inner and f"NOT coalesce({inner}, false)"
+    branches = [_conjunction(branch, columns) for branch in literal.branches]
+    return None if None in branches else f"({' OR '.join(map(str, branches))})"
+
+
+def _conjunction(body: Sequence[Literal], outer: Columns) -> str | None:
+    columns, parts = dict(outer), []
+    for literal in body:
+        if assigned := assignment(literal, columns):
+            variable, term = assigned
+            columns[variable.name] = sql = value(term, columns)
+            if len(sql) > _LONGEST_COPY:
+                return None
+            parts += [f"{sql} IS NOT NULL"] if may_lack_value(term) else []
+        elif tested := condition(literal, columns):
+            parts.append(tested)
+        else:
+            return None
+    return f"({' AND '.join(parts) or 'true'})"

@@ -1,0 +1,183 @@
+"""Evaluates strata with SQL. A database supplies the few operations on tables that this needs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.plan import Plan
+from logicmarc.analysis.strata import Stratum
+from logicmarc.engines import faults
+from logicmarc.engines.seminaive import delta, delta_rules
+from logicmarc.engines.sql.access import Scan, scan_of
+from logicmarc.engines.sql.prune import prune
+from logicmarc.engines.sql.select import select_rules
+from logicmarc.engines.workspace import Given, table_of
+from logicmarc.language import core, limits
+from logicmarc.language.builtins import RECORD_FACTS, TEXT
+from logicmarc.language.core import Atom, Rule
+from logicmarc.language.source import Span
+
+
+class Relation(NamedTuple):
+    table: str  # anything that can follow FROM
+    size: int
+
+
+EMPTY = Relation("", 0)
+
+
+class SqlWorkspace(ABC):
+    def __init__(self, plan: Plan, given: Given) -> None:
+        self.plan = plan
+        self.relations: dict[str, Relation] = {}  # the predicates that are complete, and those under way
+        self._given = given
+
+    @abstractmethod
+    def create(self, select: str, span: Span) -> Relation:
+        """Stores a query's rows as a new table. `span` is blamed for a limit that is passed."""
+
+    @abstractmethod
+    def store(self, rows: pa.Table) -> Relation: ...
+
+    @abstractmethod
+    def append(self, relation: Relation, more: Relation) -> Relation: ...
+
+    @abstractmethod
+    def discard(self, relation: Relation) -> None: ...
+
+    @abstractmethod
+    def has_rows(self, scan: Scan) -> bool:
+        """False only where it is certain that there are none."""
+
+    @abstractmethod
+    def scan(self, scan: Scan) -> str: ...
+
+    def add(self, predicate: str, rows: pa.Table) -> None:
+        known = self.relations.setdefault(predicate, EMPTY)
+        if rows.num_rows:
+            self.relations[predicate] = more = self.store(rows)
+            if known.size:
+                self.relations[predicate] = self.append(known, more)
+                self.discard(more)
+
+    def forget_records(self) -> None:
+        for predicate in [name for name in self.relations if self.plan.stages[name] is not Stage.STATIC]:
+            self._replace(predicate, None)
+
+    def derive(self, goals: Iterable[str]) -> None:
+        wanted = set(goals)
+        for stratum in self._worth_running(self.plan.needed(wanted, self.relations), wanted):
+            for predicate in stratum.predicates:
+                self.relations[predicate] = self._facts(predicate)
+            if stratum.recursive:
+                self._run_recursion(stratum)
+            elif rules := self._live(stratum.rules):
+                predicate = stratum.predicates[0]
+                facts = self.relations[predicate]
+                rows = f"SELECT DISTINCT * FROM ({self._select(rules)}) AS derived"
+                rows += f" UNION SELECT * FROM {facts.table}" if facts.size else ""
+                self._replace(predicate, self.create(rows, rules[0].head.span))
+
+    def _worth_running(self, strata: list[Stratum], wanted: set[str]) -> list[Stratum]:
+        """Leaves out what only dead clauses read, judging by which tags are there at all."""
+        possible = {name for name, relation in self.relations.items() if relation.size}
+        reads: list[set[str]] = []
+
+        def is_empty(atom: Atom) -> bool:
+            return self._is_empty(atom) if atom.predicate in RECORD_FACTS else atom.predicate not in possible
+
+        for stratum in strata:
+            possible.update(name for name in stratum.predicates if stratum.recursive or self._has_facts(name))
+            live = [body for rule in stratum.rules if (body := prune(rule.body, is_empty)) is not None]
+            possible.update(stratum.predicates if live else ())
+            reads.append({atom.predicate for body in live for atom in core.atoms(body)})
+        needed, chosen = set(wanted), []
+        for stratum, used in zip(reversed(strata), reversed(reads), strict=True):
+            if not needed.isdisjoint(stratum.predicates):
+                needed |= used
+                chosen.append(stratum)
+        return chosen[::-1]
+
+    def _run_recursion(self, stratum: Stratum) -> None:
+        names = stratum.predicates
+        later = [variant for rule in stratum.rules for variant in delta_rules(rule, names)]
+        rules, rounds = stratum.rules, 0
+        while True:
+            found = {name: self._new_rows(stratum, name, rules) for name in names}
+            for name, new in found.items():
+                self._replace(delta(name), new)
+                if new.size and self.relations[name].size:
+                    self.relations[name] = self.append(self.relations[name], new)
+                elif new.size:
+                    self._replace(name, self.create(f"SELECT * FROM {new.table}", stratum.rules[0].span))
+            if not any(new.size for new in found.values()):
+                break
+            rules, rounds = tuple(later), rounds + 1
+            if stratum.invents and rounds > limits.ROUNDS:
+                raise faults.endless(stratum, faults.TOO_MANY_ROUNDS)
+        for name in names:
+            self._replace(delta(name), None)
+
+    def _new_rows(self, stratum: Stratum, predicate: str, rules: Sequence[Rule]) -> Relation:
+        live = self._live(rule for rule in rules if rule.head.predicate == predicate)
+        if not live:
+            return EMPTY
+        known, span = self.relations[predicate], live[0].head.span
+        derived = f"({self._select(live)}) AS derived"
+        bounded = self._bounded(stratum, predicate, derived, span) if stratum.invents else None
+        select = f"SELECT DISTINCT * FROM {f'{bounded.table} AS derived' if bounded else derived}"
+        if known.size:
+            columns = range(max(1, len(self.plan.types[predicate])))
+            same = " AND ".join(f"known.c{index} = derived.c{index}" for index in columns)
+            select += f" ANTI JOIN {known.table} AS known ON {same}"
+        new = self.create(select, span)
+        if bounded:
+            self.discard(bounded)
+        return new
+
+    def _bounded(self, stratum: Stratum, predicate: str, derived: str, span: Span) -> Relation:
+        """One round of a recursion that invents values, cut off before it can fill the memory."""
+        room = limits.DERIVATIONS - self.relations[predicate].size
+        rows = self.create(f"SELECT * FROM {derived} LIMIT {max(0, room) + 1}", span)
+        if rows.size > room:
+            raise faults.endless(stratum, f"{limits.DERIVATIONS:,} facts")
+        texts = [f"length(c{index})" for index, kind in enumerate(self.plan.types[predicate]) if kind is TEXT]
+        if texts:
+            too_long = " OR ".join(f"{text} > {limits.TEXT_LENGTH}" for text in texts)
+            long = self.create(f"SELECT 0 AS c0 FROM {rows.table} WHERE {too_long} LIMIT 1", span)
+            if long.size:
+                raise faults.endless(stratum, faults.TOO_LONG_TEXT)
+            self.discard(long)
+        return rows
+
+    def _replace(self, predicate: str, relation: Relation | None) -> None:
+        old = self.relations.pop(predicate, EMPTY)
+        if old.table:
+            self.discard(old)
+        if relation is not None:
+            self.relations[predicate] = relation
+
+    def _has_facts(self, predicate: str) -> bool:
+        return bool(self.plan.program.facts.get(predicate) or self._given.get(predicate))
+
+    def _facts(self, predicate: str) -> Relation:
+        rows = [*self.plan.program.facts.get(predicate, ()), *self._given.get(predicate, ())]
+        return self.store(table_of(dict.fromkeys(rows), self.plan.types[predicate])) if rows else EMPTY
+
+    def _is_empty(self, atom: Atom) -> bool:
+        if atom.predicate in RECORD_FACTS:
+            return not self.has_rows(scan_of(atom))
+        return not self.relations.get(atom.predicate, EMPTY).size
+
+    def _live(self, rules: Iterable[Rule]) -> list[Rule]:
+        pruned = ((rule, prune(rule.body, self._is_empty)) for rule in rules)
+        return [replace(rule, body=body) for rule, body in pruned if body is not None]
+
+    def _select(self, rules: Sequence[Rule]) -> str:
+        return select_rules(
+            rules, lambda key: self.scan(key) if isinstance(key, Scan) else self.relations[key].table
+        )

@@ -1,0 +1,53 @@
+"""What every engine provides: a place that holds relations and derives more of them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Protocol
+
+import pyarrow as pa
+
+from logicmarc.facts.batch import Batch
+from logicmarc.language.builtins import TEXT, Type
+from logicmarc.language.core import Value
+
+# The rows of parameters and supplied tables, by predicate.
+Given = Mapping[str, Sequence[tuple[Value, ...]]]
+
+
+class Workspace(Protocol):
+    """Used by one thread at a time. Static predicates are derived once, when first needed."""
+
+    def load(self, batch: Batch) -> None:
+        """Take these records in place of the last ones, and forget what was derived from those."""
+
+    def add(self, predicate: str, rows: pa.Table) -> None:
+        """Add rows that were derived elsewhere. The predicate's own rules are then not run here."""
+
+    def derive(self, goals: Iterable[str]) -> None: ...
+
+    def rows(self, predicate: str, order: Sequence[int] = ()) -> Iterator[pa.Table]:
+        """A derived predicate in pieces, none of them empty, sorted by the columns with these numbers."""
+
+    def interrupt(self) -> None:
+        """Make the work under way fail soon. May be called from any thread."""
+
+    def close(self) -> None: ...
+
+
+def schema_of(types: Sequence[Type]) -> pa.Schema:
+    """Columns are c0, c1 and so on. A table needs a column, so a predicate without arguments has one of zeros."""
+    kinds = [pa.string() if kind is TEXT else pa.int64() for kind in types] or [pa.int64()]
+    return pa.schema([(f"c{index}", kind) for index, kind in enumerate(kinds)])
+
+
+def table_of(rows: Iterable[tuple[Value, ...]], types: Sequence[Type]) -> pa.Table:
+    schema = schema_of(types)
+    columns = list(zip(*(row or (0,) for row in rows), strict=True)) or [()] * len(schema)
+    return pa.table(
+        [pa.array(column, kind) for column, kind in zip(columns, schema.types, strict=True)], schema=schema
+    )
+
+
+def tuples_of(table: pa.Table, types: Sequence[Type]) -> list[tuple[Value, ...]]:
+    if not types:
+        return [()] * table.num_rows
+    return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
