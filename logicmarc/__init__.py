@@ -1,1 +1,56 @@
-"""LogicMARC: a Datalog engine for checking MARC 21 catalogue records."""
+"""LogicMARC: a Datalog engine for checking MARC 21 catalogue records.
+
+The names below are the whole public API. They load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from logicmarc.api.checking import Report, check, iter_findings
+    from logicmarc.api.querying import Answers, pydatalog_logic, query
+    from logicmarc.api.rules import Rules
+    from logicmarc.errors import InputError, LogicMarcError, RuleError
+    from logicmarc.language.source import RuleText
+    from logicmarc.readers import Content
+    from logicmarc.results.finding import Finding
+    from logicmarc.results.summary import Summary
+
+__version__ = "0.1.0"
+__all__ = [
+    "Answers",
+    "Content",
+    "Finding",
+    "InputError",
+    "LogicMarcError",
+    "Report",
+    "RuleError",
+    "RuleText",
+    "Rules",
+    "Summary",
+    "check",
+    "iter_findings",
+    "pydatalog_logic",
+    "query",
+]
+_HOMES = {
+    "api.checking": ("Report", "check", "iter_findings"),
+    "api.querying": ("Answers", "pydatalog_logic", "query"),
+    "api.rules": ("Rules",),
+    "errors": ("InputError", "LogicMarcError", "RuleError"),
+    "language.source": ("RuleText",),
+    "readers": ("Content",),
+    "results.finding": ("Finding",),
+    "results.summary": ("Summary",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"logicmarc.{home}"), name)
+    raise AttributeError(f"module 'logicmarc' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

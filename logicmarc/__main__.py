@@ -1,0 +1,3 @@
+from logicmarc.cli.main import main
+
+main()

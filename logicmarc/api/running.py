@@ -1,0 +1,98 @@
+"""How a run is carried out, and where its batches come from."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+
+from logicmarc.api.rules import Compiled
+from logicmarc.engines.evaluation import Evaluation
+from logicmarc.errors import LogicMarcError, RuleError
+from logicmarc.facts.batch import Batch
+from logicmarc.facts.tags import TagSelection
+from logicmarc.parallel import default_workers
+from logicmarc.readers import Content, read_batches
+from logicmarc.wording import Language
+
+if TYPE_CHECKING:
+    from logicmarc.readers import Source
+
+Sources: TypeAlias = "Source | Iterable[Source]"
+
+# pyDatalog slows down with every fact that it holds; DuckDB pays for each batch.
+_BATCH_SIZES = {"pydatalog": 50}
+_BATCH_SIZE = 50_000
+
+
+class Options(TypedDict, total=False):
+    engine: str  # "duckdb", the default, "pydatalog" or "spark"
+    spark: Any  # for that engine: a SparkSession or a master URL
+    lang: Language
+    encoding: str | None  # of the input, where it cannot be told
+    workers: int | None
+    batch_size: int | None
+    timeout: float | None  # seconds, after which the run raises RuleError
+    progress: Callable[[int, int], None] | None  # gets the records and the bytes of each batch that is done
+
+
+@dataclass
+class Run:
+    engine: str = "duckdb"
+    lang: Language = "en"
+    encoding: str | None = None
+    workers: int | None = None
+    batch_size: int | None = None
+    timeout: float | None = None
+    progress: Callable[[int, int], None] | None = None
+    spark: Any = None
+
+    def __post_init__(self) -> None:
+        if self.lang not in ("en", "cs"):
+            raise LogicMarcError(f"unknown language {self.lang!r}; there are en and cs")
+        if any(number is not None and number < 1 for number in (self.workers, self.batch_size)):
+            raise LogicMarcError("workers and batch_size must be 1 or more")
+
+    @property
+    def threads(self) -> int:
+        return 1 if self.engine == "pydatalog" else self.workers or default_workers()
+
+    def read(self, sources: Sources, tags: TagSelection) -> Iterator[Batch]:
+        size = self.batch_size or _BATCH_SIZES.get(self.engine, _BATCH_SIZE)
+        return read_batches(
+            each_source(sources), tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads
+        )
+
+    def done(self, batch: Batch) -> None:
+        if self.progress:
+            self.progress(len(batch), batch.input_bytes)
+
+    @contextmanager
+    def evaluation(self, rules: Compiled, goals: Sequence[str]) -> Iterator[Evaluation]:
+        with Evaluation(rules.plan, goals, rules.given, self.engine, self.threads) as evaluation:
+            if self.timeout is None:
+                yield evaluation
+                return
+            timer = threading.Timer(self.timeout, evaluation.interrupt)
+            timer.daemon = True
+            timer.start()
+            try:
+                yield evaluation
+            except RuleError:
+                if evaluation.interrupted:
+                    raise RuleError(
+                        f"the evaluation was stopped at its limit of {self.timeout:g} s"
+                    ) from None
+                raise
+            finally:
+                timer.cancel()
+
+
+def each_source(sources: Sources) -> "Iterable[Source]":
+    # A pymarc.Record is iterable too, and is told by its fields so that pymarc need not be imported.
+    if isinstance(sources, str | os.PathLike | Content) or hasattr(sources, "fields") or sources is None:
+        return [sources]
+    if isinstance(sources, bytes):
+        return [Content("<bytes>", sources)]
+    return sources

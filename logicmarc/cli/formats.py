@@ -1,0 +1,84 @@
+"""Sends a run's results to the report that `--format` names."""
+
+from operator import attrgetter
+from typing import TYPE_CHECKING
+
+from logicmarc.cli.streams import binary_output, output
+from logicmarc.errors import LogicMarcError
+from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_table
+from logicmarc.reports.text import write_text
+from logicmarc.results.finding import COLUMNS, SCHEMA
+from logicmarc.wording import Phrase
+
+if TYPE_CHECKING:
+    from logicmarc.api.checking import Checking
+    from logicmarc.api.querying import Querying
+
+# The formats that show titles and fields.
+DETAILED = ("text", "html", "xlsx")
+_YES, _NO = Phrase("yes", "ano"), Phrase("no", "ne")
+
+
+def write_findings(checking: "Checking", files: list[str], format: str, out: str | None) -> None:
+    run, rules = checking.run, checking.rules
+    findings = checking.findings(files)
+    rows = map(attrgetter(*COLUMNS), findings)
+    if format == "parquet" and run.engine == "spark":
+        from logicmarc.api import on_spark
+
+        on_spark.write_findings(checking, files, _folder(out))
+    elif format == "parquet":
+        with binary_output(out, files) as file:
+            write_parquet(SCHEMA, rows, file)
+    elif format == "xlsx":
+        from logicmarc.reports.xlsx import write_xlsx
+
+        with binary_output(out, files) as file:
+            write_xlsx(findings, file, checking.summary, rules.clauses, rules.tallies, run.lang)
+    elif format == "html":
+        from logicmarc.reports.html import write_html
+
+        if run.engine == "spark":
+            raise LogicMarcError(
+                "the html report shows whole records, which stay on Spark's executors; use xlsx"
+            )
+        with output(out, files) as stream:
+            batches = checking.by_batch(run.read(files, None))
+            write_html(batches, stream, checking.summary, rules.clauses, rules.tallies, run.lang)
+    else:
+        with output(out, files) as stream:
+            if format == "text":
+                write_text(findings, stream, run.lang)
+            elif format == "jsonl":
+                write_jsonl(COLUMNS, rows, stream)
+            else:
+                write_csv(COLUMNS, rows, stream, run.lang, marked=out is not None)
+
+
+def write_answers(querying: "Querying", files: list[str], format: str, out: str | None) -> None:
+    run, rows = querying.run, querying.rows(files)
+    if format == "parquet" and not querying.columns:
+        raise LogicMarcError("the query has no named variable, so there is no column to write")
+    if format == "parquet" and run.engine == "spark":
+        from logicmarc.api import on_spark
+
+        on_spark.write_answers(querying, files, _folder(out))
+    elif format == "parquet":
+        with binary_output(out, files) as file:
+            write_parquet(querying.shape.schema, rows, file)
+    else:
+        with output(out, files) as stream:
+            if format == "jsonl":
+                write_jsonl(querying.columns, rows, stream)
+            elif not querying.columns:
+                print((_YES if list(rows) else _NO).say(run.lang), file=stream)
+            elif format == "csv":
+                write_csv(querying.columns, rows, stream, run.lang, marked=out is not None)
+            else:
+                write_table(querying.columns, rows, stream)
+
+
+def _folder(out: str | None) -> str:
+    if out is None:
+        raise LogicMarcError("Spark's executors write Parquet into a folder; name it with -o")
+    return out

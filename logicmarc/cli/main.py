@@ -1,0 +1,84 @@
+"""The `logicmarc` command: its subcommands, and how it ends."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from functools import wraps
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+import logicmarc
+from logicmarc.cli.streams import remark, use_utf8
+from logicmarc.errors import LogicMarcError
+
+# Each is a function of that name in a module of that name, and returns the exit status.
+COMMANDS = ("check", "query", "rules", "load", "export", "compare", "why", "test", "fix", "serve")
+# As a shell reports a program that the signal ended.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"logicmarc {logicmarc.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Check MARC 21 records with Datalog rules.
+
+    Exit status: 0 no error or warning, 1 there are some, 2 the job could not be done.
+    """
+
+
+def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            status = command(**arguments)
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            status = _INTERRUPTED
+        except BrokenPipeError:
+            status = _PIPE_CLOSED
+            _abandon_output()
+        except LogicMarcError as error:
+            status = 2
+            remark(f"logicmarc: {error}")
+        except (OSError, MemoryError) as error:
+            status = 2
+            _abandon_output()
+            remark(f"logicmarc: {str(error) or 'out of memory'}")
+        raise typer.Exit(status)
+
+    return run
+
+
+def _abandon_output() -> None:
+    """Or Python would try to flush it once more on the way out, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in names:
+        app.command(name)(_ending_cleanly(getattr(import_module(f"logicmarc.cli.{name}"), name)))
+    return app
+
+
+def main() -> None:
+    use_utf8()
+    # Only the command that is called is loaded, for a quick start.
+    application([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="logicmarc")

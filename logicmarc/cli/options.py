@@ -1,0 +1,98 @@
+"""The options that several commands share."""
+
+import os
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from logicmarc.errors import LogicMarcError
+from logicmarc.wording import Language
+
+if TYPE_CHECKING:
+    from logicmarc.api.rules import Rules
+
+Files = Annotated[
+    list[str],
+    typer.Argument(metavar="FILE...", help="Files of records, folders or stores; - is standard input."),
+]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--rules", metavar="SET", help="A bundled set or a rule file; repeatable. The default is handbook."
+    ),
+]
+Select = Annotated[
+    list[str] | None, typer.Option(metavar="ID,...", help="Report only these checks; * is any text.")
+]
+Ignore = Annotated[list[str] | None, typer.Option(metavar="ID,...", help="Leave these checks out.")]
+Params = Annotated[
+    list[str] | None, typer.Option("--param", metavar="NAME=VALUE", help="Set a parameter of the rules.")
+]
+Facts = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=FILE", help="Make a relation from a CSV or TSV file.")
+]
+Engine = Annotated[Literal["duckdb", "pydatalog", "spark"], typer.Option(help="What runs the rules.")]
+LocalEngine = Annotated[Literal["duckdb", "pydatalog"], typer.Option(help="What runs the rules.")]
+Master = Annotated[
+    str | None, typer.Option(metavar="URL", help="The Spark master; by default a local one is started.")
+]
+Lang = Annotated[
+    Literal["en", "cs"] | None, typer.Option(help="The language of messages; by default the locale's.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The records' encoding, where it cannot be told.")
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Threads; by default one for each core, up to 8.")
+]
+BatchSize = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Records held at once by each thread.")
+]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
+]
+
+
+def language(chosen: Language | None) -> Language:
+    if chosen:
+        return chosen
+    name = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), None)
+    if name not in (None, "C", "POSIX"):
+        name = os.environ.get("LANGUAGE") or name
+    if name is None and os.name == "nt":
+        import locale
+
+        name = locale.getlocale()[0]
+    return "cs" if (name or "").lower().startswith(("cs", "czech")) else "en"
+
+
+def rules_from(
+    sets: list[str] | None,
+    params: list[str] | None = None,
+    facts: list[str] | None = None,
+    select: list[str] | None = None,
+    ignore: list[str] | None = None,
+) -> "Rules":
+    from logicmarc.api.rules import Rules
+
+    return Rules(
+        *(sets or ()),
+        params=pairs(params, "--param", "NAME=VALUE"),
+        facts=pairs(facts, "--facts", "NAME=FILE"),
+        select=ids(select),
+        ignore=ids(ignore),
+    )
+
+
+def ids(values: list[str] | None) -> list[str]:
+    return [id for value in values or () for id in value.replace(",", " ").split()]
+
+
+def pairs(values: list[str] | None, option: str, form: str) -> dict[str, str]:
+    found = {}
+    for value in values or ():
+        name, sign, rest = value.partition("=")
+        if not sign or not name.strip():
+            raise LogicMarcError(f"{option} takes {form}, not `{value}`")
+        found[name.strip()] = rest
+    return found

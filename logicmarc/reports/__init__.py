@@ -1,0 +1,1 @@
+"""Findings and answers, written out for people and programs."""

@@ -1,0 +1,1 @@
+"""From the rows that an engine derives to findings and answers."""

@@ -1,0 +1,50 @@
+"""Looks up in a batch what findings are shown with."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.facts.arrays import Numbers, to_numpy
+from logicmarc.facts.batch import POSITION_BITS, Batch
+from logicmarc.facts.lookup import fields_at
+
+TITLE_TAG = "245"
+_TITLE_CODES = "anp"
+# Up to here, converting a whole table costs less than loading Arrow's compute kernels.
+_FEW_ROWS = 2_000
+
+
+def columns_at(table: pa.Table, key: str, wanted: Numbers, names: Sequence[str]) -> list[list[Any]]:
+    """For each name, the value at each wanted key, or None where the table, sorted by `key`, has no such row."""
+    keys = to_numpy(table[key])
+    if not len(keys) or not len(wanted):
+        return [[None] * len(wanted) for _ in names]
+    rows = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    absent = keys[rows] != wanted
+    if len(keys) > _FEW_ROWS:
+        return [
+            column.to_pylist() for column in table.select(names).take(pa.array(rows, mask=absent)).columns
+        ]
+    pairs = list(zip(rows.tolist(), absent.tolist(), strict=True))
+    columns = [table[name].to_pylist() for name in names]
+    return [[None if missing else column[row] for row, missing in pairs] for column in columns]
+
+
+def titles_of(batch: Batch, records: Collection[int]) -> dict[int, str]:
+    if not records:
+        return {}
+    tags = batch.fields["tag"]
+    if len(tags) > _FEW_ROWS:
+        import pyarrow.compute as pc
+
+        is_title = pc.equal(tags, TITLE_TAG).to_numpy()
+    else:
+        is_title = np.array([tag == TITLE_TAG for tag in tags.to_pylist()], bool)
+    fs = [f for f in to_numpy(batch.fields["f"])[is_title].tolist() if f >> POSITION_BITS in records]
+    titles: dict[int, str] = {}
+    for f, field in fields_at(batch, fs).items():
+        title = " ".join(text.strip() for code, text in field.subfields if code in _TITLE_CODES)
+        titles.setdefault(f >> POSITION_BITS, title.rstrip(" /:;=,"))
+    return titles

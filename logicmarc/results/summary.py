@@ -1,0 +1,34 @@
+"""The counts of a run."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from logicmarc.facts.batch import Batch
+
+SEVERITIES = ("error", "warning", "note")
+
+
+@dataclass
+class Summary:
+    records: int = 0  # read, the recovered ones among them
+    damaged: int = 0  # recovered or not
+    unreadable: int = 0
+    deleted: int = 0  # OAI-PMH headers
+    tallies: dict[str, int] = field(default_factory=dict)  # by id, such as "out-of-scope"
+    findings: Counter[tuple[str, str]] = field(default_factory=Counter)  # by check and severity
+
+    def count(self, severity: str) -> int:
+        return sum(count for (_, found), count in self.findings.items() if found == severity)
+
+    def reaches(self, severity: str) -> bool:
+        """Whether there is a finding of this severity or a graver one."""
+        return any(map(self.count, SEVERITIES[: SEVERITIES.index(severity) + 1]))
+
+
+def count_input(summary: Summary, batch: Batch) -> None:
+    lost = sum(problem.unreadable for problem in batch.problems)
+    recovered = {problem.r for problem in batch.problems if problem.recovered and problem.severity != "note"}
+    summary.records += len(batch)
+    summary.unreadable += lost
+    summary.damaged += lost + len(recovered)
+    summary.deleted += len(batch.deletions)

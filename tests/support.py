@@ -1,0 +1,25 @@
+"""Shorthand that tests share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import logicmarc
+from logicmarc import Content, RuleText
+
+ROOT = Path(__file__).parent.parent
+ENGINES = ["duckdb", "pydatalog"]
+
+
+def run_cli(*arguments, stdin=None, cwd=ROOT, **environment):
+    """The real command, in a process of its own."""
+    env = os.environ | {"LC_ALL": "C.UTF-8", "LANGUAGE": "", "PYTHONPATH": str(ROOT)} | environment
+    command = [sys.executable, "-m", "logicmarc", *map(str, arguments)]
+    return subprocess.run(command, input=stdin or "", capture_output=True, encoding="utf-8", cwd=cwd, env=env)
+
+
+def ask(body, rules="", records=None, **options):
+    """The rows of a query over rule text and records in line notation."""
+    sources = [Content("records", records)] if records else []
+    return logicmarc.query(body, sources, RuleText(rules), **options).rows
