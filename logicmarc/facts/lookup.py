@@ -1,6 +1,7 @@
 """From a batch back to plain Python values."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -49,9 +50,9 @@ def _fields(batch: Batch, rows: Numbers, keys: Numbers) -> list[Field]:
     ]
 
 
-def _values(table: pa.Table, rows: Numbers) -> list[tuple[str, ...]]:
+def _values(table: pa.Table, rows: Numbers) -> list[tuple[Any, ...]]:
     """The given rows, which rise. They are taken chunk by chunk, as Arrow would join the chunks first."""
-    values: list[tuple[str, ...]] = []
+    values: list[tuple[Any, ...]] = []
     start = 0
     for chunk in table.to_batches():
         low, high = np.searchsorted(rows, [start, start + len(chunk)])

@@ -7,7 +7,7 @@ from logicmarc.wording import Phrase
 INPUT_CHECKS: dict[str, Phrase] = {
     "input-file": Phrase(
         "A file is empty, is not MARC 21, holds a server's error reply or cannot be read to its end.",
-        "Soubor je prázdný, není ve formátu MARC 21, obsahuje chybovou odpověď serveru nebo jej nelze dočíst.",
+        "Soubor je prázdný, není v MARC 21, obsahuje chybovou odpověď serveru nebo jej nelze dočíst.",
     ),
     "input-unreadable": Phrase(
         "A record cannot be read and was not checked.", "Záznam nelze přečíst, a nebyl proto zkontrolován."

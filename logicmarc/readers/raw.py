@@ -32,7 +32,7 @@ class RawRecord(NamedTuple):
 def describe(name: str, binary: IO[bytes], encoding: str | None = None) -> Iterator[Description]:
     """The form and encoding of a file, or of each file in an archive. Raises InputError for what is no MARC.
 
-    An encoding that nothing states is that of the first record, in the first few megabytes, that is not ASCII.
+    An encoding that nothing states is that of the first record beyond ASCII in the first few megabytes.
     """
     for member, opened, packed in _opened(name, binary, encoding):
         chunk = next(cut(opened))

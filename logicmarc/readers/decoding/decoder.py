@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from logicmarc.errors import InputError
 from logicmarc.readers import faults
 from logicmarc.readers.decoding import marc8
-from logicmarc.readers.decoding.guess import MARC8, PLAUSIBLE, scores
+from logicmarc.readers.decoding.guess import PLAUSIBLE, scores
 from logicmarc.readers.faults import Fault
 
 UTF8 = "utf-8"
+MARC8 = marc8.NAME
 MARK_BAD_BYTES = "logicmarc-mark"  # an error handler that also works for UTF-16
 
 _NAMES = {
@@ -23,6 +24,7 @@ _NAMES = {
 _SCRIPT_ESCAPE = re.compile(rb"\x1b(?:\$[,)]?1|[(,)-][2-4NQS])")
 _FEW_BYTES = 3  # so many bad bytes are damage; more are another encoding
 _ENOUGH_BYTES = 12  # to tell a record's encoding apart from that of its neighbours
+_POSSIBLE, _CONVINCING = 0.45, 0.85  # scores
 _SAMPLE_BYTES = 1 << 19
 
 codecs.register_error(MARK_BAD_BYTES, lambda error: (marc8.BAD, getattr(error, "end", 0)))
@@ -115,8 +117,11 @@ class Decoder:
 
 def _best(scored: dict[str, float], claim: str | None) -> str | None:
     best = max(scored, key=scored.__getitem__)
-    if claim == MARC8 and scored[MARC8] >= max(scored[best] - 0.05, PLAUSIBLE - 0.1):
-        return MARC8
+    if claim == MARC8:
+        # The leader is overruled only by a clearly better reading.
+        is_overruled = scored[best] >= max(scored[MARC8] + 0.05, _CONVINCING)
+        if not is_overruled and scored[MARC8] >= _POSSIBLE:
+            return MARC8
     return best if scored[best] >= PLAUSIBLE else None
 
 

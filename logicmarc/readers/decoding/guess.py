@@ -7,7 +7,6 @@ from functools import cache
 
 from logicmarc.readers.decoding import marc8
 
-MARC8 = "marc-8"
 PLAUSIBLE = 0.7
 
 _CENTRAL = {"áčďéěíňóřšťúůýž": 1.0, "äöüß": 0.95, "ąćęłńśźżľôőű": 0.8, "ăâçëîşţđĺŕ": 0.4}
@@ -30,7 +29,7 @@ def scores(sample: bytes) -> dict[str, float]:
         name: sum(_in_code_page(name, context) * count for context, count in contexts.items()) / total
         for name in _LETTERS
     }
-    result[MARC8] = sum(_in_marc8(context) * count for context, count in contexts.items()) / total
+    result[marc8.NAME] = sum(_in_marc8(context) * count for context, count in contexts.items()) / total
     return result
 
 

@@ -7,6 +7,7 @@ surrogate in its place, so that the damage is reported with its field.
 import re
 from functools import cache
 
+NAME = "marc-8"
 BAD = "\udcff"
 
 _BASIC_LATIN, _ANSEL, _EAST_ASIAN = 0x42, 0x45, 0x31

@@ -69,6 +69,8 @@ def read(raw: bytes, encoding: str, wrapped: bool) -> list[Draft]:
         try:
             end = _JSON.raw_decode(text, start)[1]
         except (ValueError, RecursionError):
+            end = start
+        if end == start or not re.compile(r" *[,\]\n]").match(text, end):
             end = _next_line_of_records(text, start)
     return drafts
 

@@ -43,7 +43,8 @@ def opening(text: str) -> tuple[str, str] | None:
 def in_columns(texts: Iterable[str]) -> bool:
     """Whether a record has its subfields right after the indicators, so that a space there is a blank."""
     gaps = [found[0] for found in map(opening, texts) if found]
-    return all(len(gap) == 3 for gap in gaps) and any(gap[2] != " " or gap == "   " for gap in gaps)
+    fit = all(len(gap) == 3 and gap[0] == " " and "\t" not in gap for gap in gaps)
+    return fit and any(gap[2] not in SPACES or gap == "   " for gap in gaps)
 
 
 def data_field(tag: str, text: str, columns: bool) -> tuple[Field, bool]:
@@ -59,7 +60,7 @@ def data_field(tag: str, text: str, columns: bool) -> tuple[Field, bool]:
         delimiter = sign[0] if sign else "$"
         bare = bool(text) and delimiter not in "‡ǂ"  # OCLC's display leaves out the first ‡a
         text = f"{delimiter}a {text}" if text else ""
-    ind1, ind2 = gap[1:] if columns and found else _indicators(tag, gap)
+    ind1, ind2 = (gap[1], gap[2]) if columns and found else _indicators(tag, gap)
     return Field(tag, None, ind1, ind2, _subfields(tag, text, delimiter)), bare
 
 

@@ -23,8 +23,8 @@ def draft_of(record: "pymarc.Record | None", encoding: str | None) -> Draft:
         if not isinstance(value, bytes):
             return "" if value is None else str(value)
         if not found:  # the record was read with to_unicode=False
-            values = (v for field in record.fields for _, v in field.subfields or ())
-            raw = b"\x1f".join(v for v in values if isinstance(v, bytes))
+            values: list[object] = [value for field in record.fields for _, value in field.subfields]
+            raw = b"\x1f".join(value for value in values if isinstance(value, bytes))
             found.append(Decoder([raw], encoding).encoding_of(raw, UTF8 if leader[9:10] == "a" else MARC8))
         return decode(value, found[0])
 

@@ -16,7 +16,7 @@ from logicmarc.readers.forms.form import Form
 from logicmarc.readers.streams.archives import Stream
 
 CHUNK_BYTES = 4 * limits.MEGABYTE
-_HEAD_BYTES = 1 << 18
+HEAD_BYTES = 1 << 18
 _MARKS = {
     codecs.BOM_UTF8: UTF8,
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -49,7 +49,7 @@ class Opened:
 
 
 def open_stream(stream: Stream, encoding: str | None) -> Opened | Fault:
-    head = stream.read(_HEAD_BYTES)
+    head = stream.read(HEAD_BYTES)
     mark = next((mark for mark in _MARKS if head.startswith(mark)), b"")
     head = head[len(mark) :]
     stored = _MARKS[mark] if mark else _wide_encoding(head) or encoding

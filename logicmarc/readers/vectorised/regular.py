@@ -181,7 +181,7 @@ class Regular:
             to_arrow(_occurrences(record, tag), pa.int32()),
             texts.fixed_width(_AS_INDICATOR.take(layout.ind1.take(rows)) & 0x7F, 1).arrow(is_data),
             texts.fixed_width(_AS_INDICATOR.take(layout.ind2.take(rows)) & 0x7F, 1).arrow(is_data),
-            texts.Texts(texts.offsets_of(lengths), text.bytes).arrow(is_control),
+            texts.Texts(texts.offsets_of(lengths), text.utf8).arrow(is_control),
         ]
         return pa.Table.from_arrays(columns, schema=FIELDS)
 
@@ -190,9 +190,9 @@ class Regular:
         starts, ends = layout.start[rows], layout.end[rows]
         text = texts.short_spans(records.bytes, starts, ends - starts)
         is_fixed = self._flags[rows] & _FIXED != 0
-        blanks = np.flatnonzero(_IS_BLANK.take(text.bytes) & np.repeat(is_fixed, ends - starts))
-        hyphenated = text.rows_at(blanks[text.bytes[blanks] == ord("-")])
-        text.bytes[blanks] = 0x20
+        blanks = np.flatnonzero(_IS_BLANK.take(text.utf8) & np.repeat(is_fixed, ends - starts))
+        hyphenated = text.rows_at(blanks[text.utf8[blanks] == ord("-")])
+        text.utf8[blanks] = 0x20
         # Python takes the few fields in which a hyphen may be meant, and those with more to mend than blanks.
         material = self._material[record]
         kind = np.where(tag == packed("008"), material, records.at(starts))[hyphenated]
@@ -200,7 +200,7 @@ class Regular:
         may_keep[list("".join([spelling.VISUAL_MATERIALS, *spelling.HYPHENS_IN_007]).encode())] = True
         special = [
             hyphenated[may_keep[kind]],
-            text.rows_at(np.flatnonzero(text.bytes > 0x7F)),
+            text.rows_at(np.flatnonzero(text.utf8 > 0x7F)),
             np.flatnonzero((tag == LEADER) & (ends - starts != spelling.LEADER_LENGTH)),
         ]
 

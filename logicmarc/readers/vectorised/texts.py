@@ -16,7 +16,7 @@ _UNSTABLE[[0xD0, 0xD1, *range(0xE4, 0xEA)]] = False
 @dataclass
 class Texts:
     offsets: Numbers
-    bytes: Numbers
+    utf8: Numbers
 
     def rows_at(self, positions: Numbers) -> Numbers:
         """The rows that hold these bytes, which are in order. A row may come more than once."""
@@ -24,13 +24,13 @@ class Texts:
 
     def unstable_rows(self, also: bytes = b"") -> Numbers:
         """The rows that may not be NFC, or that hold one of the bytes in `also`."""
-        late = np.flatnonzero(self.bytes >= 0xCC)
-        found = [late[_UNSTABLE[self.bytes[late]]], *(np.flatnonzero(self.bytes == byte) for byte in also)]
+        late = np.flatnonzero(self.utf8 >= 0xCC)
+        found = [late[_UNSTABLE[self.utf8[late]]], *(np.flatnonzero(self.utf8 == byte) for byte in also)]
         return self.rows_at(np.concatenate(found))
 
     def rewritten(self, rows: Numbers, rewrite: Callable[[int, str], str]) -> "Texts":
         """These rows go through Python; the others are copied in bulk."""
-        view = self.bytes.data
+        view = self.utf8.data
         growth = np.zeros(len(self.offsets), np.int32)
         parts: list[bytes | memoryview] = []
         copied = 0
@@ -48,7 +48,7 @@ class Texts:
 
     def arrow(self, present: Numbers | None = None) -> pa.Array:
         validity = None if present is None else pa.py_buffer(np.packbits(present, bitorder="little"))
-        buffers = [validity, pa.py_buffer(self.offsets), pa.py_buffer(self.bytes)]
+        buffers = [validity, pa.py_buffer(self.offsets), pa.py_buffer(self.utf8)]
         return pa.Array.from_buffers(pa.string(), len(self.offsets) - 1, buffers)
 
 
@@ -64,7 +64,7 @@ def short_spans(source: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
 
 
 def rising_spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
-    """Spans in order. With the gaps between them they are an Arrow array, of which every other row is taken."""
+    """Spans in order. With their gaps they are an Arrow array, of which every other row is taken."""
     if not len(starts):
         return Texts(np.zeros(1, np.int32), np.empty(0, np.uint8))
     bounds = np.empty(2 * len(starts), np.int32)
@@ -72,14 +72,16 @@ def rising_spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
     whole = pa.Array.from_buffers(
         pa.binary(), len(bounds) - 1, [None, pa.py_buffer(bounds), pa.py_buffer(data)]
     )
-    _, offsets, text = whole.take(to_arrow(np.arange(0, len(bounds), 2, np.int32), pa.int32())).buffers()
+    _, offsets, text = whole.take(
+        to_arrow(np.arange(0, len(bounds), 2, dtype=np.int32), pa.int32())
+    ).buffers()
     taken = np.frombuffer(offsets, np.int32, len(starts) + 1)
     return Texts(taken, np.frombuffer(text, np.uint8, taken[-1]))
 
 
 def fixed_width(values: Numbers, width: int) -> Texts:
     """Text from the low bytes of each number."""
-    offsets = np.arange(0, width * len(values) + 1, width, np.int32)
+    offsets = np.arange(0, width * len(values) + 1, width, dtype=np.int32)
     if width == 1:
         return Texts(offsets, values)
     source = values.astype("<u4", copy=False).view(np.uint8)

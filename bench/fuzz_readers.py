@@ -1,0 +1,74 @@
+"""Fuzzes the readers with atheris: `python bench/fuzz_readers.py -max_total_time=120`.
+
+Any input must give valid batches, the same by both paths, with every record read or reported.
+"""
+
+import gzip
+import io
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["logicmarc"]):
+    # The forms load on demand, which would leave them without instruments.
+    import logicmarc.readers.forms.marcjson
+    import logicmarc.readers.forms.xml_record
+    import logicmarc.readers.vectorised.aleph
+    import logicmarc.readers.vectorised.iso2709
+    import logicmarc.readers.vectorised.marcxml
+    import logicmarc.readers.vectorised.regular  # noqa: F401
+    from logicmarc.facts.lookup import records_of
+    from logicmarc.readers import Content, parse, read_batches
+    from logicmarc.readers.forms import marcxml  # noqa: F401
+    from logicmarc.writers import FORMS, write_records
+
+SEED = "LDR 00000nam a2200000 i 4500\n001 1\n007 cr-cn-\nFMT BK\n245 10 $aKůň & {dollar}5 /$cX\n\n" * 2
+MORE_SEEDS = [
+    b'<OAI-PMH><record><header status="deleted"><identifier>a</identifier></header></record><record><oai_marc>'
+    b'<fixfield id="LDR">nam a22 i 4500</fixfield><varfield id="245" i1="1" i2=" "><!-- c -->'
+    b'<subfield label="a"><![CDATA[x]]>&#269;</subfield></varfield></oai_marc></record></OAI-PMH>',
+    b'{"leader":"x","controlfield":[{"tag":"001","data":"1"}],"datafield":[{"tag":"245","ind":"10",'
+    b'"subfield":[{"code":"a","content":"\\ud800"}]}]}',
+    b"=LDR  x\n=245  10$a{caron}c{esc}(Nab{U+0161}\xe9c\x1b$1!0!",
+    b"|246|1|\\$aX\n740 2 |a y\n020    _c$5.00\n       _qx",
+]
+
+
+def seeds() -> list[bytes]:
+    found = list(MORE_SEEDS)
+    for form in FORMS:
+        output = io.BytesIO()
+        write_records(records_of(*read_batches([Content("seed", SEED)])), form, output)
+        found += [output.getvalue(), output.getvalue().decode().encode("cp1250")]
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("a", gzip.compress(found[-1]))
+    return [*found, packed.getvalue(), gzip.compress(found[-1]), SEED.encode("utf-16")]
+
+
+def read(data: bytes) -> None:
+    parse.FAST_PATH_BYTES = 0
+    fast = list(read_batches([Content("fuzz", data)]))
+    parse.FAST_PATH_BYTES = sys.maxsize
+    assert fast == list(read_batches([Content("fuzz", data)])), "the two paths differ"
+    (batch,) = fast
+    for table in (batch.records, batch.fields, batch.subfields):
+        table.validate(full=True)
+    for problem in batch.problems:
+        "".join([*problem.message, problem.file, problem.id or ""]).encode()
+    assert len(batch) or batch.problems or batch.deletions, "nothing was read and nothing was said"
+    lost = [problem.ordinal for problem in batch.problems if problem.unreadable]
+    ordinals = sorted(batch.records["ordinal"].to_pylist() + lost)
+    if not data.startswith(b"PK"):  # the members of an archive count on their own
+        assert ordinals == list(range(1, len(ordinals) + 1)), "a record is not accounted for"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(seeds()):
+            Path(corpus, str(number)).write_bytes(seed)
+        atheris.Setup([sys.argv[0], corpus, "-max_len=2000", "-timeout=10", *sys.argv[1:]], read)
+        atheris.Fuzz()
