@@ -98,11 +98,10 @@ class DuckWorkspace(SqlWorkspace):
         if not relation.size:
             return
         ordering = f" ORDER BY {', '.join(f'c{index}' for index in order)}" if order else ""
-        with self._translated(None):
-            self.connection.execute(f"SELECT * FROM {relation.table}{ordering}")
-            with self.connection.to_arrow_reader(_ROWS_A_PIECE) as reader:
-                for piece in reader:
-                    yield pa.Table.from_arrays(piece.columns, schema=schema)
+        select = f"SELECT * FROM {relation.table}{ordering}"
+        with self._translated(None), self.connection.sql(select).to_arrow_reader(_ROWS_A_PIECE) as reader:
+            for piece in reader:
+                yield pa.Table.from_arrays(piece.columns, schema=schema)
 
     def interrupt(self) -> None:
         self._stopped = True

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from pyDatalog import pyEngine
+from pyDatalog.fact_storage import FactDb, FactIndex
 from pyDatalog.Logic import Logic
 
 from logicmarc.language.core import Value
@@ -40,7 +41,7 @@ class Database:
             self.add_clause(pyEngine.Literal(name, [pyEngine.Const(value) for value in row]), [])
 
     def add_clause(self, head: Any, body: list[Any]) -> None:
-        pyEngine.assert_(pyEngine.Clause(head, body))
+        pyEngine.assert_(pyEngine.Clause(head, body))  # noqa: PT009
 
     def add_primitive(
         self, name: str, arity: int, solve: Callable[[list[Value | None]], Iterable[Row]]
@@ -66,8 +67,8 @@ class Database:
     def clear(self, name: str, arity: int) -> None:
         """Empties the predicate in place, since clauses hold on to it."""
         predicate = self.declare(name, arity)
-        predicate.db, predicate.clauses = pyEngine.FactDb(), pyEngine.FactDb()
-        predicate.index, predicate.recursive = pyEngine.FactIndex(arity), False
+        predicate.db, predicate.clauses = FactDb(), FactDb()
+        predicate.index, predicate.recursive = FactIndex(arity), False
 
 
 @contextmanager
