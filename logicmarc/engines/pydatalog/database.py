@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from pyDatalog import pyEngine
-from pyDatalog.fact_storage import FactDb, FactIndex
 from pyDatalog.Logic import Logic
 
 from logicmarc.language.core import Value
@@ -17,6 +16,7 @@ class Database:
     """All methods but `active` need the database to be active."""
 
     def __init__(self) -> None:
+        self._clauses: dict[str, list[Any]] = {}
         with _restoring():
             self.logic = Logic()
 
@@ -41,7 +41,9 @@ class Database:
             self.add_clause(pyEngine.Literal(name, [pyEngine.Const(value) for value in row]), [])
 
     def add_clause(self, head: Any, body: list[Any]) -> None:
-        pyEngine.assert_(pyEngine.Clause(head, body))  # noqa: PT009
+        clause = pyEngine.Clause(head, body)
+        self._clauses.setdefault(head.pred.name, []).append(clause)
+        pyEngine.assert_(clause)  # noqa: PT009
 
     def add_primitive(
         self, name: str, arity: int, solve: Callable[[list[Value | None]], Iterable[Row]]
@@ -67,8 +69,9 @@ class Database:
     def clear(self, name: str, arity: int) -> None:
         """Empties the predicate in place, since clauses hold on to it."""
         predicate = self.declare(name, arity)
-        predicate.db, predicate.clauses = FactDb(), FactDb()
-        predicate.index, predicate.recursive = FactIndex(arity), False
+        for clause in self._clauses.pop(name, ()):
+            pyEngine.retract(clause)
+        pyEngine.insert(predicate).recursive = False
 
 
 @contextmanager
