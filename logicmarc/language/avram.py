@@ -121,7 +121,8 @@ def _indicator(tag: str, number: int, indicator: _Node) -> Iterator[str]:
         yield _fact(table, tag, number, code.replace(" ", "#"))
     if pattern := _pattern(indicator):
         yield (
-            f'defined_indicator("{tag}", {number}, Value) :- Value = extract_all("{_INDICATOR_VALUES}", "."), '
+            f'defined_indicator("{tag}", {number}, Value) :- '
+            f'Value = extract_all("{_INDICATOR_VALUES}", "."), '
             f'matches(replace(Value, "#", " "), {pattern}).'
         )
 
