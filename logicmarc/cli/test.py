@@ -1,0 +1,37 @@
+"""`logicmarc test`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from logicmarc.cli import options
+from logicmarc.cli.streams import remark, remark_all
+
+
+def test(
+    rule_set: Annotated[str, typer.Argument(metavar="SET", help="A bundled set or a rule file.")],
+    cases: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CASES]...", help="Files or folders; by default a bundled set's examples."),
+    ] = None,
+    param: options.Params = None,
+    facts: options.Facts = None,
+    engine: options.LocalEngine = "duckdb",
+    lang: options.Lang = None,
+) -> int:
+    """Run a rule set on records that are marked with the checks that they must give."""
+    from logicmarc.api.running import Run
+    from logicmarc.api.testing import run_cases
+    from logicmarc.reports.cases import outcome_summary, write_outcome
+
+    run = Run(engine, options.language(lang))
+    params, tables = (
+        options.pairs(param, "--param", "NAME=VALUE"),
+        options.pairs(facts, "--facts", "NAME=FILE"),
+    )
+    outcome = run_cases(rule_set, cases or [], run, params, tables)
+    remark_all(outcome.notices)
+    write_outcome(outcome, sys.stdout, run.lang)
+    remark(outcome_summary(outcome, run.lang))
+    return int(bool(outcome.differences))
