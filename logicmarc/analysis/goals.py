@@ -1,13 +1,15 @@
-"""Gives checks and queries the shape in which their results are read, and derives `violation`.
+"""Gives checks, fixes and queries the shape in which their results are read, and derives `violation`.
 
-A check's rule yields (record, field, text for each quoted value). A query yields its variables, and then a label
-for each record or field among them. Labels are facts like any other, so no engine knows how results are shown.
+A check's rule yields (record, field, text for each quoted value), and a fix's (record, field, the arguments
+of its actions). A query yields its variables, and then a label for each record or field among them. Labels are
+facts like any other, so no engine knows how results are shown.
 """
 
 from dataclasses import replace
 
 from logicmarc.analysis.scopes import given_values
 from logicmarc.language import core
+from logicmarc.language.actions import usage
 from logicmarc.language.builtins import (
     FIELD,
     FIELD_LABEL,
@@ -20,7 +22,7 @@ from logicmarc.language.builtins import (
     Type,
 )
 from logicmarc.language.core import Apply, Atom, Body, Compare, Const, Rule, Var
-from logicmarc.language.program import ANSWER, CheckClause, Program
+from logicmarc.language.program import ANSWER, CheckClause, FixClause, Program
 from logicmarc.language.source import suggestion
 
 
@@ -44,6 +46,14 @@ def shape_goals(program: Program) -> None:
             shape = _shape_answer if predicate == ANSWER else _shape_check
             program.rules[index], program.types[predicate] = shape(rule, program.types[predicate])
             program.arities[predicate] = len(program.types[predicate])
+    fixes = {clause.predicate: clause for clause in program.fixes}
+    for index, rule in enumerate(program.rules):
+        if fix := fixes.get(rule.head.predicate):
+            types = program.types[fix.predicate]
+            _check_actions(fix, rule, types)
+            program.rules[index] = _shape_fix(fix, rule, types[0], checks)
+            program.types[fix.predicate] = (RECORD, FIELD, *types[1:])
+            program.arities[fix.predicate] += 1
 
 
 def _shape_answer(rule: Rule, types: tuple[Type, ...]) -> tuple[Rule, tuple[Type, ...]]:
@@ -73,6 +83,35 @@ def _shape_check(rule: Rule, types: tuple[Type, ...]) -> tuple[Rule, tuple[Type,
         body += () if kind is TEXT else _labelling(term, kind, label, rule)
     head = replace(rule.head, arguments=tuple(arguments))
     return Rule(head, body, rule.span), (RECORD, FIELD) + (TEXT,) * len(quoted)
+
+
+def _check_actions(fix: FixClause, rule: Rule, types: tuple[Type, ...]) -> None:
+    wanted = [(action.name, argument) for action in fix.actions for argument in action.arguments]
+    for term, kind, (name, argument) in zip(rule.head.arguments[1:], types[1:], wanted, strict=True):
+        if kind is not argument.type:
+            raise term.span.fault(
+                f"`{term.span.text[:60]}` is {kind.value}, but `{name}` needs {argument.type.value}",
+                f"Write {usage(name)}. {argument.rule}".strip(),
+            )
+
+
+def _shape_fix(fix: FixClause, rule: Rule, kind: Type, checks: set[str]) -> Rule:
+    """The fix holds only where its check is violated, by whichever clause."""
+    place, *arguments = rule.head.arguments
+    span = place.span
+    other = Var("#place", span)
+    places = (place, other) if kind is RECORD else (other, place)
+    violated: list[core.Literal] = [
+        Atom(VIOLATION, (Const(fix.id, span), Var("#severity", span), *places), span)
+    ]
+    whole = Apply("#whole", (places[0],), span)
+    violated.append(Compare("=" if kind is RECORD else "!=", places[1], whole, span))
+    body = (
+        literal
+        for old in rule.body
+        for literal in (violated if isinstance(old, Atom) and old.predicate in checks else [old])
+    )
+    return Rule(replace(rule.head, arguments=(*places, *arguments)), tuple(body), rule.span)
 
 
 def _labelling(term: Var | Const, kind: Type, label: Var, rule: Rule) -> Body:

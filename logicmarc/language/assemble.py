@@ -8,6 +8,7 @@ from logicmarc.language import core, limits, messages, syntax
 from logicmarc.language.builtins import BUILTINS, RECORD_FACTS
 from logicmarc.language.core import Atom, Rule, Var
 from logicmarc.language.expand import Expander
+from logicmarc.language.fixes import add_fix
 from logicmarc.language.load import Loader
 from logicmarc.language.names import Names
 from logicmarc.language.parse import parse_query
@@ -44,6 +45,9 @@ def assemble(sources: Sequence[RuleSource], query: str | None, tables: Mapping[s
         program.tables.setdefault(name, Table(names.supplied(name), ()))
     _share_descriptions(program.checks)
     _regrade(program, [regrading for file in files for regrading in file.regradings])
+    for file in files:
+        for fix in file.fixes:
+            add_fix(program, symbols, file, fix)
     return program
 
 

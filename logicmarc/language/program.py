@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from logicmarc.language.actions import Argument
 from logicmarc.language.builtins import Type
 from logicmarc.language.core import Rule, Value
 from logicmarc.language.source import Span
@@ -13,7 +14,7 @@ ANSWER = "#answer"
 
 @dataclass
 class CheckClause:
-    """One clause of a check or tally. Its predicate holds a record, a field, and the values that it quotes."""
+    """One clause of a check or tally. Its predicate holds a record, a field and the quoted values."""
 
     predicate: str
     id: str
@@ -22,6 +23,23 @@ class CheckClause:
     marks: tuple[str, ...]
     reason: Phrase | None
     source: str | None
+    span: Span
+
+
+class Action(NamedTuple):
+    name: str
+    arguments: tuple[Argument, ...]
+    span: Span
+
+
+@dataclass
+class FixClause:
+    """One clause of a fix. Its predicate holds a record, a field, and the arguments of its actions."""
+
+    predicate: str
+    id: str  # of the check
+    safe: bool
+    actions: tuple[Action, ...]
     span: Span
 
 
@@ -45,6 +63,7 @@ class Program:
     fact_spans: dict[str, list[Span]] = field(default_factory=dict)  # in step with `facts`
     arities: dict[str, int] = field(default_factory=dict)
     checks: list[CheckClause] = field(default_factory=list)
+    fixes: list[FixClause] = field(default_factory=list)
     dropped: set[str] = field(default_factory=set)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)

@@ -13,6 +13,8 @@ SEVERITIES = ("error", "warning", "note")
 _ANNOTATIONS = ("source", "cs", "reason_cs", "mark")
 _FORMS = {
     **{word: f'{word} "id" at F "Message" :- body.' for word in (*SEVERITIES, "tally")},
+    "fix": 'fix "id" at F: action, action :- body.',
+    "unsafe": 'unsafe fix "id" at F: action, action :- body.',
     "import": 'import "name-or-path".',
     "export": "export name, name.",
     "drop": 'drop "id".',
@@ -29,6 +31,12 @@ def _doc_comment(text: str) -> str | None:
     runs = re.findall(r"(?:^[ \t]*%%.*\n)+", text, flags=re.MULTILINE)
     words = " ".join(line.strip().lstrip("%") for line in runs[-1].splitlines()).split() if runs else []
     return " ".join(words) or None
+
+
+def _named_place(place: syntax.Node, what: str) -> syntax.Variable:
+    if not isinstance(place, syntax.Variable) or place.name == "_":
+        raise place.span.fault(f"{what} at a named variable", "Write `at F`, and F = R.245 in the body.")
+    return place
 
 
 class FileBuilder(NodeBuilder):
@@ -83,10 +91,7 @@ class FileBuilder(NodeBuilder):
         word, name, at, place, message, body = parts
         if word not in (*SEVERITIES, "tally") or at != "at" or not body:
             raise self._misuse(word)
-        if not isinstance(place, syntax.Variable) or place.name == "_":
-            raise place.span.fault(
-                "a check is reported at a named variable", "Write `at F`, and F = R.245 in the body."
-            )
+        place = _named_place(place, "a check is reported")
         if not _ID.fullmatch(name.value) or name.value.startswith("input-"):
             raise name.span.fault(
                 "this cannot be a check's id",
@@ -95,6 +100,20 @@ class FileBuilder(NodeBuilder):
         check = syntax.Check(self.span(word), str(word), name.value, place, message, body)
         self._file.checks.append(check)
         return check
+
+    def fix(self, parts: list[Any]) -> syntax.Fix:
+        *words, name, at, place, actions, body = parts
+        if words not in (["fix"], ["unsafe", "fix"]) or at != "at":
+            raise self._misuse(words[-1] if words[-1] in _FORMS and words[0] != "unsafe" else words[0])
+        place = _named_place(place, "a fix applies")
+        fix = syntax.Fix(
+            self.span(words[0]), len(words) == 1, name.value, name.span, place, actions, body or []
+        )
+        self._file.fixes.append(fix)
+        return fix
+
+    def actions(self, parts: list[syntax.Node]) -> list[syntax.Node]:
+        return parts
 
     def directive(self, parts: list[Any]) -> None:
         word, name, severity = parts

@@ -129,6 +129,17 @@ class Check:
 
 
 @dataclass(slots=True)
+class Fix:
+    span: Span
+    safe: bool
+    id: str
+    id_span: Span
+    place: Variable
+    actions: list[Call]
+    body: list[Node]
+
+
+@dataclass(slots=True)
 class Parameter:
     span: Span
     name: str
@@ -153,6 +164,7 @@ class RuleFile:
     clauses: list[Clause] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    fixes: list[Fix] = field(default_factory=list)
     parameters: list[Parameter] = field(default_factory=list)
     tables: list[Call] = field(default_factory=list)
     regradings: list[Regrading] = field(default_factory=list)
@@ -163,6 +175,8 @@ class RuleFile:
         """Everything that can use a name: bodies, values, and the arguments of heads."""
         nodes = [node for clause in self.clauses for node in (*clause.head.arguments, *clause.body)]
         nodes += [node for check in self.checks for node in check.body]
+        for fix in self.fixes:
+            nodes += [*fix.body, *(node for action in fix.actions for node in action.arguments)]
         for definition in self.definitions:
             nodes += [*definition.body, *([definition.value] if definition.value else [])]
         return nodes

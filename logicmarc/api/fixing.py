@@ -1,0 +1,53 @@
+"""Fixing records."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+from logicmarc.api.checking import evaluate_places
+from logicmarc.api.revising import fix_clauses
+from logicmarc.api.rules import RulesLike, compile_rules
+from logicmarc.api.running import Options, Run, Sources
+from logicmarc.facts.batch import POSITION_MASK
+from logicmarc.facts.field import Field
+from logicmarc.fixes.changes import Change, changes_by_record
+from logicmarc.fixes.revision import Revision, difference, revisions_of
+
+
+@dataclass
+class Proposal:
+    """What the fix of one finding would do on its own. A changed field is both removed and added."""
+
+    file: str
+    record: int  # its ordinal in the file
+    check: str
+    tag: str | None  # of the finding; None at a record
+    occurrence: int | None
+    safe: bool
+    removed: list[Field]
+    added: list[Field]
+
+
+def proposed_fixes(sources: Sources, rules: RulesLike = None, **options: Unpack[Options]) -> list[Proposal]:
+    """One proposal for each finding that has a fix, in the order of the findings. Nothing is changed."""
+    compiled, run = compile_rules(rules), Run(**options)
+    clauses = fix_clauses(compiled, unsafe=True)
+    goals = [clause.predicate for clause in clauses]
+    proposals: dict[tuple[int, str], Proposal] = {}
+    for batch, rows in evaluate_places(compiled, goals, run.read(sources, None), run):
+        changes = changes_by_record(rows, clauses)
+        for revision in revisions_of(batch, changes):
+            for change in changes[revision.r]:
+                if proposal := _proposal(revision, change):
+                    proposals.setdefault((change.place, change.clause.id), proposal)
+    return [proposals[key] for key in sorted(proposals)]
+
+
+def _proposal(revision: Revision, change: Change) -> Proposal | None:
+    result, applied = revision.attempt([change])
+    if not applied:
+        return None
+    tags = [field.tag for field in revision.before[: change.place & POSITION_MASK]]
+    tag, occurrence = (tags[-1], tags.count(tags[-1])) if tags else (None, None)
+    clause = change.clause
+    removed, added = difference(revision.before, result)
+    return Proposal(revision.file, revision.ordinal, clause.id, tag, occurrence, clause.safe, removed, added)
