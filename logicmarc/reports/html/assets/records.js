@@ -1,0 +1,136 @@
+// Draws records with their findings, for the report and the local page.
+// Text from records and rules reaches the document only as text nodes.
+"use strict";
+
+const CARDS_ON_A_PAGE = 20;
+const SEVERITIES = ["error", "warning", "note"];
+const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+
+const byId = (id) => document.getElementById(id);
+
+function printable(text) {
+  return String(text).replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0).toString(16);
+    return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, "0")}`;
+  });
+}
+
+// `kind` is a tag name and its classes, as in "p.hint". Null and false children are left out.
+function element(kind, ...children) {
+  const [name, ...classes] = kind.split(".");
+  const made = document.createElement(name);
+  if (classes.length) made.className = classes.join(" ");
+  for (const child of children.flat()) {
+    if (child !== null && child !== false) made.append(child instanceof Node ? child : printable(child));
+  }
+  return made;
+}
+
+function fill(text, values) {
+  return text.replace(/\{(\w+)\}/g, (_, name) => values[name].toLocaleString(document.documentElement.lang));
+}
+
+// The compact form is described in cards.py.
+function unpackCards({ cards, kinds, texts }) {
+  return cards.map(([file, ordinal, id, title, findings], index) => ({
+    index, file, ordinal, id, title,
+    findings: findings.map(([kind, message, position, marks, field]) => (
+      { kind: kinds[kind], message: texts[message], position, marks, field: texts[field] }
+    )),
+  }));
+}
+
+const gravest = (findings) => SEVERITIES.find((severity) => findings.some(({ kind }) => kind.severity === severity));
+
+function drawField([tag, text, ind1, ind2, subfields], findings) {
+  const part = (kind, concerns, ...content) => {
+    const severity = gravest(findings.filter(({ marks }) => concerns(marks)));
+    return element(severity ? `mark.${kind}.${severity}` : `span.${kind}`, ...content);
+  };
+  const head = part("tag", (marks) => !marks.length, tag);
+  if (text !== null) return element("div.field", head, " ", element("span.content", text));
+  const indicator = (name, value) => part("indicator", (marks) => marks.includes(name), value ?? "");
+  const content = subfields.map(([code, value], index) => (
+    part("subfield", (marks) => marks.includes(index + 1), element("b", `$${code}`), element("bdi", value))
+  ));
+  const indicators = element("span", indicator("ind1", ind1), indicator("ind2", ind2));
+  return element("div.field", head, " ", indicators, " ", element("span.content", content));
+}
+
+function drawFinding({ kind, message }, words) {
+  const about = (name) => (
+    Boolean(kind[name]) && kind[name] !== message && element("p.about", element("b", `${words[name]}: `), kind[name])
+  );
+  return element(
+    `div.finding.${kind.severity}`,
+    element("p.verdict", element("span.badge", words[kind.severity]), " ", element("code", kind.check)),
+    element("p.message", message),
+    about("reason"),
+    about("source"),
+  );
+}
+
+// `extend(box, finding, card, fields)` may add to the box of each finding.
+function drawCard(card, fields, words, extend) {
+  const row = (left, findings) => {
+    if (!findings.length) return element("div.row.sound", left);
+    const boxes = findings.map((finding) => {
+      const box = drawFinding(finding, words);
+      extend?.(box, finding, card, fields);
+      return box;
+    });
+    return element(`div.row.faulty.${gravest(findings)}`, left, element("div.beside", boxes));
+  };
+  const byPosition = new Map();
+  for (const finding of card.findings) {
+    if (!byPosition.has(finding.position)) byPosition.set(finding.position, []);
+    byPosition.get(finding.position).push(finding);
+  }
+  const at = (position) => byPosition.get(position) ?? [];
+  const whole = card.ordinal === null ? words.whole_file : fields.length ? words.whole_record : words.unread_record;
+  const place = [card.file, card.ordinal && `${words.record.toLowerCase()} ${card.ordinal}`].filter(Boolean);
+  return element(
+    "article.card",
+    element(
+      "header",
+      element("h3", card.title || (fields.length ? words.untitled : whole)),
+      card.id !== null && element("code.id", card.id),
+      !card.findings.length && element("span.badge.clean", words.clean),
+      element("span.place", place.join(", ")),
+    ),
+    at(0).length > 0 && row(element("div.whole", whole), at(0)),
+    fields.map((field, index) => row(drawField(field, at(index + 1)), at(index + 1))),
+  );
+}
+
+function drawPager(page, pages, words, turn) {
+  const button = (name, to) => {
+    const made = element(`button.${name}`, words[name]);
+    Object.assign(made, { type: "button", disabled: to < 1 || to > pages, onclick: () => turn(to) });
+    return made;
+  };
+  const input = Object.assign(element("input"), { type: "number", min: 1, max: pages, value: page });
+  input.onchange = () => turn(Math.min(Math.max(Math.round(input.valueAsNumber) || 1, 1), pages));
+  const label = element("label", words.page, " ", input, " ", fill(words.of_pages, { pages }));
+  const pager = element("nav.pager", button("previous", page - 1), label, button("next", page + 1));
+  pager.setAttribute("aria-label", words.pages);
+  return pager;
+}
+
+// Shows one page of the cards in `holder`. `view` has `words`, `fieldsOf(card)` and perhaps `extend`.
+async function showCards(holder, cards, view, page = 1) {
+  const drawing = (holder.drawing = Symbol());
+  const some = cards.slice((page - 1) * CARDS_ON_A_PAGE, page * CARDS_ON_A_PAGE);
+  holder.setAttribute("aria-busy", "true");
+  const records = await Promise.all(some.map(view.fieldsOf));
+  if (holder.drawing !== drawing) return;
+  holder.replaceChildren(...some.map((card, index) => drawCard(card, records[index], view.words, view.extend)));
+  holder.setAttribute("aria-busy", "false");
+  const pages = Math.ceil(cards.length / CARDS_ON_A_PAGE);
+  const turn = async (to) => {
+    await showCards(holder, cards, view, to);
+    holder.focus({ preventScroll: true });
+    holder.scrollIntoView();
+  };
+  if (pages > 1) holder.append(drawPager(page, pages, view.words, turn));
+}

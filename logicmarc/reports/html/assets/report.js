@@ -1,0 +1,74 @@
+
+// The report's filters, search and chart.
+
+const index = JSON.parse(byId("index").textContent);
+const cards = unpackCards(index);
+const bars = [...document.querySelectorAll(".bar")];
+const parsed = new Promise((resolve) => document.addEventListener("DOMContentLoaded", resolve));
+const blocks = new Map();
+
+async function unpackBlock(number) {
+  if (number > 0) await parsed;
+  const bytes = Uint8Array.from(atob(byId(`block-${number}`).textContent), (byte) => byte.charCodeAt(0));
+  return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
+async function fieldsOf(card) {
+  const number = Math.floor(card.index / index.block);
+  if (!blocks.has(number)) blocks.set(number, unpackBlock(number));
+  return (await blocks.get(number))[card.index % index.block];
+}
+
+// So that "capek" finds "Čapek".
+const folded = (text) => text.normalize("NFD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+
+function matches(card, finding, terms) {
+  finding.searched ??= folded(
+    [card.id, card.title, finding.kind.check, finding.message, finding.field].join("\n"),
+  );
+  return terms.every((term) => finding.searched.includes(term));
+}
+
+function filter() {
+  const [check, tag, file] = ["check", "tag", "file"].map((id) => byId(id).value);
+  const terms = folded(byId("search").value).split(/\s+/).filter(Boolean);
+  const kinds = new Set(index.kinds.filter((kind) => (
+    byId(`show-${kind.severity}`).checked && (!check || kind.check === check) && (!tag || kind.tag === tag)
+  )));
+  const chosen = [];
+  let count = 0;
+  for (const card of cards) {
+    if (file && card.file !== file) continue;
+    const findings = card.findings.filter(
+      (finding) => kinds.has(finding.kind) && (!terms.length || matches(card, finding, terms)),
+    );
+    if (findings.length) chosen.push({ ...card, findings });
+    count += findings.length;
+  }
+  for (const bar of bars) bar.setAttribute("aria-pressed", bar.value === check);
+  byId("matching").textContent = count
+    ? fill(index.words.matching, { findings: count, records: chosen.length })
+    : index.words.no_match;
+  byId("findings").classList.toggle("only-faulty", byId("only-faulty").checked);
+  showCards(byId("findings"), chosen, { words: index.words, fieldsOf });
+}
+
+function offer(id, values) {
+  for (const value of new Set(values)) if (value) byId(id).append(new Option(printable(value), value));
+}
+
+offer("check", index.kinds.map((kind) => kind.check).sort());
+offer("tag", index.kinds.map((kind) => kind.tag).sort());
+offer("file", cards.map((card) => card.file));
+for (const bar of bars) {
+  bar.onclick = () => {
+    byId("check").value = byId("check").value === bar.value ? "" : bar.value;
+    filter();
+    if (byId("filters").getBoundingClientRect().top < 0) byId("filters").scrollIntoView();
+  };
+}
+byId("filters").oninput = (event) => event.target.type === "search" && filter();
+byId("filters").onchange = (event) => event.target.type !== "search" && filter();
+byId("filters").onsubmit = (event) => event.preventDefault();
+byId("filters").onreset = () => setTimeout(filter);
+filter();

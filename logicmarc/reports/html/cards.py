@@ -1,0 +1,87 @@
+"""Findings grouped by record, in the compact form that assets/records.js draws."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
+from logicmarc.facts.field import Field
+from logicmarc.facts.lookup import fields_at
+from logicmarc.reports.reasons import Reasons
+from logicmarc.results.findings import Placed
+from logicmarc.wording import UNPRINTABLE
+
+_RECORDS_AT_ONCE = 1_000
+
+
+class Card(NamedTuple):
+    """A record, or a place in the input where none could be read."""
+
+    file: str
+    ordinal: int | None
+    id: str | None
+    title: str | None
+    # Each is: kind, message, the field's position (0 for the record), marks, the field's text for searching.
+    findings: list[tuple[int, int, int, tuple[str | int, ...], int]]
+
+
+class Deck:
+    """Makes cards, and keeps once what their findings repeat. A finding holds indexes into these tables."""
+
+    def __init__(self, reasons: Reasons) -> None:
+        self._reasons = reasons
+        self._kinds: dict[tuple[str | None, ...], int] = {}
+        self._texts: dict[str, int] = {}
+
+    def cards(self, batch: Batch, placed: Iterable[Placed]) -> Iterator[tuple[int | None, Card, list[Field]]]:
+        """Each card with the key of its record, and all its fields."""
+        groups = [(r, list(group)) for (r, _, _), group in groupby(placed, _owner)]
+        for start in range(0, len(groups), _RECORDS_AT_ONCE):
+            some = groups[start : start + _RECORDS_AT_ONCE]
+            records = _whole_records(batch, [r for r, _ in some if r is not None])
+            for r, group in some:
+                yield r, self._card(group), [] if r is None else records.get(r, [])
+
+    def tables(self) -> dict[str, Any]:
+        names = ("check", "severity", "tag", "reason", "source")
+        kinds = [dict(zip(names, kind, strict=True)) for kind in self._kinds]
+        return {"kinds": kinds, "texts": list(self._texts)}
+
+    def _card(self, group: list[Placed]) -> Card:
+        findings = []
+        for f, found in group:
+            kind = (found.check, found.severity, found.tag, self._reasons.of(found), found.source)
+            findings.append(
+                (
+                    self._kinds.setdefault(kind, len(self._kinds)),
+                    self._texts.setdefault(found.message, len(self._texts)),
+                    (f or 0) & POSITION_MASK,
+                    found.marks,
+                    self._texts.setdefault(str(found.field or ""), len(self._texts)),
+                )
+            )
+        last = group[-1][1]
+        return Card(last.file, last.record, last.id, last.title, findings)
+
+
+def script_json(value: object) -> str:
+    """JSON that can neither end the script element that holds it nor drive a terminal."""
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    return UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def _owner(item: Placed) -> tuple[int | None, str, int | None]:
+    f, finding = item
+    return None if f is None else f >> POSITION_BITS, finding.file, finding.record
+
+
+def _whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
+    keys = to_numpy(batch.fields["f"])
+    records: dict[int, list[Field]] = {}
+    for f, field in fields_at(batch, keys[np.isin(keys >> POSITION_BITS, rs)].tolist()).items():
+        records.setdefault(f >> POSITION_BITS, []).append(field)
+    return records

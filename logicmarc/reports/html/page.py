@@ -1,0 +1,115 @@
+"""Writes the page. Its findings are plain JSON; whole records follow in compressed blocks, unpacked when shown."""
+
+import json
+import zlib
+from base64 import b64encode
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from typing import TextIO
+
+from jinja2 import Environment, StrictUndefined
+
+from logicmarc.facts.batch import Batch
+from logicmarc.facts.field import Field
+from logicmarc.language.program import CheckClause
+from logicmarc.reports.html.cards import Card, Deck, script_json
+from logicmarc.reports.reasons import Reasons
+from logicmarc.reports.summary import counts_by_check, record_counts
+from logicmarc.reports.words import WORDS, number
+from logicmarc.results.findings import Placed
+from logicmarc.results.summary import SEVERITIES, Summary
+from logicmarc.wording import Language, printable
+
+ASSETS = Path(__file__).with_name("assets")
+MOST_FINDINGS = 100_000
+# Even past that limit, so that every bar of the chart leads to examples.
+FEWEST_OF_A_CHECK = 200
+
+_RECORDS_IN_A_BLOCK = 100
+
+
+def write_html(
+    batches: Iterable[tuple[Batch, list[Placed]]],
+    out: TextIO,
+    summary: Summary,
+    clauses: Sequence[CheckClause],
+    tallies: Sequence[CheckClause],
+    language: Language,
+) -> None:
+    """The batches hold whole records. `summary` is read only after them."""
+    reasons = Reasons(clauses, language)
+    contents = _Contents(Deck(reasons))
+    for batch, placed in batches:
+        contents.add(batch, placed)
+        del batch, placed
+    contents.pack()
+    words = {name: phrase.say(language) for name, phrase in WORDS.items()}
+    index = contents.deck.tables() | {"cards": contents.cards, "block": _RECORDS_IN_A_BLOCK, "words": words}
+    style = _asset("records.css") + _asset("report.css")
+    script = _asset("records.js") + _asset("report.js")
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters.update(number=partial(number, language=language), printable=printable)
+    page = environment.from_string(_asset("report.html")).generate(
+        language=language,
+        words=words,
+        style=style,
+        script=script,
+        policy=f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}; img-src data:",
+        summary=summary,
+        severities=SEVERITIES,
+        counts=record_counts(summary, tallies, language),
+        bars=counts_by_check(summary),
+        reasons=reasons,
+        files=list(dict.fromkeys(card.file for card in contents.cards)),
+        shown=contents.shown,
+        total=summary.findings.total(),
+        index=script_json(index),
+        blocks=contents.blocks,
+    )
+    out.writelines(page)
+
+
+class _Contents:
+    """The findings that the page has room for, with their records."""
+
+    def __init__(self, deck: Deck) -> None:
+        self.deck = deck
+        self.cards: list[Card] = []
+        self.blocks: list[str] = []
+        self.shown = 0
+        self._by_check: Counter[tuple[str, str]] = Counter()
+        self._unpacked: list[list[Field]] = []
+
+    def add(self, batch: Batch, placed: list[Placed]) -> None:
+        for _, card, fields in self.deck.cards(batch, filter(self._admit, placed)):
+            self.cards.append(card)
+            self._unpacked.append(fields)
+            if len(self._unpacked) == _RECORDS_IN_A_BLOCK:
+                self.pack()
+
+    def pack(self) -> None:
+        if self._unpacked:
+            text = json.dumps(self._unpacked, ensure_ascii=False, separators=(",", ":"))
+            self.blocks.append(b64encode(zlib.compress(text.encode(errors="replace"))).decode())
+            self._unpacked = []
+
+    def _admit(self, item: Placed) -> bool:
+        check = item[1].check, item[1].severity
+        if self.shown >= MOST_FINDINGS and self._by_check[check] >= FEWEST_OF_A_CHECK:
+            return False
+        self.shown += 1
+        self._by_check[check] += 1
+        return True
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
+
+
+def _hash(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"
