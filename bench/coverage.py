@@ -18,6 +18,7 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import redirect_stderr, suppress
+from itertools import groupby
 from pathlib import Path
 
 import pymarc
@@ -94,7 +95,10 @@ def by_yaz(data: bytes, form: str) -> list[Text]:
                     for pair in subfield.items()
                 )
             )
-    return records
+    # It gives each record of an envelope twice in a row.
+    return (
+        [record for record, _ in groupby(records)] if re.search(rb"OAI-PMH|searchRetrieve", data) else records
+    )
 
 
 def compare(path: Path, form: str) -> list[int]:

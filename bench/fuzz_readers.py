@@ -27,7 +27,8 @@ with atheris.instrument_imports(include=["logicmarc"]):
 
 SEED = "LDR 00000nam a2200000 i 4500\n001 1\n007 cr-cn-\nFMT BK\n245 10 $aKůň & {dollar}5 /$cX\n\n" * 2
 MORE_SEEDS = [
-    b'<OAI-PMH><record><header status="deleted"><identifier>a</identifier></header></record><record><oai_marc>'
+    b'<OAI-PMH><record><header status="deleted"><identifier>a</identifier></header></record>'
+    b"<record><oai_marc>"
     b'<fixfield id="LDR">nam a22 i 4500</fixfield><varfield id="245" i1="1" i2=" "><!-- c -->'
     b'<subfield label="a"><![CDATA[x]]>&#269;</subfield></varfield></oai_marc></record></OAI-PMH>',
     b'{"leader":"x","controlfield":[{"tag":"001","data":"1"}],"datafield":[{"tag":"245","ind":"10",'

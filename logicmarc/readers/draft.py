@@ -4,8 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from logicmarc.facts.field import Field
-from logicmarc.readers import faults
+from logicmarc.readers import faults, limits
 from logicmarc.readers.faults import Fault, excerpt
+
+
+class HopelessRecordError(Exception):
+    """A record has so many faults that reading it is given up."""
+
+    fault = faults.HOPELESS_RECORD.fill(limit=limits.RECORD_FAULTS)
 
 
 @dataclass
@@ -22,6 +28,8 @@ class Draft:
         self.places.append(place)
 
     def report(self, fault: Fault, place: int = 0) -> "Draft":
+        if len(self.faults) == limits.RECORD_FAULTS:
+            raise HopelessRecordError
         self.faults.append((fault, place))
         return self
 

@@ -104,7 +104,15 @@ ENDLESS_RECORD = _file(
     "No record ends within {limit} MB, so the rest of the file was not read.",
     "Ani po {limit} MB záznam nekončí, zbytek souboru proto nebyl přečten.",
 )
+HOPELESS_FILE = _file(
+    "The file is too damaged to read on: it has more than {limit} faults within a few megabytes.",
+    "Soubor je příliš poškozený na další čtení: v několika megabajtech má více než {limit} chyb.",
+)
 
+HOPELESS_RECORD = _unreadable(
+    "The record has more than the limit of {limit} faults.",
+    "Záznam má více než povolených {limit} poškození.",
+)
 UNIMARC_RECORD = _unreadable(
     "The record is UNIMARC, not MARC 21, and was not checked.",
     "Záznam je ve formátu UNIMARC, nikoli MARC 21, a nebyl zkontrolován.",

@@ -1,7 +1,7 @@
 """One chunk into one batch: regular records by the fast path, and the others by the careful one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from logicmarc.facts.arrays import Numbers
 from logicmarc.facts.batch import Batch, Deletion, Problem
 from logicmarc.facts.build import BatchBuilder, control_number
-from logicmarc.facts.combine import interleaved
+from logicmarc.facts.combine import concatenate, interleaved
 from logicmarc.facts.field import Field
 from logicmarc.facts.tags import TagSelection
 from logicmarc.readers import faults, limits
@@ -41,6 +41,7 @@ class Collector:
         self.builder = BatchBuilder(file, tags)
         self.problems: list[Problem] = []
         self.r = self.count = 0
+        self.met_unimarc = False
 
     def report(self, fault: Fault) -> None:
         self.problems.append(Problem(*fault, self.file, None, self.r))
@@ -69,9 +70,8 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
     outline = form.outline(data)
     spans = zip(outline.starts, outline.ends, strict=True)
     decoder = Decoder((data[start:end] for start, end in spans), chunk.encoding)
-    total = len(outline.starts)
-    odd, regular = np.ones(total, bool), None
-    if form.scanner and total and len(data) >= FAST_PATH_BYTES:
+    odd, regular = np.ones(len(outline.starts), bool), None
+    if form.scanner and len(odd) and len(data) >= FAST_PATH_BYTES:
         from logicmarc.readers.vectorised.regular import Regular
 
         scan = import_module(f"logicmarc.readers.vectorised.{form.scanner}").scan
@@ -79,55 +79,56 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
         odd = regular.odd
 
     collector = Collector(file, tags)
-    # What each stretch of the outline adds to `r` and to the ordinal.
-    read, counted = np.ones(total, np.int64), np.ones(total, np.int64)
+    rs, ordinals = _read_odd(chunk, outline, odd, decoder, collector)
+    if len(collector.problems) > limits.CHUNK_PROBLEMS:
+        return _refused(file, faults.HOPELESS_FILE.fill(limit=limits.CHUNK_PROBLEMS))
+    if chunk.first and collector.met_unimarc and not rs[-1]:
+        return _refused(file, faults.UNIMARC_FILE)
+    batch = collector.builder.batch()
+    if regular and not odd.all():
+        batch = interleaved(regular.batch(file, rs, ordinals), batch)
+
+    count = int(ordinals[-1]) - 1
+    problems = [Problem(*fault, file, None, 0) for fault in decoder.remarks] + collector.problems
+    problems += [Problem(*fault, file, None, int(rs[index])) for index, fault in outline.faults]
+    last_is_cut = any(problem.ordinal == count and problem.severity == "error" for problem in problems)
+    if chunk.last and not last_is_cut and (end := form.missing_end(data)):
+        problems.append(Problem(*faults.CUT_FILE.fill(end=end), file, None, int(rs[-1])))
+    batch.problems = sorted(problems, key=lambda problem: (problem.r, problem.recovered))
+    batch.deletions = [Deletion(oai_id, int(rs[index])) for index, oai_id in outline.deletions]
+    return Parsed(batch, count)
+
+
+def only_fault(file: str, fault: Fault) -> Parsed:
+    return Parsed(replace(concatenate([]), problems=[Problem(*fault, file, None, 0)]))
+
+
+def _refused(file: str, fault: Fault) -> Parsed:
+    return replace(only_fault(file, fault), refused=True)
+
+
+def _read_odd(
+    chunk: Chunk, outline: Outline, odd: Numbers, decoder: Decoder, collector: Collector
+) -> tuple[Numbers, Numbers]:
+    """Collects the odd records. Returns `r` and the ordinal at each span of the outline and at its end."""
+    read, counted = np.ones(len(odd), np.int64), np.ones(len(odd), np.int64)
     places = _Places(chunk)
-    previous = unimarc = 0
+    form = chunk.form
+    previous = 0
     for index in np.flatnonzero(odd).tolist():
         collector.r += index - previous
         collector.count += index - previous
         previous, r, count = index + 1, collector.r, collector.count
         for draft in _drafts(chunk, outline, index, decoder):
             fields = settle(draft, needs_leader=form.needs_leader, encoding_known=not decoder.unknown)
-            unimarc += draft.faults == [(faults.UNIMARC_RECORD, 0)]
-            found = [
-                fault.at(form.unit, places.of(outline.starts[index]) + place) for fault, place in draft.faults
-            ]
+            collector.met_unimarc |= draft.faults == [(faults.UNIMARC_RECORD, 0)]
+            start = outline.starts[index]
+            found = [fault.at(form.unit, places.of(start) + place) for fault, place in draft.faults]
             collector.add(draft, fields, found, outline.oai_ids.get(index))
         read[index], counted[index] = collector.r - r, collector.count - count
-    rs, ordinals = _running(read), _running(counted) + 1
-    if chunk.first and unimarc and not rs[-1]:
-        refusal = Collector(file, tags)
-        refusal.report(faults.UNIMARC_FILE)
-        return Parsed(_with_problems(refusal.builder.batch(), refusal.problems), refused=True)
-
-    batch = collector.builder.batch()
-    if regular and not odd.all():
-        batch = interleaved(regular.batch(file, rs, ordinals), batch)
-    general = [(0, fault) for fault in decoder.remarks] + outline.faults
-    if (
-        chunk.last
-        and not _ends_in_damage(collector, int(ordinals[-1]) - 1)
-        and (end := form.missing_end(data))
-    ):
-        general.append((total, faults.CUT_FILE.fill(end=end)))
-    problems = [Problem(*fault, file, None, int(rs[index])) for index, fault in general]
-    batch.deletions = [Deletion(oai_id, int(rs[index])) for index, oai_id in outline.deletions]
-    early = len(decoder.remarks)
-    return Parsed(
-        _with_problems(batch, problems[:early] + collector.problems + problems[early:]), int(ordinals[-1]) - 1
-    )
-
-
-def _with_problems(batch: Batch, problems: list[Problem]) -> Batch:
-    batch.problems = sorted(problems, key=lambda problem: (problem.r, problem.recovered))
-    return batch
-
-
-def _ends_in_damage(collector: Collector, count: int) -> bool:
-    return any(
-        problem.ordinal == count and problem.severity == "error" for problem in collector.problems[-11:]
-    )
+        if len(collector.problems) > limits.CHUNK_PROBLEMS:
+            break
+    return _running(read), _running(counted) + 1
 
 
 def _running(steps: Numbers) -> Numbers:
@@ -143,8 +144,10 @@ def _drafts(chunk: Chunk, outline: Outline, index: int, decoder: Decoder) -> Ite
     if form.field_to_a_line and len(raw) > limits.LINE_BYTES < max(map(len, raw.split(b"\n"))):
         yield Draft().report(faults.LONG_LINE.fill(limit=limits.LINE_BYTES // limits.MEGABYTE))
         return
-    for draft in form.read(raw, decoder.encoding_of(raw, form.claim(raw))):
-        yield draft.report(outline.damage[index]) if index in outline.damage else draft
+    for draft in form.drafts(raw, decoder.encoding_of(raw, form.claim(raw))):
+        if index in outline.damage:
+            draft.faults.append((outline.damage[index], 0))
+        yield draft
 
 
 class _Places:

@@ -20,7 +20,7 @@ from logicmarc.readers.draft import Draft
 from logicmarc.readers.faults import Fault
 from logicmarc.readers.forms.objects import draft_of
 from logicmarc.readers.gather import gathered
-from logicmarc.readers.parse import Collector, Parsed, parse
+from logicmarc.readers.parse import Collector, Parsed, only_fault, parse
 from logicmarc.readers.settle import settle
 from logicmarc.readers.streams.archives import Stream, broken, members
 from logicmarc.readers.streams.chunks import Chunk, cut, open_stream
@@ -195,9 +195,7 @@ def _file_jobs(
 
 
 def _fault_job(name: str, fault: Fault) -> _Job:
-    return _Job(
-        _File(name), lambda: Parsed(replace(concatenate([]), problems=[Problem(*fault, name, None, 0)]))
-    )
+    return _Job(_File(name), partial(only_fault, name, fault))
 
 
 def _settled(drafts: list[Draft], name: str, tags: TagSelection) -> Parsed:

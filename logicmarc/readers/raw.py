@@ -68,7 +68,7 @@ def raw_records(name: str, binary: IO[bytes], encoding: str | None = None) -> It
                 if len(raw) > limits.RECORD_BYTES:
                     raise InputError(f"{member}: A record is larger than the limit.")
                 found = decoder.encoding_of(raw, iso2709.claim(raw))
-                (draft,) = iso2709.read(raw, found)
+                (draft,) = iso2709.FORM.drafts(raw, found)
                 ordinal += draft.is_record
                 yield RawRecord(ordinal if draft.is_record else None, raw, found, settle(draft))
             if position < len(chunk.data):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from logicmarc.facts.field import BLANK, Field
 from logicmarc.readers import faults, limits
-from logicmarc.readers.draft import Draft
+from logicmarc.readers.draft import Draft, HopelessRecordError
 from logicmarc.readers.faults import Fault, excerpt
 from logicmarc.readers.spelling import BLANKS, LEADER_LENGTH, control_text, leader_text, nfc
 
@@ -27,7 +27,10 @@ def settle(draft: Draft, *, needs_leader: bool = True, encoding_known: bool = Tr
         refusal = faults.MANY_FIELDS.fill(limit=limits.RECORD_FIELDS), 0
     if refusal is None and _is_unimarc(draft.fields):
         refusal = faults.UNIMARC_RECORD, 0
-    fields = [] if refusal else _fields(draft)
+    try:
+        fields = [] if refusal else _fields(draft)
+    except HopelessRecordError as error:
+        fields, refusal = [], (error.fault, 0)
     if refusal is None and len(fields) <= 1 and all(field.tag == "LDR" for field in fields):
         if any(fault == faults.CUT_RECORD for fault, _ in draft.faults):
             refusal = faults.CUT_TO_NOTHING, 0
@@ -37,7 +40,7 @@ def settle(draft: Draft, *, needs_leader: bool = True, encoding_known: bool = Tr
         draft.faults = [refusal]
         return None
     if needs_leader and fields[0].tag != "LDR":
-        draft.report(faults.NO_LEADER)
+        draft.faults.append((faults.NO_LEADER, 0))
     if not encoding_known:  # that is said once for the file
         draft.faults = [pair for pair in draft.faults if pair[0].check != "input-encoding"]
     _shorten(draft)

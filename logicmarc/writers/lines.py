@@ -56,7 +56,7 @@ def _marks(field: Field, blank: str) -> str:
 def _verified(text: str, fields: Sequence[Field], form: Form) -> bytes:
     forbid(fields, "\n\r\x1d-\x1f")
     raw = text.encode()
-    (draft,) = form.read(raw, "utf-8")
+    (draft,) = form.drafts(raw, "utf-8")
     for written, read in zip_longest(fields, settle(draft) or []):
         if written != read:
             change = f"would be read back as “{read}”" if read else "would be lost"

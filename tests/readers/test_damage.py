@@ -217,3 +217,10 @@ def test_too_many_fields(monkeypatch):
 
 def test_one_record_gives_a_bounded_number_of_problems():
     assert len(read(f"LDR {LEADER}\n" + "???\n" * 1000).problems) == 11
+
+
+def test_hopeless_input_is_given_up(monkeypatch):
+    only_second_is_reported(reading := read(second_changed(XML, b"czenas", b"&" * 20_000)))
+    assert reading.problems[0].unreadable
+    monkeypatch.setattr(limits, "CHUNK_PROBLEMS", 100)
+    assert read(FIRST + b"?\x1d" * 200).summary == [("input-file", "error", None)]

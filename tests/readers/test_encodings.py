@@ -109,6 +109,7 @@ def test_an_unknown_encoding_is_refused(name):
     [
         (b"\x1b(NmIR\x1b(B!", "Мир!"),
         (b"\x1b$1!0! !0!\x1b(B.", "一 一."),
+        (b"\xe2&#x03B1;", "α\u0301"),
         (b"x\x1bp2\x1bs", "x²"),
         (b"\x1b(NM\x1faM", "м\x1faM"),
         (b"\xe3\xf2e &#x201E;", "e\u0302\u0323 „"),

@@ -16,7 +16,7 @@ from tests.readers.support import BOOKS, FIXED, LEADER, clean, data, read, writt
         "2461 $iNa obálce:$aMáj",
         "246\t1\t$i\tNa obálce:\t$a\tMáj\t\t",
         "246\t1\t\\$iNa obálce:\\$aMáj",
-        "246\xa01_\xa0$i\xa0Na obálce:\xa0$a\xa0Máj",
+        "246\xa01_\xa0$i\xa0Na\xa0obálce:\xa0$a\xa0Máj",
         "246 1\\$iNa obálce:$aMáj",
         "246 1_ |i Na obálce: |a Máj",
         "2461 |iNa obálce:|aMáj",

@@ -36,14 +36,7 @@ def expand(text: str) -> str:
         return text
     # Letters beyond ASCII pass through MARC-8 as character references.
     raw = re.sub(r"[^\x00-\x7e]", lambda match: f"&#x{ord(match[0]):04X};", text).encode()
-    raw = _NAME.sub(_bytes, raw)
-    # An accent must not land on the ampersand of a reference.
-    raw = re.sub(rb"([\xe0-\xfe]{1,9})(&#x\w{4,6};)", _accents_after, raw)
-    return marc8.decode(raw)
-
-
-def _accents_after(match: re.Match[bytes]) -> bytes:
-    return match[2] + _references("".join(marc8.table()[byte] for byte in match[1]))
+    return marc8.decode(_NAME.sub(_bytes, raw))
 
 
 def _references(text: str) -> bytes:

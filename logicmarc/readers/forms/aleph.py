@@ -37,6 +37,8 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
     draft = Draft(is_record=raw.lstrip()[:9].isdigit())
     lines: list[tuple[int, str, str, list[str]]] = []
     for place, line in enumerate(decode(raw, encoding).split("\n")):
+        if line[9:10] == "\xa0":  # copied from a web page
+            line = line.replace("\xa0", " ")
         if match := _LINE.match(line):
             tag, marks, text = match[1], (match[2] or match[3] or "").ljust(2), match[4]
             if text.startswith("$$9^") and lines and lines[-1][1] == tag:

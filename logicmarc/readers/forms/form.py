@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from logicmarc.readers.draft import Draft
+from logicmarc.readers.draft import Draft, HopelessRecordError
 from logicmarc.readers.faults import Fault
 
 
@@ -38,3 +38,9 @@ class Form:
     field_to_a_line: bool = False
     boundary: Callable[[bytes], int] | None = None  # the last place to cut at, if `outline` cannot tell
     missing_end: Callable[[bytes], str | None] = lambda data: None  # what the last chunk should end with
+
+    def drafts(self, raw: bytes, encoding: str) -> list[Draft]:
+        try:
+            return self.read(raw, encoding)
+        except HopelessRecordError as error:
+            return [Draft().report(error.fault)]

@@ -54,7 +54,7 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
     lines: list[_Line] = []
     has_leader = False
     for place, text in enumerate(decode(raw, encoding).split("\n")):
-        text = _unmarked(text)
+        text = _unmarked(text if "\x1f" in text else text.replace("\xa0", " "))
         bare = text.strip(notation.SPACES)
         if not bare or bare.startswith("#") or re.fullmatch(r"[-|: ]+|`{3}\w*", bare):
             continue
@@ -115,7 +115,7 @@ def _line(place: int, text: str, has_leader: bool) -> _Line | None:
         return None
     tag, rest = tagged.groups()
     apart = not rest or rest[0] in notation.SPACES
-    if tag.startswith("00") and not re.match(r"\s*[\d#]{0,2}\s*[$\x1f]+[a-z]", rest):
+    if tag.startswith("00") and not re.match(r"\s*+[\d#]{0,2}\s*+[$\x1f]+[a-z]", rest):
         return _Line(place, tag, [rest], True, indent) if apart else None
     if notation.opening(rest) or (tag.isdigit() and (apart or re.match(r"[\d#_\\]{1,2}\s", rest))):
         return _Line(place, tag, [rest], False, indent)

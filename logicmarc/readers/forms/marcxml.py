@@ -108,9 +108,15 @@ def _occurrences(data: bytes, word: bytes, start: int) -> list[int]:
     """Where a word stands. On XML this is several times as fast as `bytes.find`."""
     values = np.frombuffer(data, np.uint8)[start:]
     last = len(word) - 1
-    found = np.flatnonzero((values[:-last] == word[0]) & (values[last:] == word[last]))
-    for place in range(1, last):
-        found = found[values[found + place] == word[place]]
+    rare = max(word.find(b"_"), word.find(b"!"))
+    if rare >= 0:
+        found = np.flatnonzero(values[rare : max(len(values) - last + rare, 0)] == word[rare])
+    else:
+        both = values[:-last] == word[0]
+        both &= values[last:] == word[last]
+        found = np.flatnonzero(both)
+    for place, byte in enumerate(word):
+        found = found[values[found + place] == byte]
     places: list[int] = (found + start).tolist()
     return places
 

@@ -12,7 +12,8 @@ from logicmarc.readers.forms.form import Form, Outline
 from logicmarc.readers.forms.paragraphs import paragraphs
 
 _LEADER = re.compile(rb"(?m)^(?:=FMT.*\n)?[ \t]*=(?:LDR|000)")
-_LINE = re.compile(r"\s*=(\S{3})(?:[ \xa0]{1,2}|\t|$)(.*)")
+_LINE = re.compile(r"\s*=(\S{3})(?: {1,2}|\t|$)(.*)")
+_BROKEN_FIELD = re.compile(r"=|.{0,9}\d{3}\s.{0,3}\$")
 
 
 def recognise(head: bytes) -> Form | None:
@@ -27,13 +28,13 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
     draft = Draft()
     lines: list[tuple[int, str, list[str]]] = []
     for place, line in enumerate(decode(raw, encoding).split("\n")):
+        if line[4:5] == "\xa0":  # copied from a web page
+            line = line.replace("\xa0", " ")
         if match := _LINE.match(line):
             lines.append((place, "LDR" if match[1] == "000" else match[1], [match[2]]))
         elif not line.strip() or line.startswith("#"):
             continue
-        elif (
-            lines and not lines[-1][1].startswith(("00", "LDR")) and not re.match(r"=|\d{3}\s.{0,3}\$", line)
-        ):
+        elif lines and not lines[-1][1].startswith(("00", "LDR")) and not _BROKEN_FIELD.match(line):
             wrapped = lines[-1][2]
             wrapped.append(line if wrapped[-1].endswith(" ") or line[0] in " $" else " " + line)
         else:

@@ -24,12 +24,15 @@ def scan(records: Records) -> Layout:
     starts, ends, odd = records.starts, records.ends, records.odd
     digits = _digits()
     marks = np.flatnonzero(records.bytes < 0x20)
+    if not len(marks):
+        marks = np.zeros(1, np.int64)  # no record is regular, as the checks below will find
     kinds = records.bytes.take(marks)
     others = marks[np.flatnonzero(kinds < 0x1E)]
     closing = records.at(ends - 1) == 0x1D
     odd |= ~closing | (records.at(ends - 2) != 0x1E) | (ends - starts > LONGEST_RECORD)
     if len(others) != np.count_nonzero(closing):
-        records.reject_at(np.setdiff1d(others, ends[closing] - 1, assume_unique=True))
+        last = ends.take(np.searchsorted(ends, others, "right"), mode="clip") - 1
+        records.reject_at(others[others != last])
     records.reject_at(marks[np.flatnonzero((kinds == 0x1F) & ~is_code(records.at(marks + 1)))])
 
     # The directory's terminator serves as the leader's, so that the leader is each record's first field.
@@ -38,10 +41,10 @@ def scan(records: Records) -> Layout:
     firsts = np.searchsorted(positions, starts)
     counts = np.searchsorted(positions, ends) - firsts
     bases = LEADER_LENGTH + ENTRY_LENGTH * (counts - 1) + 1
-    odd |= (counts < 2) | (np.append(positions, 0)[firsts] != starts + bases - 1)
+    odd |= (counts < 2) | (np.append(positions, 0).take(firsts) != starts + bases - 1)
     odd |= records.words(starts, 8) & 0xFF_FFFF_FFFF != digits.take(ends - starts, mode="clip")
     odd |= records.words(starts + 12, 8) & 0xFF_FFFF_FFFF != digits.take(bases, mode="clip")
-    odd |= np.append(marks, 0)[np.searchsorted(marks, starts)] != starts + bases - 1
+    odd |= marks.take(np.searchsorted(marks, starts), mode="clip") != starts + bases - 1
     if counts.sum() != len(positions) or not counts.all():
         inside = ranges(firsts, counts)
         terminators, positions = terminators[inside], positions[inside]

@@ -126,32 +126,27 @@ def _classified(records: Records, opens: Numbers, record: Numbers) -> tuple[Numb
     """For each tag its kind, where it ends, and how far from its start the values of its attributes are."""
     spelling = np.zeros(len(opens), np.uint8)
     kinds, lengths, values = [_UNKNOWN], [0], [[0, 0, 0]]
-    pending = np.arange(len(opens))
     beginnings = records.words(opens, 8)
-    for _ in range(_MOST_SPELLINGS):
-        if not len(pending):
-            break
-        learnt = _learnt(records.data, int(opens[pending[0]]))
-        same = np.empty(0, np.int64)
-        if learnt:
-            kind, text, mask, offsets = learnt
-            first_mask = int.from_bytes(mask[:8], "little")
-            same = np.flatnonzero(beginnings & first_mask == int.from_bytes(text[:8], "little") & first_mask)
-            for at in (min(at, len(text) - 8) for at in range(8, len(text), 8)):
-                part = int.from_bytes(mask[at : at + 8], "little")
-                words = records.words(opens[pending[same]] + at, 8)
-                same = same[words & part == int.from_bytes(text[at : at + 8], "little") & part]
-            spelling[pending[same]] = len(kinds)
-            kinds.append(kind)
-            lengths.append(len(text))
-            values.append(offsets)
-        if len(same):
-            left = np.ones(len(pending), bool)
-            left[same] = False
-            pending, beginnings = pending[left], beginnings[left]
-        else:
-            skipped = np.searchsorted(record[pending], record[pending[0]], "right")
-            pending, beginnings = pending[skipped:], beginnings[skipped:]
+    pending = np.ones(len(opens) + 1, bool)  # the extra one ends the search
+    first = 0
+    while (first := first + int(pending[first:].argmax())) < len(opens) and len(kinds) <= _MOST_SPELLINGS:
+        learnt = _learnt(records.data, int(opens[first]))
+        if learnt is None:
+            pending[first : np.searchsorted(record, record[first], "right")] = False
+            continue
+        kind, text, mask, offsets = learnt
+        part = int.from_bytes(mask[:8], "little")
+        same = np.flatnonzero(beginnings & part == int.from_bytes(text[:8], "little") & part)
+        same = same[pending[same]]
+        for at in (min(at, len(text) - 8) for at in range(8, len(text), 8)):
+            part = int.from_bytes(mask[at : at + 8], "little")
+            words = records.words(opens.take(same) + at, 8)
+            same = same[words & part == int.from_bytes(text[at : at + 8], "little") & part]
+        spelling[same] = len(kinds)
+        pending[same] = pending[first] = False
+        kinds.append(kind)
+        lengths.append(len(text))
+        values.append(offsets)
     return (
         np.array(kinds, np.uint8).take(spelling),
         opens + np.array(lengths).take(spelling),

@@ -149,7 +149,7 @@ class Regular:
         rows = np.append(numbers, 0)[at]
         present = (np.append(owners, -1)[at] == kept) & layout.is_control[rows]
         starts = layout.start[rows]
-        ids = texts.short_spans(self._records.bytes, starts, (layout.end[rows] - starts) * present)
+        ids = texts.spans(self._records.data, starts * present, layout.end[rows] * present)
         ids = ids.rewritten(ids.unstable_rows(), lambda _, text: spelling.nfc(text))
         oai_ids = self._outline.oai_ids
         name = file.encode()
@@ -188,10 +188,11 @@ class Regular:
     def _control_texts(self, rows: Numbers, record: Numbers, tag: Numbers) -> texts.Texts:
         records, layout = self._records, self._layout
         starts, ends = layout.start[rows], layout.end[rows]
-        text = texts.short_spans(records.bytes, starts, ends - starts)
+        text = texts.spans(records.data, starts, ends)
         is_fixed = self._flags[rows] & _FIXED != 0
         blanks = np.flatnonzero(_IS_BLANK.take(text.utf8) & np.repeat(is_fixed, ends - starts))
         hyphenated = text.rows_at(blanks[text.utf8[blanks] == ord("-")])
+        text.utf8 = text.utf8.copy()
         text.utf8[blanks] = 0x20
         # Python takes the few fields in which a hyphen may be meant, and those with more to mend than blanks.
         material = self._material[record]
@@ -218,7 +219,7 @@ class Regular:
         owner = np.repeat(np.arange(len(rows)), counts)
         n = np.arange(1, len(owner) + 1) - (np.cumsum(counts) - counts).take(owner)
         codes, starts, ends = layout.subfields((firsts - 1).take(owner) + n)
-        text = texts.rising_spans(self._records.data, starts, ends)
+        text = texts.spans(self._records.data, starts, ends)
         text = text.rewritten(
             text.unstable_rows(layout.escapes), lambda _, old: spelling.nfc(layout.unescape(old))
         )

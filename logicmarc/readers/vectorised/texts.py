@@ -58,12 +58,13 @@ def offsets_of(lengths: Numbers) -> Numbers:
     return offsets
 
 
-def short_spans(source: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
-    """Spans in any order, copied byte by byte."""
-    return Texts(offsets_of(lengths), source.take(ranges(starts, lengths)))
+def spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
+    if np.all(starts[1:] >= ends[:-1]):
+        return _rising_spans(data, starts, ends)
+    return Texts(offsets_of(ends - starts), np.frombuffer(data, np.uint8).take(ranges(starts, ends - starts)))
 
 
-def rising_spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
+def _rising_spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
     """Spans in order. With their gaps they are an Arrow array, of which every other row is taken."""
     if not len(starts):
         return Texts(np.zeros(1, np.int32), np.empty(0, np.uint8))
