@@ -12,7 +12,7 @@ class Partition:
     """The fields or the subfields of a batch."""
 
     def __init__(self, table: pa.Table) -> None:
-        self._table = table
+        self._table = table = table.combine_chunks()
         self._ranges: dict[str, dict[str | None, tuple[int, int]]] = {}
         self._order = np.empty(0, np.intp)
         if not table.num_rows:

@@ -1,0 +1,52 @@
+"""`logicmarc load`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from logicmarc.cli import options
+from logicmarc.cli.progress import progress_bar
+from logicmarc.cli.streams import remark, remark_problems
+from logicmarc.files import refuse_overwriting
+from logicmarc.wording import Phrase
+
+_DONE = Phrase(
+    "Replaced: {replaced}, deleted: {deleted}, now in the store: {stored}",
+    "Nahrazené: {replaced}, smazané: {deleted}, nyní v úložišti: {stored}",
+)
+_UNKNOWN = Phrase(
+    "Deletions that named no stored record: {unknown_deletions}",
+    "Pokyny ke smazání, kterým neodpovídá žádný uložený záznam: {unknown_deletions}",
+)
+
+
+def load(
+    store: Annotated[
+        str, typer.Argument(metavar="STORE.duckdb", help="The store; it is made if it is not there.")
+    ],
+    files: options.Files,
+    lang: options.Lang = None,
+    encoding: options.Encoding = None,
+    workers: options.Workers = None,
+) -> int:
+    """Keep records in a store, which other commands accept in place of files."""
+    from logicmarc.api.running import Run
+    from logicmarc.api.storing import Reading
+    from logicmarc.reports.summary import records_line
+    from logicmarc.store.load import load_batches
+
+    language = options.language(lang)
+    refuse_overwriting(Path(store), files)
+    reading = Reading(Run(lang=language, encoding=encoding, workers=workers))
+    try:
+        with progress_bar(files, language) as reading.run.progress:
+            loaded = load_batches(Path(store), reading.batches(files), reading.run.threads)
+    finally:
+        remark_problems(reading.problems, language)
+    remark(records_line(reading.summary, [], language))
+    remark(_DONE.say(language, **asdict(loaded)))
+    if loaded.unknown_deletions:
+        remark(_UNKNOWN.say(language, **asdict(loaded)))
+    return int(any(problem.severity != "note" for problem in reading.problems))

@@ -1,0 +1,31 @@
+"""A workspace that reads a store in place, so that a selective query touches only the rows that it asks for."""
+
+from pathlib import Path
+
+from logicmarc.analysis.plan import Plan
+from logicmarc.engines.duck.workspace import WIDE_COLUMNS, DuckWorkspace
+from logicmarc.engines.sql.access import Scan
+from logicmarc.engines.workspace import Given
+from logicmarc.errors import InputError
+from logicmarc.store.format import attach, one_of, require_known_format
+
+
+class StoreWorkspace(DuckWorkspace):
+    def __init__(self, plan: Plan, given: Given, threads: int, path: Path) -> None:
+        super().__init__(plan, given, threads)
+        try:
+            attach(self.connection, path)
+            require_known_format(self.connection, path)
+        except InputError:
+            self.close()
+            raise
+
+    def record_count(self) -> int:
+        return self._run("SELECT count(*) FROM store.stored_records")[0][0]
+
+    def has_rows(self, scan: Scan) -> bool:
+        return scan.tags != frozenset()
+
+    def scan(self, scan: Scan) -> str:
+        condition = f"{one_of('tag', scan.tags)} AND {one_of('code', scan.codes)}"
+        return f"(SELECT {WIDE_COLUMNS[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"

@@ -1,0 +1,1 @@
+"""Facts kept in a DuckDB file, and exported for other tools."""

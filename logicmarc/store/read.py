@@ -1,0 +1,68 @@
+"""A store read back as batches."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch, Problem
+from logicmarc.facts.tags import TagSelection
+from logicmarc.store.format import one_of, opened, require_known_format
+from logicmarc.wording import Phrase
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_END = 1 << (62 - POSITION_BITS)  # past any r
+# Whole records are several times the size of those cut down to a rule set's tags.
+_MOST_WHOLE_RECORDS = 20_000
+
+
+def store_ranges(path: Path, batch_size: int) -> list[tuple[int, int]]:
+    """Half-open ranges of `r` that cover the store, each with at most that many records. There is always one."""
+    with opened(path, 1) as connection:
+        require_known_format(connection, path)
+        keys = connection.sql("SELECT r FROM store.stored_records").to_arrow_table()
+    starts = np.sort(to_numpy(keys["r"]))[batch_size::batch_size].tolist() if len(keys) else []
+    return list(zip([0, *starts], [*starts, _END], strict=True))
+
+
+def read_store(
+    path: Path,
+    tags: TagSelection,
+    batch_size: int,
+    threads: int = 1,
+    ranges: list[tuple[int, int]] | None = None,
+) -> Iterator[Batch]:
+    """The records keep the store's `r`, which rises but may have gaps."""
+    ranges = ranges or store_ranges(
+        path, min(batch_size, _MOST_WHOLE_RECORDS) if tags is None else batch_size
+    )
+    share = path.stat().st_size // len(ranges)
+    with opened(path, threads) as connection:
+        for start, end in ranges:
+            records = f"r >= {start} AND r < {end}"
+            fields = f"f >= {start << POSITION_BITS} AND f < {end << POSITION_BITS} AND {one_of('tag', tags)}"
+            yield Batch(
+                _table(connection, "records", RECORDS, f"{records} ORDER BY r"),
+                _table(connection, "fields", FIELDS, f"{fields} ORDER BY f"),
+                _table(connection, "subfields", SUBFIELDS, f"{fields} ORDER BY f, n"),
+                stored_problems(connection, records),
+                input_bytes=share,
+            )
+
+
+def stored_problems(connection: "DuckDBPyConnection", condition: str = "true") -> list[Problem]:
+    rows = connection.execute(
+        "SELECT check_id, severity, message_en, message_cs, file, ordinal, r, recovered, unreadable, id "
+        f"FROM store.stored_problems WHERE {condition} ORDER BY place"
+    ).fetchall()
+    return [Problem(check, severity, Phrase(en, cs), *rest) for check, severity, en, cs, *rest in rows]
+
+
+def _table(connection: "DuckDBPyConnection", name: str, schema: pa.Schema, condition: str) -> pa.Table:
+    select = f"SELECT {', '.join(schema.names)} FROM store.stored_{name} WHERE {condition}"
+    return pa.Table.from_arrays(connection.sql(select).to_arrow_table().columns, schema=schema)
