@@ -26,3 +26,8 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def printable_json(line: str) -> str:
+    """JSON leaves some control characters bare, and a terminal would obey them."""
+    return line if line.isprintable() else UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", line)

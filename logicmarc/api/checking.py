@@ -1,7 +1,10 @@
 """Checking records."""
 
+import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Unpack
 
 import numpy as np
@@ -13,6 +16,7 @@ from logicmarc.engines.evaluation import Rows, gather
 from logicmarc.facts.arrays import to_numpy
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.tags import TagSelection, union
+from logicmarc.results.baseline import Baseline, Entry
 from logicmarc.results.finding import COLUMNS, SCHEMA, Finding
 from logicmarc.results.findings import Placed, findings_of
 from logicmarc.results.lookup import TITLE_TAG
@@ -37,10 +41,19 @@ class Report:
         return pa.table([[getattr(finding, column) for finding in self] for column in COLUMNS], schema=SCHEMA)
 
 
-def check(sources: Sources, rules: RulesLike = None, **options: Unpack[Options]) -> Report:
+def check(
+    sources: Sources,
+    rules: RulesLike = None,
+    *,
+    baseline: str | os.PathLike[str] | None = None,
+    **options: Unpack[Options],
+) -> Report:
     """Checks files, folders, stores or `pymarc.Record`s. Damage in the input is a finding, not an exception."""
-    checking = Checking(compile_rules(rules), Run(**options))
-    return Report(list(checking.findings(sources)), checking.summary)
+    accepted = None if baseline is None else Baseline(Path(baseline))
+    checking = Checking(compile_rules(rules), Run(**options), baseline=accepted)
+    findings = list(checking.findings(sources))
+    checking.summary.stale = len(checking.stale_entries())
+    return Report(findings, checking.summary)
 
 
 def iter_findings(sources: Sources, rules: RulesLike = None, **options: Unpack[Options]) -> Iterator[Finding]:
@@ -51,10 +64,13 @@ def iter_findings(sources: Sources, rules: RulesLike = None, **options: Unpack[O
 class Checking:
     """One run of the checks. `summary` is complete when its findings have been gone through."""
 
-    def __init__(self, rules: Compiled, run: Run, detailed: bool = True) -> None:
+    def __init__(
+        self, rules: Compiled, run: Run, detailed: bool = True, baseline: Baseline | None = None
+    ) -> None:
         self.rules, self.run = rules, run
         self.summary = Summary(tallies={clause.id: 0 for clause in rules.tallies})
-        self.detailed = detailed
+        self.baseline = baseline
+        self.detailed = detailed or baseline is not None
         self.goals = [clause.predicate for clause in (*rules.clauses, *rules.tallies)]
 
     @property
@@ -65,7 +81,7 @@ class Checking:
         if self.run.engine == "spark":
             from logicmarc.api import on_spark
 
-            yield from on_spark.findings(self, sources)
+            yield from filter(self._is_new, on_spark.findings(self, sources))
             return
         for _, placed in self.by_batch(self.run.read(sources, self.tags)):
             del _
@@ -86,7 +102,24 @@ class Checking:
         if self.rules.ignored_input:
             placed = [item for item in placed if item[1].check not in self.rules.ignored_input]
         self.summary.findings.update((finding.check, finding.severity) for _, finding in placed)
+        if self.baseline:
+            self.baseline.ids_seen |= self.baseline.ids.intersection(batch.records["id"].to_pylist())
+            return [item for item in placed if self._is_new(item[1])]
         return placed
+
+    def stale_entries(self) -> list[Entry]:
+        ran, loaded = (
+            {c.id for c in clauses} for clauses in (self.rules.clauses, self.rules.plan.program.checks)
+        )
+        return self.baseline.stale(ran, loaded) if self.baseline else []
+
+    def _is_new(self, finding: Finding) -> bool:
+        """Moves an accepted finding from the one count to the other."""
+        if self.baseline is None or not self.baseline.accepts(finding):
+            return True
+        self.summary.accepted += 1
+        self.summary.findings -= Counter([(finding.check, finding.severity)])
+        return False
 
 
 def evaluate_places(

@@ -1,18 +1,23 @@
 """Asking questions of records."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Unpack
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Unpack, cast
 
 import pyarrow as pa
 
 from logicmarc.api.rules import Compiled, RulesLike, compile_rules
-from logicmarc.api.running import Options, Run, Sources
+from logicmarc.api.running import Options, Run, Sources, each_source
+from logicmarc.engines.evaluation import Evaluation
+from logicmarc.facts.combine import concatenate
 from logicmarc.language.program import ANSWER
 from logicmarc.results.answers import AnswerShape, Cell
 from logicmarc.results.finding import Finding
 from logicmarc.results.findings import problem_finding
 from logicmarc.results.summary import Summary, count_input
+from logicmarc.store.format import is_store
+from logicmarc.store.read import stored_problems
 
 
 @dataclass
@@ -71,7 +76,12 @@ class Querying:
             yield from self.shape.rows(table)
 
     def _tables(self, sources: Sources) -> Iterator[pa.Table]:
+        each = each_source(sources)
+        alone = each[0] if isinstance(each, Sequence) and len(each) == 1 else None
         with self.run.evaluation(self.rules, [ANSWER]) as evaluation:
+            if self.run.engine == "duckdb" and is_store(alone):
+                yield from self._in_place(evaluation, Path(cast(str, alone)))
+                return
             for batch, rows in evaluation.batches(
                 self.run.read(sources, self.rules.plan.tags([ANSWER])), self.shape.order
             ):
@@ -82,3 +92,15 @@ class Querying:
             if evaluation.global_goals:
                 evaluation.across_records().derive([ANSWER])
                 yield from evaluation.across_records().rows(ANSWER, self.shape.order)
+
+    def _in_place(self, evaluation: Evaluation, store: Path) -> Iterator[pa.Table]:
+        from logicmarc.engines.duck.on_store import StoreWorkspace
+
+        workspace = StoreWorkspace(self.rules.plan, self.rules.given, self.run.threads, store)
+        evaluation.adopt(workspace)
+        problems = stored_problems(workspace.connection)
+        count_input(self.summary, replace(concatenate([]), problems=problems))
+        self.summary.records = workspace.record_count()
+        self.problems = [problem_finding(problem, self.run.lang) for problem in problems]
+        workspace.derive([ANSWER])
+        yield from workspace.rows(ANSWER, self.shape.order)

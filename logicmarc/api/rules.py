@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -57,6 +58,9 @@ class Rules:
             [ids] if isinstance(ids, str) else list(ids) for ids in (select, ignore)
         )
 
+        # Defaults from a settings file, which may not fit sets that were then named by hand.
+        self._optional: set[str] = set()
+
     @cached_property
     def _compiled(self) -> Compiled:
         return self._compile(None)
@@ -70,7 +74,8 @@ class Rules:
         sheets = {name: _sheet(name, table, False) for name, table in self._facts.items()}
         plan = cached_plan(sources, query, {name: sheet.width for name, sheet in sheets.items()})
         program = plan.program
-        given = _parameter_rows(program, self._params)
+        params = {n: v for n, v in self._params.items() if n in program.parameters or n not in self._optional}
+        given = _parameter_rows(program, params)
         notices = list(program.notices)
         for name, sheet in sheets.items():
             predicate, columns = program.tables[name]
@@ -78,14 +83,18 @@ class Rules:
                 sheet = _sheet(name, self._facts[name], True)
             given[predicate] = sheet.facts(columns, program.types[predicate])
             notices += sheet.notices
-            if not any(predicate in stratum.reads for stratum in plan.strata):
+            if (
+                query is None
+                and name not in self._optional
+                and not any(predicate in stratum.reads for stratum in plan.strata)
+            ):
                 notices.append(
                     f"no rule reads the table `{name}`. {suggestion(name, {*program.tables} - {name}, '')}"
                 )
         checks = [clause for clause in program.checks if clause.severity != "tally"]
         ids = {clause.id for clause in checks}
-        ignored = _matching(self._ignore, ids | program.dropped)
-        chosen = (_matching(self._select, ids) if self._select else ids) - ignored
+        ignored = _matching(self._ignore, ids | program.dropped, self._optional)
+        chosen = (_matching(self._select, ids, set()) if self._select else ids) - ignored
         tallies = [clause for clause in program.checks if clause.severity == "tally"]
         return Compiled(plan, given, [c for c in checks if c.id in chosen], tallies, ignored - ids, notices)
 
@@ -97,6 +106,19 @@ def compile_rules(rules: RulesLike, query: str | None = None) -> Compiled:
     if not isinstance(rules, Rules):
         rules = Rules(rules) if isinstance(rules, str | os.PathLike | RuleText) else Rules(*(rules or ()))
     return rules._compiled if query is None else rules._compile(query)
+
+
+def with_more_rules(rules: Rules, more: RuleSource) -> Rules:
+    extended = copy(rules)
+    extended._sets = (*(rules._sets or [sets.DEFAULT]), more)
+    vars(extended).pop("_compiled", None)
+    return extended
+
+
+def with_optional(rules: Rules, names: Iterable[str]) -> Rules:
+    """Lets these parameters, tables and ignored ids be unknown to the sets."""
+    rules._optional = set(names)
+    return rules
 
 
 def _sheet(name: str, table: TableSource, single_column: bool) -> Sheet:
@@ -138,13 +160,13 @@ def _parameter_value(name: str, parameter: Parameter, given: Value) -> Value:
     return value
 
 
-def _matching(patterns: Sequence[str], ids: set[str]) -> set[str]:
+def _matching(patterns: Sequence[str], ids: set[str], optional: set[str]) -> set[str]:
     from logicmarc.readers import INPUT_CHECKS
 
     known, found = ids | INPUT_CHECKS.keys(), set()
     for pattern in patterns:
         matches = {id for id in known if fnmatchcase(id, pattern)}
-        if not matches:
+        if not matches and pattern not in optional:
             raise LogicMarcError(
                 f"there is no check `{pattern}`. {suggestion(pattern, known, 'See `logicmarc rules`.')}"
             )

@@ -5,15 +5,20 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, cast
 
 from logicmarc.api.rules import Compiled
 from logicmarc.engines.evaluation import Evaluation
 from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.facts.batch import Batch
+from logicmarc.facts.combine import renumbered
 from logicmarc.facts.tags import TagSelection
 from logicmarc.parallel import default_workers
 from logicmarc.readers import Content, read_batches
+from logicmarc.store.format import is_store
+from logicmarc.store.read import read_store
 from logicmarc.wording import Language
 
 if TYPE_CHECKING:
@@ -60,9 +65,35 @@ class Run:
 
     def read(self, sources: Sources, tags: TagSelection) -> Iterator[Batch]:
         size = self.batch_size or _BATCH_SIZES.get(self.engine, _BATCH_SIZE)
-        return read_batches(
-            each_source(sources), tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads
-        )
+        each = each_source(sources)
+        if isinstance(each, Sequence) and not any(map(is_store, each)):
+            return read_batches(
+                each, tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads
+            )
+        return self._read_with_stores(each, tags, size)
+
+    def _read_with_stores(
+        self, sources: "Iterable[Source]", tags: TagSelection, size: int
+    ) -> Iterator[Batch]:
+        following = 0  # an r past all so far
+        for batches in self._by_kind(sources, tags, size):
+            offset = following
+            for batch in batches:
+                batch = renumbered(batch, offset)
+                last = [*batch.records["r"][-1:].to_pylist(), *(problem.r for problem in batch.problems[-1:])]
+                following = max([following, *(r + 1 for r in last)])
+                yield batch
+
+    def _by_kind(
+        self, sources: "Iterable[Source]", tags: TagSelection, size: int
+    ) -> Iterator[Iterator[Batch]]:
+        for stored, group in groupby(sources, is_store):
+            if stored:
+                yield from (read_store(Path(cast(str, store)), tags, size, self.threads) for store in group)
+            else:
+                yield read_batches(
+                    group, tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads
+                )
 
     def done(self, batch: Batch) -> None:
         if self.progress:

@@ -1,16 +1,14 @@
 """`logicmarc check`."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from logicmarc.cli import options
+from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark, remark_all
-from logicmarc.errors import InputError
-from logicmarc.wording import Phrase
-
-NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
+from logicmarc.errors import InputError, LogicMarcError
 
 
 def check(
@@ -26,8 +24,19 @@ def check(
     ] = "text",
     out: options.Output = None,
     fail_on: Annotated[
-        Literal["error", "warning", "note", "never"], typer.Option(help="Exit 1 from this severity up.")
-    ] = "warning",
+        Literal["error", "warning", "note", "never"] | None,
+        typer.Option(help="Exit 1 from this severity up; by default warning."),
+    ] = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Accepted findings, which are not shown; or `none`.")
+    ] = None,
+    update_baseline: Annotated[
+        bool, typer.Option("--update-baseline", help="Accept this run's findings, and drop the lapsed ones.")
+    ] = False,
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Why the new entries are accepted.")
+    ] = None,
+    prune_baseline: Annotated[bool, typer.Option("--prune-baseline", help="Drop every stale entry.")] = False,
     engine: options.Engine = "duckdb",
     master: options.Master = None,
     lang: options.Lang = None,
@@ -41,15 +50,32 @@ def check(
     from logicmarc.api.running import Run
     from logicmarc.cli.formats import DETAILED, write_findings
     from logicmarc.reports.summary import summary_text
+    from logicmarc.results.baseline import Baseline
+    from logicmarc.results.summary import NOTHING_READ
 
     language = options.language(lang)
+    fail_on = fail_on or settings.current().fail_on or "warning"
+    baseline = baseline or settings.current().baseline or "none"
+    accepted = None if baseline == "none" else Baseline(Path(baseline), must_exist=not update_baseline)
+    if accepted is None and (update_baseline or prune_baseline):
+        raise LogicMarcError("name the baseline with --baseline FILE, or in logicmarc.toml")
+    if reason and not update_baseline:
+        raise LogicMarcError("--reason goes with --update-baseline")
+    if accepted and (format, engine) == ("parquet", "spark"):
+        raise LogicMarcError("Spark's executors do not apply a baseline to Parquet; add --baseline none")
+    if accepted and update_baseline:
+        accepted.add_new(reason)
     compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
     remark_all(compiled.notices)
     with progress_bar(files, language) as progress:
         run = Run(engine, language, encoding, workers, batch_size, progress=progress, spark=master)
-        checking = Checking(compiled, run, detailed=format in DETAILED)
+        checking = Checking(compiled, run, detailed=format in DETAILED, baseline=accepted)
         write_findings(checking, files, format, out)
     remark(summary_text(checking.summary, compiled.tallies, language))
     if not checking.summary.records:
         raise InputError(NOTHING_READ.say(language))
+    if accepted:
+        from logicmarc.cli.accepting import settle_baseline
+
+        settle_baseline(checking, update_baseline, prune_baseline)
     return int(fail_on != "never" and checking.summary.reaches(fail_on))

@@ -1,5 +1,6 @@
 """The `logicmarc` command: its subcommands, and how it ends."""
 
+import inspect
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -10,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import logicmarc
+from logicmarc.cli import settings
 from logicmarc.cli.streams import remark, use_utf8
 from logicmarc.errors import LogicMarcError
 
@@ -17,6 +19,10 @@ from logicmarc.errors import LogicMarcError
 COMMANDS = ("check", "query", "rules", "load", "export", "compare", "why", "test", "fix", "serve")
 # As a shell reports a program that the signal ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_Config = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Settings, or `none`; by default the nearest logicmarc.toml."),
+]
 
 
 def _show_version(wanted: bool) -> None:
@@ -38,8 +44,9 @@ def _root(
 
 def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
     @wraps(command)
-    def run(**arguments: Any) -> None:
+    def run(config: str | None = None, **arguments: Any) -> None:
         try:
+            settings.adopt(config)
             status = command(**arguments)
             sys.stdout.flush()
         except KeyboardInterrupt:
@@ -56,6 +63,11 @@ def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
             remark(f"logicmarc: {str(error) or 'out of memory'}")
         raise typer.Exit(status)
 
+    # Every command takes --config.
+    config = inspect.Parameter("config", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_Config)
+    signature = inspect.signature(command, eval_str=True)
+    run.__signature__ = signature.replace(parameters=[*signature.parameters.values(), config])  # type: ignore[attr-defined]
+    run.__annotations__ = {**command.__annotations__, "config": _Config}
     return run
 
 
@@ -74,7 +86,8 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in names:
-        app.command(name)(_ending_cleanly(getattr(import_module(f"logicmarc.cli.{name}"), name)))
+        module = import_module(f"logicmarc.cli.{name}")
+        app.command(name, cls=getattr(module, "Command", None))(_ending_cleanly(getattr(module, name)))
     return app
 
 

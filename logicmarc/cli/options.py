@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from logicmarc.cli import settings
 from logicmarc.errors import LogicMarcError
 from logicmarc.wording import Language
 
@@ -54,7 +55,7 @@ Output = Annotated[
 
 
 def language(chosen: Language | None) -> Language:
-    if chosen:
+    if chosen := chosen or settings.current().lang:
         return chosen
     name = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), None)
     if name not in (None, "C", "POSIX"):
@@ -73,15 +74,24 @@ def rules_from(
     select: list[str] | None = None,
     ignore: list[str] | None = None,
 ) -> "Rules":
-    from logicmarc.api.rules import Rules
+    """What the command line says, over what the settings say. `--ignore` adds to theirs."""
+    from logicmarc.api.rules import Rules, with_optional
 
-    return Rules(
-        *(sets or ()),
-        params=pairs(params, "--param", "NAME=VALUE"),
-        facts=pairs(facts, "--facts", "NAME=FILE"),
-        select=ids(select),
-        ignore=ids(ignore),
+    defaults = settings.current()
+    own_params, own_facts = pairs(params, "--param", "NAME=VALUE"), pairs(facts, "--facts", "NAME=FILE")
+    rules = Rules(
+        *(sets or defaults.rules),
+        params=defaults.params | own_params,
+        facts=defaults.facts | own_facts,
+        select=ids(select) or ([] if sets else defaults.select),
+        ignore=[*ids(ignore), *([] if select else defaults.ignore)],
     )
+    inherited = {*defaults.params, *defaults.facts, *defaults.ignore} - {
+        *own_params,
+        *own_facts,
+        *ids(ignore),
+    }
+    return with_optional(rules, inherited if sets else ())
 
 
 def ids(values: list[str] | None) -> list[str]:

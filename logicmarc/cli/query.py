@@ -1,25 +1,27 @@
 """`logicmarc query`."""
 
+import os
+import re
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from logicmarc.cli import options
-from logicmarc.cli.check import NOTHING_READ
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import remark, remark_all
+from logicmarc.cli.streams import remark_all, remark_problems
 from logicmarc.errors import InputError
-from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
     from logicmarc.api.rules import Rules
     from logicmarc.api.running import Run
 
-_RECORD = Phrase("record", "záznam")
-
 
 def query(
-    body: Annotated[str, typer.Argument(help="The body of a rule, such as 'T = R.245$a, not R.100'.")],
+    body: Annotated[
+        str | None,
+        typer.Argument(help="The body of a rule, such as 'T = R.245$a'. Without one, a prompt opens."),
+    ] = None,
     files: Annotated[
         list[str] | None, typer.Argument(metavar="[FILE]...", help="Files, folders or stores.")
     ] = None,
@@ -41,21 +43,31 @@ def query(
     from logicmarc.api.running import Run
 
     run = Run(engine, options.language(lang), encoding, workers, batch_size, spark=master)
-    answer(body, files or [], options.rules_from(rules, param, facts), run, format, out)
-    return 0
+    chosen = options.rules_from(rules, param, facts)
+    if body is not None and not _is_path(body):
+        answer(body, files or [], chosen, run, format, out)
+        return 0
+    from logicmarc.cli.prompt import Prompt
+
+    prompt = Prompt(chosen, run, partial(answer, run=run, format=format, out=out))
+    return prompt.converse([body, *(files or [])] if body else [])
+
+
+def _is_path(argument: str) -> bool:
+    """No query looks like `export.mrc` or `data/2026`, so a mistyped name is still reported as a missing file."""
+    return os.path.exists(argument) or bool(re.fullmatch(r"[\w./-]*(\.[a-z]{2,6}|[a-z]/[\w.-]*)", argument))
 
 
 def answer(body: str, files: list[str], rules: "Rules", run: "Run", format: str, out: str | None) -> None:
     from logicmarc.api.querying import Querying
     from logicmarc.api.rules import compile_rules
     from logicmarc.cli.formats import write_answers
+    from logicmarc.results.summary import NOTHING_READ
 
     querying = Querying(compile_rules(rules, body), run)
     remark_all(querying.rules.notices)
     with progress_bar(files, run.lang) as run.progress:
         write_answers(querying, files, format, out)
-    for problem in querying.problems:
-        place = f", {_RECORD.say(run.lang)} {problem.record}" if problem.record else ""
-        remark(f"{problem.file}{place}: {problem.check}: {problem.message}")
+    remark_problems(querying.problems, run.lang)
     if files and not querying.summary.records:
         raise InputError(NOTHING_READ.say(run.lang))

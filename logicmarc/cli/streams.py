@@ -5,11 +5,16 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, TextIO
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from logicmarc.errors import LogicMarcError
 from logicmarc.files import refuse_overwriting, whole_or_nothing
-from logicmarc.wording import printable
+from logicmarc.wording import Language, Phrase, printable
+
+if TYPE_CHECKING:
+    from logicmarc.results.finding import Finding
+
+_RECORD = Phrase("record", "záznam")
 
 
 def remark(text: str) -> None:
@@ -20,6 +25,13 @@ def remark(text: str) -> None:
 def remark_all(notices: Iterable[str]) -> None:
     for notice in notices:
         remark(f"logicmarc: {notice}")
+
+
+def remark_problems(problems: "Iterable[Finding]", language: Language) -> None:
+    """What was wrong with the input, for the commands whose results are not findings."""
+    for problem in problems:
+        place = f", {_RECORD.say(language)} {problem.record}" if problem.record else ""
+        remark(printable(f"{problem.file}{place}: {problem.check}: {problem.message}"))
 
 
 @contextmanager

@@ -69,6 +69,13 @@ class Evaluation:
                 self._across.add(predicate, schema_of(self._plan.types[predicate]).empty_table())
         return self._across
 
+    def adopt(self, workspace: Workspace) -> None:
+        """Takes a workspace that has all the records already, in place of batches."""
+        self._across = workspace
+        self._made.append(workspace)
+        if self.interrupted:
+            workspace.interrupt()
+
     @property
     def interrupted(self) -> bool:
         return self._stopped.is_set()

@@ -10,7 +10,7 @@ from typing import BinaryIO, TextIO
 import pyarrow as pa
 
 from logicmarc.reports.terminal import Painter, padded, width
-from logicmarc.wording import UNPRINTABLE, Language, printable
+from logicmarc.wording import Language, printable, printable_json
 
 Row = Sequence[str | int | None]
 
@@ -31,12 +31,7 @@ def write_jsonl(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> Non
             for column in zip(*chunk, strict=True)
         ]
         lines = [line % row for row in zip(*cells, strict=True)] if columns else [line] * len(chunk)
-        # JSON leaves some control characters bare, and a terminal would obey them.
-        safe = (
-            text if text.isprintable() else UNPRINTABLE.sub(lambda m: f"\\u{ord(m[0]):04x}", text)
-            for text in lines
-        )
-        out.write("\n".join(safe) + "\n")
+        out.write("\n".join(map(printable_json, lines)) + "\n")
 
 
 def write_csv(

@@ -12,6 +12,7 @@ _READ = Phrase("Records read", "Přečtené záznamy")
 _DAMAGED = Phrase("damaged", "poškozené")
 _UNREADABLE = Phrase("unreadable", "nečitelné")
 _DELETED = Phrase("deleted in OAI-PMH", "smazané v OAI-PMH")
+_ACCEPTED = Phrase(", accepted and not shown: {count}", ", přijaté a nezobrazené: {count}")
 _FINDINGS = Phrase(
     "Errors: {error}, warnings: {warning}, notes: {note}",
     "Chyby: {error}, varování: {warning}, poznámky: {note}",
@@ -48,7 +49,8 @@ def summary_text(summary: Summary, tallies: Sequence[CheckClause], language: Lan
     digits = max((len(str(count)) for _, _, count in rows), default=0)
     lines = [
         records_line(summary, tallies, language),
-        _FINDINGS.say(language, **{severity: summary.count(severity) for severity in SEVERITIES}),
+        _FINDINGS.say(language, **{severity: summary.count(severity) for severity in SEVERITIES})
+        + (_ACCEPTED.say(language, count=summary.accepted) if summary.accepted else ""),
         *(
             f"  {count:>{digits}}  {padded(SEVERITY_NAMES[severity].say(language), 8)}  {check}"
             for check, severity, count in rows

@@ -4,8 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from logicmarc.facts.batch import Batch
+from logicmarc.wording import Phrase
 
 SEVERITIES = ("error", "warning", "note")
+NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
 
 
 @dataclass
@@ -14,6 +16,8 @@ class Summary:
     damaged: int = 0  # recovered or not
     unreadable: int = 0
     deleted: int = 0  # OAI-PMH headers
+    accepted: int = 0  # findings that the baseline holds, and that are not among `findings`
+    stale: int = 0  # entries of the baseline that matched nothing
     tallies: dict[str, int] = field(default_factory=dict)  # by id, such as "out-of-scope"
     findings: Counter[tuple[str, str]] = field(default_factory=Counter)  # by check and severity
 

@@ -1,6 +1,7 @@
 """Values, and the conditions that need no table, as SQL expressions."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from logicmarc.engines.sql import functions
 from logicmarc.language import core
@@ -25,11 +26,20 @@ _COSTLY = {
 }
 
 
+@dataclass(frozen=True, slots=True)
+class External(Apply):
+    """A term that the database leaves to a function registered as `name`; `arguments` are its variables."""
+
+    name: str
+
+
 def value(term: Term, columns: Columns) -> str:
     if isinstance(term, Var):
         return columns[term.name]
     if isinstance(term, Const):
         return functions.literal(term.value)
+    if isinstance(term, External):
+        return f"{term.name}({', '.join(value(argument, columns) for argument in term.arguments)})"
     return functions.call(term.function, [value(argument, columns) for argument in term.arguments])
 
 

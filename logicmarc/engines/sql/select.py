@@ -142,6 +142,8 @@ class _Compiler:
         accesses = [step for step in steps if isinstance(step, Access)]
         others = [step for step in steps if not isinstance(step, Access)]
         one_row = len(accesses) == 1 and literal.shared <= accesses[0].names()
+        # Joining texts sorts them, which is not worth doing for rows that nobody asked about.
+        one_row &= not (isinstance(literal, Aggregate) and literal.kind == "join")
         if one_row and not any(core.bodies(other) or conditions.is_costly(other) for other in others):
             return block, self.body(_Block(), [*accesses, *others], wanted)
         if not literal.shared:

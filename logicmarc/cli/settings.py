@@ -1,0 +1,96 @@
+"""A library's own defaults, from `logicmarc.toml`."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from logicmarc import sets
+from logicmarc.decoding import decode, read_bytes
+from logicmarc.errors import InputError
+from logicmarc.wording import Language
+
+FILE_NAME = "logicmarc.toml"
+VERSION = 1
+_MOST_BYTES = 1_000_000
+_CHOICES: dict[str, tuple[object, ...]] = {
+    "version": (VERSION,),
+    "lang": ("en", "cs"),
+    "fail-on": ("error", "warning", "note", "never"),
+}
+_LISTS = ("rules", "select", "ignore")
+_KEYS = (*_CHOICES, *_LISTS, "baseline", "params", "facts")
+
+
+@dataclass
+class Settings:
+    rules: list[str] = field(default_factory=list)
+    select: list[str] = field(default_factory=list)
+    ignore: list[str] = field(default_factory=list)
+    params: dict[str, str | int] = field(default_factory=dict)
+    facts: dict[str, str] = field(default_factory=dict)
+    lang: Language | None = None
+    baseline: str | None = None
+    fail_on: Literal["error", "warning", "note", "never"] | None = None
+
+
+_current = Settings()
+
+
+def current() -> Settings:
+    return _current
+
+
+def adopt(named: str | None) -> None:
+    """Takes the named file, nothing for `none`, or else the nearest one from the working folder up."""
+    global _current
+    if named is None:
+        found = (folder / FILE_NAME for folder in (Path.cwd(), *Path.cwd().parents))
+        named = next((os.path.relpath(path) for path in found if os.path.isfile(path)), "none")
+    _current = Settings() if named == "none" else _read(Path(named))
+
+
+def _read(path: Path) -> Settings:
+    import tomllib
+
+    text = decode(read_bytes(path, _MOST_BYTES), str(path))[0].replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        given = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "; write a path with / or in 'single quotes'" if "\\" in text else ""
+        raise InputError(f"{path}: {error}{hint}") from None
+    values = {key.replace("-", "_"): _checked(path, key, value) for key, value in given.items()}
+    values.pop("version", None)
+    settings = Settings(**values)
+    # Paths are from the file, so that it means the same in any working folder.
+    bundled = sets.bundled()
+    settings.rules = [name if name in bundled else str(path.parent / name) for name in settings.rules]
+    settings.facts = {name: str(path.parent / file) for name, file in settings.facts.items()}
+    settings.baseline = settings.baseline and str(path.parent / settings.baseline)
+    return settings
+
+
+def _checked(path: Path, key: str, value: Any) -> Any:
+    from logicmarc.language.source import suggestion
+
+    if key not in _KEYS:
+        raise InputError(
+            f"{path}: unknown key `{key}`. {suggestion(key, _KEYS, 'There are ' + ', '.join(_KEYS))}"
+        )
+    if key in _CHOICES:
+        sound, wanted = value in _CHOICES[key], " or ".join(map(repr, _CHOICES[key]))
+    elif key in _LISTS:
+        value = [value] if isinstance(value, str) else value
+        sound, wanted = (
+            isinstance(value, list) and all(isinstance(item, str) for item in value),
+            "a list of strings",
+        )
+    elif key == "baseline":
+        sound, wanted = isinstance(value, str), "a path in quotes"
+    else:
+        kinds = (str, int) if key == "params" else (str,)
+        sound = isinstance(value, dict) and all(type(item) in kinds for item in value.values())
+        wanted = f'a section, [{key}], of lines such as name = "value"'
+    if not sound:
+        raise InputError(f"{path}: `{key}` must be {wanted}")
+    return value
