@@ -1,6 +1,6 @@
 """Translates core rules to pyDatalog clauses.
 
-Joins, recursion and negation are pyDatalog's own. A negation, choice or aggregate gets a predicate for its inner
+Joins and negation are pyDatalog's own. A negation, choice or aggregate gets a predicate for its inner
 body, and whatever computes a value becomes a primitive.
 """
 

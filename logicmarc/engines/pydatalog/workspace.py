@@ -1,6 +1,7 @@
 """A workspace on pyDatalog. Each stratum is asked for whole and then kept as facts, so negation sees it complete."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 
 import pyarrow as pa
 
@@ -48,10 +49,8 @@ class PyDatalogWorkspace:
             for stratum in self._plan.needed(goals, self._rows):
                 for name in stratum.predicates:
                     self._add(name, [*self._plan.program.facts.get(name, ()), *self._given.get(name, ())])
-                if stratum.invents:
+                if stratum.recursive:
                     self._run_in_rounds(stratum)
-                elif stratum.recursive:
-                    self._run_tabled(stratum)
                 elif stratum.rules:
                     self._add(
                         stratum.predicates[0], self._derived(stratum.predicates[0], "all", stratum.rules)
@@ -67,37 +66,23 @@ class PyDatalogWorkspace:
     def close(self) -> None:
         self._rows.clear()
 
-    def _run_tabled(self, stratum: Stratum) -> None:
-        for rule in stratum.rules:
-            self._translator.add_rule(rule, rule.head.predicate)
-        found = {name: self._ask(name, self._arity(name)) for name in stratum.predicates}
-        for name, rows in found.items():
-            self._database.clear(name, self._arity(name))
-            self._rows[name] = set()
-            self._add(name, rows)
-
     def _run_in_rounds(self, stratum: Stratum) -> None:
-        """Tabling works back from the goal, which never ends on `n(X + 1) :- n(X), X < 9` asked for X = 20."""
+        """pyDatalog's own tabling never returns from `path(X, Y) :- edge(X, Z), path(Z, Y)` on some cycles."""
         names = stratum.predicates
         later = [variant for rule in stratum.rules for variant in delta_rules(rule, names)]
-        self._inventing, self._values = stratum, 0
+        self._inventing, self._values = stratum if stratum.invents else None, 0
         found = {name: self._derived(name, "all", stratum.rules) for name in names}
-        for _ in range(limits.ROUNDS + 1):
+        for rounds in count(1):
             added = {name: self._add(name, rows) for name, rows in found.items()}
             if not any(added.values()):
-                self._inventing = None
-                return
+                break
+            if stratum.invents:
+                _refuse_endless(stratum, rounds, added.values())
             for name, rows in added.items():
-                if any(
-                    isinstance(value, str) and len(value) > limits.TEXT_LENGTH
-                    for row in rows
-                    for value in row
-                ):
-                    raise faults.endless(stratum, faults.TOO_LONG_TEXT)
                 self._database.clear(delta(name), self._arity(name))
                 self._database.add_facts(delta(name), rows)
             found = {name: self._derived(name, "later", later) for name in names}
-        raise faults.endless(stratum, faults.TOO_MANY_ROUNDS)
+        self._inventing = None
 
     def _derived(self, predicate: str, purpose: str, rules: Sequence[Rule]) -> list[Row]:
         """What the rules derive in one step. They stand under a name of their own, and are translated once."""
@@ -130,3 +115,11 @@ class PyDatalogWorkspace:
         self._values += 1
         if self._inventing and self._values > limits.DERIVATIONS_ON_PYDATALOG:
             raise faults.endless(self._inventing, f"{limits.DERIVATIONS_ON_PYDATALOG:,} values on pyDatalog")
+
+
+def _refuse_endless(stratum: Stratum, rounds: int, added: Iterable[list[Row]]) -> None:
+    if rounds > limits.ROUNDS:
+        raise faults.endless(stratum, faults.TOO_MANY_ROUNDS)
+    texts = (value for rows in added for row in rows for value in row if isinstance(value, str))
+    if any(len(text) > limits.TEXT_LENGTH for text in texts):
+        raise faults.endless(stratum, faults.TOO_LONG_TEXT)
