@@ -1,0 +1,91 @@
+"""`logicmarc compare`."""
+
+from typing import Annotated, Any, Literal
+
+import typer
+from typer.core import TyperCommand
+
+from logicmarc.cli import options
+from logicmarc.cli.progress import progress_bar
+from logicmarc.cli.streams import output, remark_all
+from logicmarc.errors import LogicMarcError
+
+
+class Command(TyperCommand):
+    """Lets --on take all the files up to the next option, as a shell's glob gives them."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        in_files = False
+        for index, word in enumerate(args):
+            if word == "--":
+                spread += args[index:]
+                break
+            if word.startswith("-") and word != "-":
+                in_files = word.partition("=")[0] == "--on"
+            elif in_files and args[index - 1] != "--on":
+                spread.append("--on")
+            spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+def compare(
+    sets: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="SET SET...", help="Bundled sets, rule files, or saved findings as jsonl or CSV."
+        ),
+    ] = None,
+    on: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE...",
+            help="Files, folders or stores; - is standard input. Without records, only logic is compared.",
+        ),
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATH", help="Give rates for each value of a path, such as '040$a'; repeatable."
+        ),
+    ] = None,
+    param: options.Params = None,
+    facts: options.Facts = None,
+    format: Annotated[
+        Literal["text", "json", "html"], typer.Option(help="How the result is written.")
+    ] = "text",
+    out: options.Output = None,
+    engine: options.Engine = "duckdb",
+    master: options.Master = None,
+    lang: options.Lang = None,
+    encoding: options.Encoding = None,
+    workers: options.Workers = None,
+    batch_size: options.BatchSize = None,
+) -> int:
+    """Compare rule sets, in their logic and on records."""
+    if not sets or len(sets) < 2:
+        raise LogicMarcError("name two sets or more, before --on: logicmarc compare SET SET... --on FILE...")
+    from logicmarc.api import comparing
+    from logicmarc.reports.comparison import remarks, write_comparison
+
+    language = options.language(lang)
+    tables = options.pairs(facts, "--facts", "NAME=FILE")
+    with output(out, [*sets, *(on or ()), *tables.values()]) as stream:
+        with progress_bar(on or [], language) as progress:
+            comparison = comparing.compare(
+                sets,
+                on or None,
+                by=by or (),
+                params=options.pairs(param, "--param", "NAME=VALUE"),
+                facts=tables,
+                engine=engine,
+                spark=master,
+                lang=language,
+                encoding=encoding,
+                workers=workers,
+                batch_size=batch_size,
+                progress=progress,
+            )
+        write_comparison(comparison, format, language, stream)
+    remark_all([*comparison.notices, *remarks(comparison, language)])
+    return 0

@@ -1,0 +1,1 @@
+"""Compares rule sets, by their logic and by what they find."""

@@ -1,0 +1,133 @@
+"""Reads saved findings: JSON lines, or CSV with the columns `id` and `check`, as spreadsheets save it."""
+
+import codecs
+import csv
+import io
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from logicmarc.decoding import decode, read_bytes
+from logicmarc.errors import InputError
+from logicmarc.language.tables import TABLE_FILE_BYTES
+
+_SUFFIXES = (".jsonl", ".ndjson", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b")
+_LINES_ABOVE_HEADER = 20
+_BLOCK = 1 << 20
+_NEEDED = "saved findings are JSON lines from `logicmarc check`, or CSV with the columns `id` and `check`"
+
+
+class Saved(NamedTuple):
+    line: int
+    file: str | None
+    record: int | None
+    id: str | None
+    check: str
+    severity: str | None
+    tag: str | None
+    occurrence: int | None
+    message: str | None
+
+
+def holds_findings(path: Path) -> bool:
+    """By the file's name or, failing that, by how it starts."""
+    if path.suffix.lower() in (*_SUFFIXES, ".dl"):
+        return path.suffix.lower() != ".dl"
+    with path.open("rb") as file:
+        start = file.read(_BLOCK).replace(b"\0", b"").decode("ascii", "ignore")
+    lines = start.splitlines()[:_LINES_ABOVE_HEADER]
+    return bool(re.match(r'\s*\{[^{\n]*"check"\s*:', start) or _header(lines) or not start.strip())
+
+
+def read_saved(path: Path, name: str, notices: list[str]) -> Iterator[Saved]:
+    lines = (unicodedata.normalize("NFC", line).strip("\ufeff\x1a") for line in _lines(path, name, notices))
+    start = list(islice(lines, _LINES_ABOVE_HEADER))
+    first = "".join(start).lstrip()[:1]
+    rows = _json_rows(chain(start, lines), name) if first in ("{", "") else _csv_rows(start, lines, name)
+    for line, row in rows:
+        file, record, id, check, severity, tag, occurrence, message = (
+            _text(row.get(key)) for key in Saved._fields[1:]
+        )
+        if check is None:
+            raise InputError(f"{name}:{line}: the finding names no check")
+        tag = tag.zfill(3) if tag and tag.isdigit() else tag
+        yield Saved(line, file, _number(record), id, check, severity, tag, _number(occurrence), message)
+
+
+def _lines(path: Path, name: str, notices: list[str]) -> Iterator[str]:
+    with path.open("rb") as file:
+        if file.read(4).startswith(_NOT_TEXT):
+            raise InputError(f"{name}: this is not a text file; {_NEEDED}")
+    if _is_utf8(path):
+        with path.open(encoding="utf-8") as text:
+            yield from text
+        return
+    whole, guessed = decode(read_bytes(path, TABLE_FILE_BYTES), name)
+    notices += [f"{name}: not UTF-8, so read as {guessed}"] if guessed else []
+    yield from io.StringIO(whole, newline=None)
+
+
+def _is_utf8(path: Path) -> bool:
+    with path.open("rb") as file:
+        try:
+            blocks = codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), "utf-8")
+            return not any("\0" in block for block in blocks)
+        except UnicodeDecodeError:
+            return False
+
+
+def _json_rows(lines: Iterable[str], name: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        try:
+            row = json.loads(line)
+        except (ValueError, RecursionError):
+            raise InputError(f"{name}:{number}: the line is not one JSON object; {_NEEDED}") from None
+        if not isinstance(row, dict) or not ("id" in row or "record" in row):
+            raise InputError(f"{name}:{number}: the line has no `id`; {_NEEDED}")
+        yield number, row
+
+
+def _header(lines: list[str]) -> tuple[int, str, list[str]] | None:
+    """Its index, the delimiter and the names. A title or Excel's `sep=` may stand above it."""
+    for index, line in enumerate(lines):
+        for delimiter in ",;\t|":
+            names = [cell.strip().strip("\"'").strip().casefold() for cell in line.split(delimiter)]
+            if "id" in names and "check" in names and not line.startswith("%"):
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"))
+                return index, delimiter, [cell.strip().casefold() for cell in cells]
+    return None
+
+
+def _csv_rows(start: list[str], rest: Iterable[str], name: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
+    header = _header(start)
+    if header is None:
+        raise InputError(f"{name}: no header row has `id` and `check`; {_NEEDED}")
+    above, delimiter, names = header
+    if twice := [column for column in ("id", "check") if names.count(column) > 1]:
+        raise InputError(f"{name}:{above + 1}: two columns are named `{twice[0]}`")
+    lines = chain(start[above + 1 :], rest)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True)
+    line = above + 2
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells) and [cell.strip().casefold() for cell in cells] != names:
+                yield line, dict(zip(names, cells, strict=False))
+            line = above + 2 + reader.line_num
+    except csv.Error as error:
+        raise InputError(f"{name}:{line}: {error}; is a quotation mark not closed?") from None
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value).strip() or None
+
+
+def _number(text: str | None) -> int | None:
+    match = re.fullmatch(r"([0-9]{1,18})(?:[.,]0+)?", text or "")
+    return int(match[1]) if match else None

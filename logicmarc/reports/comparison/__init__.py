@@ -1,0 +1,28 @@
+"""A comparison as text, JSON or one HTML page."""
+
+import json
+from typing import TextIO
+
+from logicmarc.compare.model import Comparison
+from logicmarc.reports.comparison.words import Words
+from logicmarc.wording import UNPRINTABLE, Language
+
+
+def write_comparison(comparison: Comparison, format: str, language: Language, out: TextIO) -> None:
+    if format == "json":
+        # JSON leaves some control characters bare, and a terminal would obey them.
+        text = json.dumps(comparison.to_dict(), ensure_ascii=False, indent=2, allow_nan=False)
+        out.write(UNPRINTABLE.sub(lambda m: m[0] if m[0] == "\n" else f"\\u{ord(m[0]):04x}", text) + "\n")
+    elif format == "html":
+        from logicmarc.reports.comparison.page import page
+
+        out.write(page(comparison, Words(language)))
+    else:
+        from logicmarc.reports.comparison.text import text_lines
+
+        out.writelines(f"{line}\n" for line in text_lines(comparison, Words(language)))
+
+
+def remarks(comparison: Comparison, language: Language) -> list[str]:
+    """What must not be missed, whatever the format."""
+    return Words(language).cautions(comparison)
