@@ -1,8 +1,8 @@
 """Gives checks, fixes and queries the shape in which their results are read, and derives `violation`.
 
 A check's rule yields (record, field, text for each quoted value), and a fix's (record, field, the arguments
-of its actions). A query yields its variables, and then a label for each record or field among them. Labels are
-facts like any other, so no engine knows how results are shown.
+of its actions). A query yields its variables, and then a label for each record or field among them. Labels
+are facts like any other, so no engine knows how results are shown.
 """
 
 from dataclasses import replace

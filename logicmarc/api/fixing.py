@@ -1,16 +1,71 @@
 """Fixing records."""
 
+import os
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Unpack
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
 
 from logicmarc.api.checking import evaluate_places
+from logicmarc.api.fix_run import Fixing, output_file
 from logicmarc.api.revising import fix_clauses
 from logicmarc.api.rules import RulesLike, compile_rules
-from logicmarc.api.running import Options, Run, Sources
+from logicmarc.api.running import Options, Run, Sources, each_source
 from logicmarc.facts.batch import POSITION_MASK
 from logicmarc.facts.field import Field
+from logicmarc.files import refuse_overwriting
 from logicmarc.fixes.changes import Change, changes_by_record
+from logicmarc.fixes.outcome import FixedRecord, FixSummary
 from logicmarc.fixes.revision import Revision, difference, revisions_of
+
+if TYPE_CHECKING:
+    from logicmarc.readers import Source
+
+
+@dataclass
+class FixReport:
+    """Iterates over the changed records, which are in input order."""
+
+    changed: list[FixedRecord]
+    summary: FixSummary
+    notices: list[str]  # of records that could not be fixed or written
+
+    def __iter__(self) -> Iterator[FixedRecord]:
+        return iter(self.changed)
+
+    def __len__(self) -> int:
+        return len(self.changed)
+
+
+def fix(
+    sources: Sources,
+    rules: RulesLike = None,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    unsafe: bool = False,
+    to: str | None = None,
+    changed_only: bool = False,
+    **options: Unpack[Options],
+) -> FixReport:
+    """Fixes files or `pymarc.Record`s, which are themselves never changed.
+
+    With `output`, the records are also written there, in the input's form or in the one that `to` names.
+    """
+    changed: list[FixedRecord] = []
+    notices: list[str] = []
+    fixing = Fixing(compile_rules(rules), Run(**options), unsafe, changed.append, notices.append)
+    if output is None:
+        fixing.rehearse(sources)
+    else:
+        with output_file(Path(output)) as out:
+            fixing.write(_apart_from(Path(output), sources), out, to, changed_only)
+    return FixReport(changed, fixing.summary, notices)
+
+
+def _apart_from(output: Path, sources: Sources) -> "Iterator[Source]":
+    for source in each_source(sources):
+        refuse_overwriting(output, [source] if isinstance(source, str | os.PathLike) else [])
+        yield source
 
 
 @dataclass

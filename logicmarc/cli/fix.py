@@ -1,0 +1,103 @@
+"""`logicmarc fix`."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Annotated, Literal
+
+import typer
+
+from logicmarc.cli import options
+from logicmarc.cli.progress import progress_bar
+from logicmarc.cli.streams import remark, remark_all
+from logicmarc.errors import LogicMarcError
+from logicmarc.files import refuse_overwriting
+from logicmarc.wording import Phrase, printable
+
+_NO_OUTPUT = Phrase(
+    "name the output with -o FILE, or see the changes with --diff",
+    "zadejte výstup volbou -o SOUBOR, nebo si změny prohlédněte volbou --diff",
+)
+
+
+def fix(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A file of records; - is standard input.")],
+    out: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Write here; - is standard output."),
+    ] = None,
+    unsafe: Annotated[
+        bool, typer.Option("--unsafe", help="Also apply the fixes that change meaning.")
+    ] = False,
+    diff: Annotated[bool, typer.Option("--diff", help="Show the changes and write nothing.")] = False,
+    to: Annotated[
+        Literal["iso2709", "marcxml", "aleph", "mrk", "json", "line"] | None,
+        typer.Option(help="The form of the output; by default that of the input."),
+    ] = None,
+    changed_only: Annotated[
+        bool, typer.Option("--changed-only", help="Write only the records that were changed.")
+    ] = False,
+    rules: options.Sets = None,
+    select: Annotated[
+        list[str] | None, typer.Option(metavar="ID,...", help="Fix only these checks; * is any text.")
+    ] = None,
+    ignore: options.Ignore = None,
+    param: options.Params = None,
+    facts: options.Facts = None,
+    engine: options.LocalEngine = "duckdb",
+    lang: options.Lang = None,
+    encoding: options.Encoding = None,
+    workers: options.Workers = None,
+    batch_size: options.BatchSize = None,
+) -> int:
+    """Apply the fixes of the rules to a copy of a file."""
+    from logicmarc.api.fix_run import Fixing
+    from logicmarc.api.revising import fix_clauses
+    from logicmarc.api.rules import compile_rules
+    from logicmarc.api.running import Run
+    from logicmarc.reports.fixes import DiffWriter, summary_text
+
+    language = options.language(lang)
+    if not diff and not out:
+        raise LogicMarcError(_NO_OUTPUT.say(language))
+    compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
+    remark_all(compiled.notices)
+    with progress_bar([file], language) as progress:
+        run = Run(engine, language, encoding, workers, batch_size, progress=progress)
+        show = DiffWriter(sys.stdout, language).write if diff else None
+        fixing = Fixing(compiled, run, unsafe, show, lambda notice: remark_all([notice]))
+        if diff or not out:
+            fixing.rehearse(file)
+        else:
+            with _output(out, file) as stream:
+                fixing.write(file, stream, to, changed_only)
+    more = not unsafe and not all(clause.safe for clause in fix_clauses(compiled, unsafe=True))
+    remark(summary_text(fixing.summary, language, written=not diff, has_unsafe=more))
+    return int(bool(fixing.summary.held_back or fixing.summary.incomplete))
+
+
+@contextmanager
+def _output(out: str, file: str) -> Iterator[IO[bytes]]:
+    from logicmarc.api.fix_run import output_file
+
+    # Either standard stream may be redirected to the other's file.
+    source = "/dev/stdin" if file == "-" else file
+    if out != "-":
+        refuse_overwriting(Path(out), [source])
+        with output_file(Path(out)) as stream:
+            yield stream
+        return
+    if os.path.isfile("/dev/stdout"):
+        refuse_overwriting(Path("/dev/stdout"), [source])
+    with tempfile.TemporaryFile(prefix="logicmarc-") as whole:
+        yield whole
+        whole.seek(0)
+        if sys.stdout.isatty():
+            for line in whole:
+                print(printable(line.decode(errors="replace").rstrip("\r\n")))
+        else:
+            shutil.copyfileobj(whole, sys.stdout.buffer)

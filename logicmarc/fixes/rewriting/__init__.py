@@ -1,0 +1,1 @@
+"""A file written again in its own form: its bytes are copied, and only the changed fields are replaced."""
