@@ -95,10 +95,10 @@ def by_yaz(data: bytes, form: str) -> list[Text]:
                     for pair in subfield.items()
                 )
             )
-    # It gives each record of an envelope twice in a row.
-    return (
-        [record for record, _ in groupby(records)] if re.search(rb"OAI-PMH|searchRetrieve", data) else records
-    )
+    if re.search(rb"OAI-PMH|searchRetrieve", data):
+        # It gives each record of an envelope twice in a row, and a deleted header as an empty record.
+        return [record for record, _ in groupby(records) if record]
+    return records
 
 
 def compare(path: Path, form: str) -> list[int]:

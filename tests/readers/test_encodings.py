@@ -118,3 +118,8 @@ def test_an_unknown_encoding_is_refused(name):
 )
 def test_marc8(raw, text):
     assert marc8.decode(raw) == text
+
+
+@pytest.mark.parametrize("title", ["Über", "Čapek"])
+def test_a_capital_at_the_start_of_a_subfield_is_plausible(title):
+    assert titles(read(titled(title.encode("cp1250")))) == [title]

@@ -18,7 +18,7 @@ _MOST_BYTES = 5000
 
 def scores(sample: bytes) -> dict[str, float]:
     """From 0 to 1 for each encoding. Among equals, the first is the likeliest."""
-    padded = b"  " + sample + b"  "
+    padded = b"  " + re.sub(rb"[\x1f$|][a-z0-9]", b" ", sample) + b"  "  # a code is no letter of a word
     contexts: Counter[bytes] = Counter()
     for count, match in enumerate(re.finditer(rb"[\x80-\xff]", padded)):
         if count == _MOST_BYTES:

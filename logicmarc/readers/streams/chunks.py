@@ -110,7 +110,8 @@ def cut(opened: Opened) -> Iterator[Chunk | Fault]:
     gap, dropped = (0, 0), 0
     for block in opened.blocks:
         # A short last block joins the chunk before it, so that an encoding is never guessed from a scrap.
-        if len(pending) < CHUNK_BYTES // 2 or len(block) < CHUNK_BYTES // 4 > len(pending) - 2 * CHUNK_BYTES:
+        is_scrap = len(block) < CHUNK_BYTES // 4 and len(pending) < 2 * CHUNK_BYTES
+        if is_scrap or len(pending) < CHUNK_BYTES // 2:
             pending += block
             continue
         if end := _boundary(form, pending):
