@@ -1,7 +1,9 @@
 """Running a rule set on files of cases."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 
 from logicmarc import sets
 from logicmarc.analysis.plan import Plan
@@ -12,6 +14,7 @@ from logicmarc.cases.origins import bundled_names
 from logicmarc.cases.outcome import Outcome, difference
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
+from logicmarc.facts.combine import concatenate
 from logicmarc.language.builtins import VIOLATION
 from logicmarc.language.core import Rule, written_name
 from logicmarc.language.source import RuleText, Span, suggestion
@@ -32,7 +35,7 @@ def run_cases(
     params: Mapping[str, str] | None = None,
     facts: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """Without paths, a bundled set is run on its own examples. A file's own marks outrank `params` and `facts`."""
+    """Without paths, a bundled set runs on its examples. A file's marks outrank `params` and `facts`."""
     params, facts = dict(params or {}), dict(facts or {})
     rules = compile_rules(Rules(rule_set, params=params, facts=facts))
     outcome = Outcome(notices=list(rules.notices))
@@ -41,22 +44,20 @@ def run_cases(
         _refuse_unknown_ids(file, rules)
     reached: set[_Key] = set()
     fired: set[str] = set()
-    for file in files:
-        try:
-            own = rules
-            if file.params or file.facts:
-                own = compile_rules(Rules(rule_set, params=params | file.params, facts=facts | file.facts))
-        except LogicMarcError as error:
-            raise type(error)(f"{file.name}: {error}") from None
-        outcome.notices += [
-            notice for notice in (*file.notices, *own.notices) if notice not in outcome.notices
-        ]
-        findings = _run_file(file, own, run, reached)
-        for ordinal, case in enumerate(file.cases, 1):
-            found = findings.get(ordinal, [])
-            fired.update(finding.check for finding in found)
-            outcome.differences += filter(None, [difference(file.name, case, found)])
-        outcome.cases += len(file.cases)
+    for _, group in groupby(sorted(files, key=_settings), _settings):
+        alike = list(group)
+        own = _with_marks(alike[0], rule_set, params, facts) if any(_settings(alike[0])) else rules
+        outcome.notices += [notice for notice in own.notices if notice not in outcome.notices]
+        # One workspace for them all, so that the set's tables are derived once.
+        with run.evaluation(own, []) as evaluation:
+            for file in alike:
+                world = World.of_batch(own.plan, evaluation.across_records(), _records(file, run))
+                findings = _run_file(world, own, run, reached)
+                for ordinal, case in enumerate(file.cases, 1):
+                    fired.update(finding.check for finding in findings[ordinal])
+                    outcome.differences += filter(None, [difference(file.name, case, findings[ordinal])])
+                outcome.cases += len(file.cases)
+                outcome.notices += file.notices
     near = {item.check for file in files for case in file.cases for item in case.near}
     _add_gaps(outcome, rules, reached, fired, near)
     return outcome
@@ -81,29 +82,39 @@ def _refuse_unknown_ids(file: CaseFile, rules: Compiled) -> None:
                 raise file.fault(item.line, f"the set has no check `{item.check}`. {remedy}")
 
 
-def _run_file(
-    file: CaseFile, rules: Compiled, run: Run, reached: set[_Key]
-) -> dict[int | None, list[Finding]]:
-    plan = rules.plan
-    goals = predicates_behind(plan, [clause.predicate for clause in plan.program.checks])
-    with run.evaluation(rules, goals) as evaluation:
-        world = World(plan, evaluation, _batches(file, run))
-    search = Search(plan, world)
-    for rule in _clauses(plan, goals):
-        if _key(rule.span) not in reached and rule.head.predicate in world.derived:
-            is_alone = len(search.rules[rule.head.predicate]) == 1 and rule.head.predicate[0] == "#"
-            if is_alone or next(search.derivations(rule, (None,) * len(rule.head.arguments)), None):
-                reached.add(_key(rule.span))
-    findings: dict[int | None, list[Finding]] = {}
-    for _, finding in findings_of(world.batch, world.derived, rules.clauses, run.lang, False):
-        findings.setdefault(finding.record, []).append(finding)
+def _settings(file: CaseFile) -> tuple[list[tuple[str, str]], ...]:
+    return sorted(file.params.items()), sorted(file.facts.items())
+
+
+def _with_marks(file: CaseFile, rule_set: str, params: dict[str, str], facts: dict[str, str]) -> Compiled:
+    try:
+        return compile_rules(Rules(rule_set, params=params | file.params, facts=facts | file.facts))
+    except LogicMarcError as error:
+        raise type(error)(f"{file.name}: {error}") from None
+
+
+def _run_file(world: World, rules: Compiled, run: Run, reached: set[_Key]) -> dict[int, list[Finding]]:
+    """The findings by ordinal. Adds to `reached`."""
+    plan, search = rules.plan, Search(rules.plan, world)
+    checks = [clause.predicate for clause in plan.program.checks]
+    rows = world.derive(checks)
+    for rule in _clauses(plan, predicates_behind(plan, checks)):
+        predicate, anything = rule.head.predicate, (None,) * len(rule.head.arguments)
+        if _key(rule.span) in reached or (predicate in checks and predicate not in rows):
+            continue
+        has_facts = predicate in rows or next(world.matching(predicate, anything), None) is not None
+        if predicate in rows or (has_facts and next(search.derivations(rule, anything), None)):
+            reached.add(_key(rule.span))
+    findings: dict[int, list[Finding]] = defaultdict(list)
+    for _, finding in findings_of(world.batch, rows, rules.clauses, run.lang, False):
+        findings[finding.record or 1].append(finding)
     return findings
 
 
-def _batches(file: CaseFile, run: Run) -> list[Batch]:
-    batches = list(run.read(Content(file.name, "\n\n".join(case.text for case in file.cases)), None))
-    if sum(map(len, batches)) == len(file.cases):
-        return batches
+def _records(file: CaseFile, run: Run) -> Batch:
+    batch = concatenate(run.read(Content(file.name, "\n\n".join(case.text for case in file.cases)), None))
+    if len(batch) == len(file.cases):
+        return batch
     for case in file.cases:
         count = sum(map(len, run.read(Content(file.name, case.text), None)))
         if count != 1:

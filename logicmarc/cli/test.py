@@ -1,5 +1,8 @@
 """`logicmarc test`."""
 
+# The command is named like a pytest function, but is none.
+# ruff: noqa: PT028
+
 import sys
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""Puts a body's literals back into the conditions that the author wrote, in an order in which they can be tried."""
+"""Puts a body's literals back into the conditions as written, in an order in which they can be tried."""
 
 from collections.abc import Collection
 
@@ -12,7 +12,7 @@ from logicmarc.language.source import Span
 def schedule(body: Body, bound: set[str], anchors: set[str], late: Collection[str] = ()) -> list[Body]:
     """Keeps the written order, except that a condition waits until it has its values and joins what is known.
 
-    `anchors` are variables that are narrowed without having a value. The `late` predicates come last if they can.
+    `anchors` are variables that are narrowed but have no value. The `late` predicates come last if they can.
     """
     grouped: dict[Span, list[Literal]] = {}
     for literal in body:
@@ -25,7 +25,8 @@ def schedule(body: Body, bound: set[str], anchors: set[str], late: Collection[st
     ]
     variables = {id(condition): set().union(*map(core.interface, condition)) for condition in waiting}
     deferred = {id(c) for c in waiting if any(atom.predicate in late for atom in core.atoms(c))}
-    bound, done = set(bound), []
+    bound = set(bound)
+    done: list[Body] = []
 
     def cost(condition: Body) -> tuple[bool, bool]:
         own = variables[id(condition)]

@@ -1,4 +1,4 @@
-"""Finds the ways in which a body holds, one step deep: what it uses is looked up among the engine's results."""
+"""Finds the ways in which a body holds, one step deep: what it uses is looked up in the engine's results."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -34,7 +34,7 @@ class Way(NamedTuple):
 def explore(
     items: Sequence[Item], start: Way, advance: Callable[[Item, Way], Iterator[Way]]
 ) -> Iterator[tuple[int, Way]]:
-    """Every end of a depth-first search, with the number of items that held: all of them, or fewer at a dead end."""
+    """Every end of a depth-first search, with the number of items that held, which is short at a dead end."""
     pending = [(iter([start]), start, False)]
     while pending:
         ways, before, has_held = pending.pop()

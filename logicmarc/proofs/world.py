@@ -1,6 +1,7 @@
 """All that an engine has derived from some records, together with the records' own facts."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,7 @@ import pyarrow.compute as pc
 
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines.evaluation import Evaluation, Rows, gather
-from logicmarc.engines.workspace import schema_of
+from logicmarc.engines.workspace import Workspace, schema_of
 from logicmarc.facts.arrays import to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.combine import concatenate
@@ -23,19 +24,29 @@ def predicates_behind(plan: Plan, goals: Iterable[str]) -> list[str]:
 
 
 class World:
-    def __init__(self, plan: Plan, evaluation: Evaluation, batches: Iterable[Batch]) -> None:
-        """Runs the evaluation, whose goals are the predicates that can be asked for."""
+    def __init__(self, plan: Plan, batch: Batch, derive: Callable[[list[str]], Rows]) -> None:
+        self.batch, self.derive = batch, derive
         self._types = plan.types | RECORD_FACTS
+        self._relations: dict[str, Relation] = {}
+
+    @classmethod
+    def of_batch(cls, plan: Plan, workspace: Workspace, batch: Batch) -> "World":
+        """For a few records. A predicate is derived when it is first asked for."""
+        workspace.load(batch)
+        return cls(plan, batch, partial(gather, workspace))
+
+    @classmethod
+    def of_input(cls, plan: Plan, evaluation: Evaluation, batches: Iterable[Batch]) -> "World":
+        """For any number of records. Only the evaluation's goals can be asked for."""
         done = list(evaluation.batches(batches))
-        self.batch = concatenate(batch for batch, _ in done)
-        self.derived: Rows = {
+        derived = {
             goal: pa.concat_tables(tables)
             for goal in evaluation.local_goals
             if (tables := [rows[goal] for _, rows in done if goal in rows])
         }
-        if evaluation.global_goals:
-            self.derived |= gather(evaluation.across_records(), evaluation.global_goals)
-        self._relations: dict[str, Relation] = {}
+        derived |= gather(evaluation.across_records(), evaluation.global_goals)
+        whole = concatenate(batch for batch, _ in done)
+        return cls(plan, whole, lambda goals: {goal: derived[goal] for goal in goals if goal in derived})
 
     def matching(self, predicate: str, pattern: Pattern) -> Iterator[Row]:
         if predicate not in self._relations:
@@ -44,7 +55,7 @@ class World:
                 columns = zip(_record_facts(self.batch, predicate), schema_of(types).types, strict=True)
                 table = pa.table([column.cast(kind) for column, kind in columns], schema=schema_of(types))
             else:
-                table = self.derived.get(predicate, schema_of(types).empty_table())
+                table = self.derive([predicate]).get(predicate, schema_of(types).empty_table())
             self._relations[predicate] = Relation(table, len(types))
         return self._relations[predicate].matching(pattern)
 

@@ -1,0 +1,56 @@
+"""`logicmarc why`."""
+
+import json
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from logicmarc.cli import options
+from logicmarc.cli.progress import progress_bar
+from logicmarc.cli.streams import remark_all
+
+
+def why(
+    files: options.Files,
+    check: Annotated[str, typer.Option(metavar="ID", help="The check to explain.")],
+    record: Annotated[str | None, typer.Option(metavar="ID", help="The record's 001.")] = None,
+    ordinal: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The record's place in its file, from 1.")
+    ] = None,
+    rules: options.Sets = None,
+    param: options.Params = None,
+    facts: options.Facts = None,
+    format: Annotated[Literal["text", "json"], typer.Option(help="How the explanation is written.")] = "text",
+    engine: options.LocalEngine = "duckdb",
+    lang: options.Lang = None,
+    encoding: options.Encoding = None,
+) -> int:
+    """Explain why a check fired on a record, or why it did not."""
+    from logicmarc.api import explaining
+    from logicmarc.api.rules import compile_rules
+    from logicmarc.reports.terminal import Painter
+
+    language, chosen = options.language(lang), options.rules_from(rules, param, facts)
+    remark_all(compile_rules(chosen).notices)
+    with progress_bar(files, language) as progress:
+        explanation = explaining.why(
+            files,
+            check,
+            record=record,
+            ordinal=ordinal,
+            rules=chosen,
+            engine=engine,
+            lang=language,
+            encoding=encoding,
+            progress=progress,
+        )
+    if format == "json":
+        print(
+            json.dumps(
+                explanation.to_dict(), ensure_ascii=not sys.stdout.encoding.startswith("utf"), indent=2
+            )
+        )
+    else:
+        sys.stdout.write(explaining.painted(explanation, Painter(sys.stdout)))
+    return 0

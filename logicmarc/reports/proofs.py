@@ -1,0 +1,94 @@
+"""An explanation as indented text."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from logicmarc.proofs.steps import Step, Verdict
+from logicmarc.reports.terminal import SEVERITY_NAMES
+from logicmarc.wording import Language, Phrase, printable
+
+Paint = Callable[[str, str], str]
+
+_RECORD = Phrase("record", "záznam")
+_TALLY = Phrase("tally", "součet")
+_AT = Phrase(" at {place}", " v poli {place}")
+_SILENT = Phrase("{check} does not fire on this record.", "Kontrola {check} u tohoto záznamu nic nehlásí.")
+_REASON = Phrase("Reason: {text}", "Důvod: {text}")
+_SOURCE = Phrase("Source: {text}", "Zdroj: {text}")
+_IN_SHORT = Phrase("It rests on:", "Vychází z těchto údajů:")
+_PART = Phrase("Part {number}", "Část {number}")
+_LEGEND = Phrase("✓ holds, ✗ does not hold", "✓ platí, ✗ neplatí")
+_MOST_IN_SHORT = 12
+
+
+def verdict_lines(
+    verdict: Verdict, check: str, reason: str | None, source: str | None, language: Language, paint: Paint
+) -> Iterator[str]:
+    heading = f"{verdict.file}, {_RECORD.say(language)} {verdict.record}"
+    heading += (f" ({verdict.id})" if verdict.id else "") + (f": {verdict.title}" if verdict.title else "")
+    yield paint(printable(heading), "bold")
+    for phrase, text in ((_REASON, reason), (_SOURCE, source)):
+        yield from [printable(phrase.say(language, text=text))] if text else []
+    for finding, proof in verdict.findings:
+        severity = SEVERITY_NAMES.get(finding.severity, _TALLY).say(language)
+        severity = paint(severity, finding.severity if finding.severity in SEVERITY_NAMES else "bold")
+        place = _AT.say(language, place=f"{finding.tag}[{finding.occurrence}]") if finding.tag else ""
+        yield ""
+        yield f"{severity} {printable(f'{check}{place}: {finding.message}')}"
+        if any(inner.kind == "clause" for clause in proof for step in clause.steps for inner in step.steps):
+            yield from _in_short(proof, verdict.parts, language)
+        yield from _clauses(proof, paint)
+    if not verdict.findings:
+        yield ""
+        yield _SILENT.say(language, check=check)
+        yield from _clauses(verdict.failures, paint)
+    for number, part in enumerate(verdict.parts, 1):
+        yield ""
+        yield paint(_PART.say(language, number=number), "bold")
+        yield from _steps(part, "  ", paint)
+    if verdict.failures or any(proof for _, proof in verdict.findings):
+        yield ""
+        yield paint(_LEGEND.say(language), "dim")
+
+
+def _in_short(proof: Sequence[Step], parts: Sequence[Sequence[Step]], language: Language) -> Iterator[str]:
+    """The parts of records that a proof of several levels uses, and what the check itself finds absent."""
+    texts: dict[str, None] = {}
+    pending = [(step, 0) for step in reversed(proof)]
+    while pending:
+        step, depth = pending.pop()
+        if step.kind == "present" or (step.kind == "absent" and depth <= 2):
+            texts[step.text] = None
+        elif step.holds is not False and not (depth > 1 and step.text.startswith("not ")):
+            inner = parts[step.part - 1] if step.part else step.steps
+            pending += [(item, depth + 1) for item in reversed(inner)]
+    if texts:
+        yield ""
+        yield f"  {_IN_SHORT.say(language)}"
+        yield from (f"    {printable(text)}" for text in list(texts)[:_MOST_IN_SHORT])
+        yield from ["    …"] if len(texts) > _MOST_IN_SHORT else []
+
+
+def _clauses(steps: Sequence[Step], paint: Paint) -> Iterator[str]:
+    """The check's own clauses are shown whole."""
+    for step in steps:
+        yield ""
+        if step.kind != "clause":
+            yield from _steps([step], "  ", paint)
+            continue
+        yield "  " + paint(printable(f"{step.file}:{step.line}"), "dim")
+        for line in (step.written or "").split("\n"):
+            yield "  " + paint(f"| {printable(line.expandtabs(4))}".rstrip(), "dim")
+        yield from _steps(step.steps, "  ", paint)
+
+
+def _steps(steps: Sequence[Step], indent: str, paint: Paint) -> Iterator[str]:
+    for step in steps:
+        text = printable(step.text)
+        if step.kind == "clause":
+            yield indent + paint(f"{printable(f'{step.file}:{step.line}')}: {text} :-", "dim")
+            yield from _steps(step.steps, indent, paint)
+        elif step.kind == "condition":
+            yield f"{indent}{'✓' if step.holds else paint('✗', 'error')} {text}"
+            yield from _steps(step.steps, indent + "    ", paint)
+        else:
+            yield indent + (paint(text, "bold") if step.kind in ("present", "absent") else text)
