@@ -1,0 +1,53 @@
+"""Checks and queries on a Spark cluster. PySpark is imported only once it is known to be there."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from logicmarc.api.checking import Checking
+from logicmarc.api.on_spark.delivery import Delivery, parquet_folder, spooled_rows
+from logicmarc.api.on_spark.shares import paths_of
+from logicmarc.api.querying import Querying
+from logicmarc.api.running import Run, Sources
+from logicmarc.engines.spark.session import session_for
+from logicmarc.results.answers import Cell
+from logicmarc.results.finding import SCHEMA, Finding
+
+if TYPE_CHECKING:
+    from logicmarc.api.on_spark.job import Job
+
+
+def findings(checking: Checking, sources: Sources) -> Iterator[Finding]:
+    with _job(checking.run, sources) as job:
+        delivery = Delivery(job.cluster.folder())
+        job.check(checking, delivery)
+        yield from (Finding(*row) for row in spooled_rows(delivery.folder))
+
+
+def answers(querying: Querying, sources: Sources) -> Iterator[tuple[Cell, ...]]:
+    with _job(querying.run, sources) as job:
+        delivery = Delivery(job.cluster.folder())
+        job.query(querying, delivery)
+        yield from spooled_rows(delivery.folder)
+
+
+def write_findings(checking: Checking, files: list[str], folder: str) -> None:
+    """Parquet files, written by the executors, whose names are in the order of their rows."""
+    with parquet_folder(folder, files, SCHEMA) as delivery, _job(checking.run, files) as job:
+        job.check(checking, delivery)
+
+
+def write_answers(querying: Querying, files: list[str], folder: str) -> None:
+    with parquet_folder(folder, files, querying.shape.schema) as delivery, _job(querying.run, files) as job:
+        job.query(querying, delivery)
+
+
+@contextmanager
+def _job(run: Run, sources: Sources) -> Iterator["Job"]:
+    paths = paths_of(sources, run)  # before Spark, which is slow to start
+    session = session_for(run.spark, run.threads)
+    from logicmarc.api.on_spark.job import Job
+    from logicmarc.engines.spark.cluster import Cluster
+
+    with Cluster(session, run.timeout) as cluster:
+        yield Job(cluster, run, paths)

@@ -1,0 +1,1 @@
+"""The Spark engine. Only `session` can be imported without PySpark."""
