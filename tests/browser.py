@@ -4,6 +4,8 @@ import os
 import shutil
 from importlib.util import find_spec
 
+import pytest
+
 _QUIET = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
 
 
@@ -47,7 +49,7 @@ class Browser:
     def until(self, condition):
         from selenium.webdriver.support.wait import WebDriverWait
 
-        return WebDriverWait(self.driver, 60, 0.02).until(lambda _: condition())
+        return WebDriverWait(self.driver, 30, 0.02).until(lambda _: condition())
 
     def one(self, selector):
         """The first such element, once there is one."""
@@ -76,3 +78,11 @@ class Browser:
 
 # WebDriver's codes.
 TAB, ENTER, CONTROL, LEFT, RIGHT = "\ue004", "\ue007", "\ue009", "\ue012", "\ue014"
+
+
+@pytest.fixture(scope="module", name="browser")
+def browser_fixture():
+    if reason := missing():
+        pytest.skip(reason)
+    with start() as started:
+        yield started

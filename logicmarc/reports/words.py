@@ -1,8 +1,14 @@
 """The labels that the HTML report, the workbook and the local page share."""
 
+from collections.abc import Sequence
+
+from logicmarc.language.program import CheckClause
+from logicmarc.reports.summary import record_counts
 from logicmarc.reports.terminal import SEVERITY_NAMES
+from logicmarc.results.summary import Summary
 from logicmarc.wording import Language, Phrase
 
+_ACCEPTED = Phrase("accepted findings, not shown", "přijaté nálezy, nezobrazují se")
 # A count follows its name, which spares Czech its three plural forms.
 WORDS = {
     **SEVERITY_NAMES,
@@ -50,6 +56,13 @@ WORDS = {
         " xlsx a csv.",
     ),
 }
+
+
+def labelled_counts(
+    summary: Summary, tallies: Sequence[CheckClause], language: Language
+) -> list[tuple[str, int]]:
+    accepted = [(_ACCEPTED.say(language), summary.accepted)] if summary.accepted else []
+    return record_counts(summary, tallies, language) + accepted
 
 
 def number(value: int, language: Language) -> str:

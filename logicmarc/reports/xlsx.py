@@ -1,5 +1,6 @@
 """Findings as a work list for Excel, with a summary sheet. Rows go to disk as they come."""
 
+import re
 import tempfile
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -11,8 +12,8 @@ from xlsxwriter.exceptions import FileCreateError
 from logicmarc.language.program import CheckClause
 from logicmarc.reports.notation import marked_parts
 from logicmarc.reports.reasons import Reasons
-from logicmarc.reports.summary import counts_by_check, record_counts
-from logicmarc.reports.words import WORDS
+from logicmarc.reports.summary import counts_by_check
+from logicmarc.reports.words import WORDS, labelled_counts
 from logicmarc.results.finding import Finding
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.wording import Language, Phrase, printable
@@ -20,6 +21,9 @@ from logicmarc.wording import Language, Phrase, printable
 # Excel's limits. A cell is measured in UTF-16 code units.
 SHEET_ROWS = 1_048_576
 CELL_LENGTH = 32_767
+
+# XlsxWriter escapes these twice in a text of several pieces.
+_NOT_IN_PIECES = re.compile("_x|[\ufffe\uffff]")
 
 _SUMMARY = Phrase("Summary", "Souhrn")
 _CUT = Phrase("… [cut short: too long for a cell]", "… [zkráceno: text se do buňky nevejde]")
@@ -131,7 +135,7 @@ class _Book:
         sheet, language = self._summary, self._language
         for column, width in enumerate((40, 12, 13, 90)):
             sheet.set_column(column, column, width)
-        counts = record_counts(summary, tallies, language)
+        counts = labelled_counts(summary, tallies, language)
         counts += [(WORDS[f"{severity}s"].say(language), summary.count(severity)) for severity in SEVERITIES]
         counts += [(_CONTINUED.say(language), self._lists)] if self._lists > 1 else []
         for row, (name, count) in enumerate(counts):
@@ -145,7 +149,7 @@ class _Book:
             self._severity(sheet, row, 2, severity)
         sheet.autofilter(top, 0, top + len(checks), 3)
         if checks:
-            bars = {"type": "data_bar", "bar_color": "#9DBBD8", "bar_solid": True}
+            bars = {"type": "data_bar", "bar_color": "#9DBBD8"}
             sheet.conditional_format(top + 1, 1, top + len(checks), 1, bars)
 
     def _severity(self, sheet: Any, row: int, column: int, severity: str) -> None:
@@ -163,17 +167,18 @@ class _Book:
             remark = _CUT.say(self._language)
             kept = text.encode("utf-16-le")[: 2 * (CELL_LENGTH - len(remark))]
             text = kept.decode("utf-16-le", "ignore") + remark
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would copy such a string into the sheet as XML; in pieces it is escaped.
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:], self._text)
-        else:
+        # XlsxWriter copies a string like `<r>...</r>` into the sheet as XML, unless it is in pieces or padded.
+        if not (text.startswith("<r>") and text.endswith("</r>")):
             sheet.write_string(row, column, text, self._text)
+        elif _NOT_IN_PIECES.search(text):
+            self._string(sheet, row, column, f"{text} ")
+        else:
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:], self._text)
 
     def _field(self, parts: list[tuple[str, bool]], mark: Any) -> None:
         parts = [(printable(text), faulty) for text, faulty in parts if text]
         whole = "".join(text for text, _ in parts)
-        # In pieces, XlsxWriter escapes `_x0041_` twice.
-        if not _fits(whole) or "_x" in whole or len(parts) < 2 or not any(faulty for _, faulty in parts):
+        if not _fits(whole) or _NOT_IN_PIECES.search(whole) or not any(faulty for _, faulty in parts):
             self._string(self._sheet, self._row, _FIELD_COLUMN, whole)
             return
         pieces: list[Any] = []

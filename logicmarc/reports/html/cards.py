@@ -13,7 +13,7 @@ from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
 from logicmarc.reports.reasons import Reasons
 from logicmarc.results.findings import Placed
-from logicmarc.wording import UNPRINTABLE
+from logicmarc.wording import printable_json
 
 _RECORDS_AT_ONCE = 1_000
 
@@ -70,8 +70,9 @@ class Deck:
 
 def script_json(value: object) -> str:
     """JSON that can neither end the script element that holds it nor drive a terminal."""
-    text = json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    return UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+    return printable_json(json.dumps(value, ensure_ascii=False, separators=(",", ":"))).replace(
+        "<", "\\u003c"
+    )
 
 
 def _owner(item: Placed) -> tuple[int | None, str, int | None]:

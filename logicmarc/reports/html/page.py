@@ -17,8 +17,8 @@ from logicmarc.facts.field import Field
 from logicmarc.language.program import CheckClause
 from logicmarc.reports.html.cards import Card, Deck, script_json
 from logicmarc.reports.reasons import Reasons
-from logicmarc.reports.summary import counts_by_check, record_counts
-from logicmarc.reports.words import WORDS, number
+from logicmarc.reports.summary import counts_by_check
+from logicmarc.reports.words import WORDS, labelled_counts, number
 from logicmarc.results.findings import Placed
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.wording import Language, printable
@@ -62,7 +62,7 @@ def write_html(
         policy=f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}; img-src data:",
         summary=summary,
         severities=SEVERITIES,
-        counts=record_counts(summary, tallies, language),
+        counts=labelled_counts(summary, tallies, language),
         bars=counts_by_check(summary),
         reasons=reasons,
         files=list(dict.fromkeys(card.file for card in contents.cards)),
