@@ -1,11 +1,12 @@
 """`logicmarc compare`."""
 
+import sys
 from typing import Annotated, Any, Literal
 
 import typer
 from typer.core import TyperCommand
 
-from logicmarc.cli import options
+from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import output, remark_all
 from logicmarc.errors import LogicMarcError
@@ -65,27 +66,24 @@ def compare(
     """Compare rule sets, in their logic and on records."""
     if not sets or len(sets) < 2:
         raise LogicMarcError("name two sets or more, before --on: logicmarc compare SET SET... --on FILE...")
-    from logicmarc.api import comparing
+    from logicmarc.api.comparing import run_comparison
+    from logicmarc.api.comparing.sides import Given
+    from logicmarc.api.running import Run
     from logicmarc.reports.comparison import remarks, write_comparison
 
-    language = options.language(lang)
-    tables = options.pairs(facts, "--facts", "NAME=FILE")
-    with output(out, [*sets, *(on or ()), *tables.values()]) as stream:
+    language, defaults = options.language(lang), settings.current()
+    params, tables = (
+        options.pairs(param, "--param", "NAME=VALUE"),
+        options.pairs(facts, "--facts", "NAME=FILE"),
+    )
+    inherited = frozenset({*defaults.params, *defaults.facts} - {*params, *tables})
+    given = Given(defaults.params | params, defaults.facts | tables, inherited)
+    with output(out, [*sets, *(on or ()), *(defaults.facts | tables).values()]) as stream:
         with progress_bar(on or [], language) as progress:
-            comparison = comparing.compare(
-                sets,
-                on or None,
-                by=by or (),
-                params=options.pairs(param, "--param", "NAME=VALUE"),
-                facts=tables,
-                engine=engine,
-                spark=master,
-                lang=language,
-                encoding=encoding,
-                workers=workers,
-                batch_size=batch_size,
-                progress=progress,
-            )
+            run = Run(engine, language, encoding, workers, batch_size, progress=progress, spark=master)
+            comparison = run_comparison(sets, on or None, by or (), given, run)
         write_comparison(comparison, format, language, stream)
-    remark_all([*comparison.notices, *remarks(comparison, language)])
+    remark_all(comparison.notices)
+    if format != "text" or out not in (None, "-") or not sys.stdout.isatty():  # or they have just been seen
+        remark_all(remarks(comparison, language))
     return 0

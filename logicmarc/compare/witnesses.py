@@ -10,6 +10,7 @@ from logicmarc.compare.model import Excerpt, Witness
 from logicmarc.compare.register import Identity
 from logicmarc.compare.shrinking import shrink_singly, shrink_together
 from logicmarc.facts.field import BLANK, Field
+from logicmarc.facts.tags import TagSelection, union
 from logicmarc.readers.spelling import FIXED_TAGS
 
 ALWAYS_KEPT = frozenset(["LDR", "001"])
@@ -36,6 +37,8 @@ class Judge(Protocol):
     across: frozenset[str]
 
     def __call__(self, records: Sequence[Record], checks: Collection[str]) -> list[Found]: ...
+
+    def tags(self, check: str) -> TagSelection: ...
 
 
 @dataclass(eq=False)
@@ -124,9 +127,9 @@ def _find_company(case: Case, choices: Iterable[list[Record]]) -> None:
         rival = case.theirs if case.theirs and case.hit.check in case.theirs.across else None
         return rival is None or case.is_silent(_found_among(rival, record, others, check))
 
-    def only(fields: list[tuple[int, int]]) -> tuple[Record, list[Record]]:
+    def only(fields: list[tuple[int, int, str]]) -> tuple[Record, list[Record]]:
         def cut(record: Record, pinned: set[int]) -> Record:
-            return record.cut(pinned | {n for owner, n in fields if owner == record.number})
+            return record.cut(pinned | {n for owner, n, _ in fields if owner == record.number})
 
         return cut(case.record, case.pinned), [cut(other, set()) for other in others]
 
@@ -136,11 +139,18 @@ def _find_company(case: Case, choices: Iterable[list[Record]]) -> None:
         return
     others = shrink_singly(choice, lambda trial: holds(case.record, trial))
     spare = [
-        (record.number, n)
+        (record.number, n, f.tag)
         for record in (case.record, *others)
         for n, f in record.fields.items()
         if f.tag not in ALWAYS_KEPT and not (record is case.record and n in case.pinned)
     ]
+    # Each trial is a run of its own, so the likely answers are tried before the search.
+    read = union(judge.tags(case.hit.check) for judge in (case.ours, case.theirs) if judge)
+    for tags in ({case.hit.tag}, read):
+        likely = [item for item in spare if tags is None or item[2] in tags]
+        if len(likely) < len(spare) and holds(*only(likely)):
+            spare = likely
+            break
     record, case.others = only(shrink_singly(spare, lambda trial: holds(*only(trial))))
     case.pinned = set(record.fields)
 

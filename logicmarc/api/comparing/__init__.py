@@ -11,7 +11,7 @@ from typing import Unpack
 import logicmarc
 from logicmarc.api.comparing.corpus import Corpus, SparkCorpus, SpooledCorpus
 from logicmarc.api.comparing.judging import add_disagreements
-from logicmarc.api.comparing.sides import Side, SideLike, load_sides
+from logicmarc.api.comparing.sides import Given, Side, SideLike, load_sides
 from logicmarc.api.rules import Compiled, TableSource, compile_rules
 from logicmarc.api.running import Options, Run, Sources, each_source
 from logicmarc.compare import groups
@@ -30,8 +30,6 @@ from logicmarc.language.program import ANSWER
 from logicmarc.results.spool import Spool
 from logicmarc.wording import Phrase
 
-__all__ = ["Comparison", "compare"]
-
 _NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
 
 
@@ -49,16 +47,21 @@ def compare(
     A set is a bundled name, a path, a `RuleText`, a `Rules`, or the path of saved findings. `params` and `facts`
     go to the sets that use them; a `Rules` keeps its own. `by` takes paths such as "040$a".
     """
+    return run_comparison(sets, on, by, Given(params or {}, facts or {}), Run(**options))
+
+
+def run_comparison(
+    sets: Sequence[SideLike], on: Sources, by: Iterable[str], given: Given, run: Run
+) -> Comparison:
     if isinstance(sets, str | os.PathLike) or len(sets) < 2:
         raise LogicMarcError("a comparison needs two sets or more")
-    run = Run(**options)
     paths = [by] if isinstance(by, str) else by
     queries = {path: compile_rules(groups.value_rules(path), groups.QUERY) for path in paths}
     if on is None and queries:
         raise LogicMarcError("grouping needs records; give them with --on")
     with ExitStack() as stack:
         inputs = Inputs(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="logicmarc-"))))
-        sides = load_sides(sets, params or {}, facts or {}, inputs, stack)
+        sides = load_sides(sets, given, inputs, stack)
         notices = list(dict.fromkeys(notice for side in sides for notice in side.notices))
         pairs = [
             Pair(a.name, b.name, logic=logic_changes(a.logic, b.logic) if a.logic and b.logic else None)

@@ -19,6 +19,7 @@ from logicmarc.compare.overlap import disagreements
 from logicmarc.compare.witnesses import Case, Found, Record, cut_down
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.build import BatchBuilder
+from logicmarc.facts.tags import TagSelection
 
 _TRIALS_AT_ONCE = 10_000
 _NAMED = 20
@@ -33,6 +34,11 @@ class _Judge:
         stages = rules.plan.stages
         self.across = frozenset(c.id for c in rules.clauses if stages[c.predicate] is not Stage.LOCAL)
         self.local = frozenset(clause.id for clause in rules.clauses) - self.across
+
+    def tags(self, check: str) -> TagSelection:
+        return self._rules.plan.tags(
+            [clause.predicate for clause in self._rules.clauses if clause.id == check]
+        )
 
     def __call__(self, records: Sequence[Record], checks: Collection[str]) -> list[Found]:
         clauses = [clause for clause in self._rules.clauses if clause.id in checks]

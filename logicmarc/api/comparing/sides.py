@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from logicmarc import sets
 from logicmarc.api.rules import Compiled, Rules, TableSource, compile_rules
@@ -55,16 +55,19 @@ class Side:
         return (Saved(*row) for chunk in self.spool or () for row in chunk)
 
 
-def load_sides(
-    given: Sequence[SideLike],
-    params: Mapping[str, Value],
-    facts: Mapping[str, TableSource],
-    inputs: Inputs,
-    stack: ExitStack,
-) -> list[Side]:
-    tables = {name: t if isinstance(t, str | os.PathLike) else list(t) for name, t in facts.items()}
+class Given(NamedTuple):
+    """For the sets that use them. One that none uses is a mistake, unless it is a default from the settings."""
+
+    params: Mapping[str, Value]
+    facts: Mapping[str, TableSource]
+    optional: frozenset[str] = frozenset()
+
+
+def load_sides(items: Sequence[SideLike], given: Given, inputs: Inputs, stack: ExitStack) -> list[Side]:
+    params = given.params
+    tables = {name: t if isinstance(t, str | os.PathLike) else list(t) for name, t in given.facts.items()}
     sides: list[Side] = []
-    for item in given:
+    for item in items:
         name = stem = _name(item)
         copies = 1
         while any(side.name == name for side in sides):
@@ -76,8 +79,12 @@ def load_sides(
         else:
             rules = source if isinstance(source, Rules) else _with_settings(source, params, tables)
             sides.append(_rules_side(name, rules))
-    _refuse_unused("parameter", params, {name for side in sides for name in side.result.params})
-    _refuse_unused("table", tables, {table.name for side in sides for table in side.result.facts})
+    _refuse_unused(
+        "parameter", params.keys() - given.optional, {name for side in sides for name in side.result.params}
+    )
+    _refuse_unused(
+        "table", tables.keys() - given.optional, {table.name for side in sides for table in side.result.facts}
+    )
     return sides
 
 
@@ -133,8 +140,8 @@ def _with_settings(
     return rules
 
 
-def _refuse_unused(kind: str, given: Mapping[str, object], used: set[str]) -> None:
-    for name in sorted(given.keys() - used):
+def _refuse_unused(kind: str, named: set[str], used: set[str]) -> None:
+    for name in sorted(named - used):
         raise LogicMarcError(f"no set uses the {kind} `{name}`. {suggestion(name, used, '')}".rstrip())
 
 
