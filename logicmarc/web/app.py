@@ -1,0 +1,136 @@
+"""The routes. Only /api/v1/check is public; those under /page belong to the page and may change."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from flask import Flask, Response, render_template, request, send_from_directory
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from logicmarc import sets
+from logicmarc.readers import Content
+from logicmarc.reports.html.cards import script_json
+from logicmarc.reports.html.page import ASSETS
+from logicmarc.web import guards, jobs
+from logicmarc.web.examples import RECORD, TRIALS
+from logicmarc.web.jobs import Answer, Job, Setup
+from logicmarc.web.limits import MEGABYTE, Limits, Refusal
+from logicmarc.web.pool import Pool
+from logicmarc.web.words import WORDS
+from logicmarc.wording import Language, Phrase
+
+_LANGUAGES: tuple[Language, ...] = ("en", "cs")
+_PARAMETERS = ("lang", "rules", "encoding")
+_UNKNOWN = Phrase("`{name}` is unknown. There are: {known}.", "`{name}` neznám. K dispozici jsou: {known}.")
+_NOT_RAW = Phrase(
+    "send the records as the body, not as a form.", "pošlete záznamy přímo v těle, ne formulářem."
+)
+_PAGE_JOBS = {"check": jobs.show_findings, "try": jobs.try_out, "proof": jobs.prove}
+
+
+def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
+    app, limits = Flask(__name__), setup.limits
+    # The page's form holds rules and a query beside the records.
+    app.config.update(MAX_CONTENT_LENGTH=limits.upload_bytes + MEGABYTE, MAX_FORM_PARTS=20)
+
+    def language() -> Language:
+        return next((known for known in _LANGUAGES if known == request.args.get("lang")), setup.language)
+
+    @app.before_request
+    def guard() -> None:
+        guards.refuse_strangers(request, host)
+
+    @app.after_request
+    def harden(response: Response) -> Response:
+        response.headers.update(guards.HEADERS)
+        return response
+
+    @app.get("/")
+    def page() -> str:
+        words = {known: {name: phrase.say(known) for name, phrase in WORDS.items()} for known in _LANGUAGES}
+        too_large = {known: _too_large(limits).say(known) for known in _LANGUAGES}
+        settings = {"words": words, "record": RECORD, "trials": TRIALS, "too_large": too_large}
+        return render_template(
+            "page.html",
+            language=language(),
+            words=words[language()],
+            settings=script_json(settings | {"upload_bytes": limits.upload_bytes}),
+            own_sets=[Path(name).name for name in setup.set_names],
+            bundled=sets.set_names(),
+        )
+
+    @app.get("/shared/<any('records.js', 'records.css'):name>")
+    def shared(name: str) -> Response:
+        return send_from_directory(ASSETS, name)
+
+    @app.post("/api/v1/check")
+    def check() -> Response:
+        if request.mimetype == "multipart/form-data":
+            raise Refusal("bad-request", cause=_NOT_RAW.say(language()))
+        records = Content("request", _within(request.get_data(), limits))
+        return _json(*pool.run(Job(jobs.list_findings, records, language(), *_choices(language()))))
+
+    @app.post("/page/<any(check, try, proof):name>")
+    def for_page(name: str) -> Response:
+        return _json(*pool.run(_page_job(_PAGE_JOBS[name], language(), limits)))
+
+    @app.errorhandler(Refusal)
+    def refuse(refusal: Refusal) -> Response:
+        response = _json(refusal.status, script_json(refusal.to_dict(language())))
+        response.headers.update({"Retry-After": "5"} if refusal.code == "busy" else {})
+        return response
+
+    @app.errorhandler(HTTPException)
+    def fail(error: HTTPException) -> Response:
+        if isinstance(error, RequestEntityTooLarge):
+            return refuse(_too_large(limits))
+        response = refuse(Refusal("failed" if error.code == 500 else "bad-request", cause=error.name))
+        response.status_code = error.code or 400
+        response.headers.update([header for header in error.get_headers() if header[0] == "Allow"])
+        return response
+
+    return app
+
+
+def _choices(language: Language) -> tuple[str | None, tuple[str, ...]]:
+    """The encoding and the sets that the address asks for."""
+    for given, known in ((request.args.keys(), _PARAMETERS), (request.args.getlist("lang"), _LANGUAGES)):
+        for name in sorted(set(given) - set(known)):
+            raise Refusal("bad-request", cause=_UNKNOWN.say(language, name=name, known=", ".join(known)))
+    names = tuple(dict.fromkeys(request.args.getlist("rules")))
+    # Anything else would be taken for a path.
+    for name in sorted(set(names) - set(sets.set_names())) if names else ():
+        raise Refusal("unknown-set", name=name, known=", ".join(sets.set_names()))
+    return request.args.get("encoding"), names
+
+
+def _page_job(work: Callable[[Job, Setup], Answer], language: Language, limits: Limits) -> Job:
+    """Texts come as files too, since a browser would change the line ends of a plain form field."""
+    parts = {name: file.read() for name, file in request.files.items()}
+    if any(len(parts.get(name, b"")) > limits.rule_bytes for name in ("rules", "query")):
+        raise Refusal("rules-too-large", kilobytes=limits.rule_bytes / 1000)
+    text, rules, query = (
+        _within(parts.get(name, b""), limits).decode(errors="replace") for name in ("text", "rules", "query")
+    )
+    records = Content(
+        request.form.get("name", ""), _within(parts["file"], limits) if "file" in parts else text
+    )
+    finding = (
+        request.form.get("record", ""),
+        request.form.get("ordinal", 0, int),
+        request.form.get("check", ""),
+    )
+    return Job(work, records, language, *_choices(language), rules, query, finding)
+
+
+def _within(data: bytes, limits: Limits) -> bytes:
+    if len(data) > limits.upload_bytes:
+        raise _too_large(limits)
+    return data
+
+
+def _too_large(limits: Limits) -> Refusal:
+    return Refusal("too-large", megabytes=limits.upload_bytes / MEGABYTE)
+
+
+def _json(status: int, body: bytes | str) -> Response:
+    return Response(body, status, mimetype="application/json")
