@@ -10,15 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from logicmarc.analysis.locality import Stage
-from logicmarc.api.rules import Compiled, RulesLike, compile_rules
+from logicmarc.api.describing import unknown_check
+from logicmarc.api.rules import RulesLike, compile_rules
 from logicmarc.api.running import Options, Run, Sources
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.facts.arrays import to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
 from logicmarc.facts.combine import concatenate
 from logicmarc.facts.tags import union
-from logicmarc.language.program import CheckClause
-from logicmarc.language.source import suggestion
 from logicmarc.proofs.search import Search
 from logicmarc.proofs.steps import Verdict
 from logicmarc.proofs.verdicts import verdict_on, verdict_on_input
@@ -87,7 +86,9 @@ def why(
     Neither is needed where there is only one record.
     """
     compiled, run = compile_rules(rules), Run(**options)
-    clauses = clauses_of(check, compiled)
+    clauses = [clause for clause in compiled.plan.program.checks if clause.id == check]
+    if not clauses and check not in INPUT_CHECKS:
+        raise unknown_check(check, compiled)
     choice = _Choice(record, ordinal, run)
     plan, goals = compiled.plan, [clause.predicate for clause in clauses]
     is_global = any(plan.stages[goal] is Stage.GLOBAL for goal in goals)
@@ -108,23 +109,6 @@ def why(
     reason, source = (clauses[0].reason, clauses[0].source) if clauses else (INPUT_CHECKS[check], None)
     left_out = choice.matches - len(verdicts)
     return Explanation(check, reason.say(run.lang) if reason else None, source, verdicts, left_out, run.lang)
-
-
-def clauses_of(check: str, rules: Compiled) -> list[CheckClause]:
-    """There are none for a check of the readers."""
-    program = rules.plan.program
-    clauses = [clause for clause in program.checks if clause.id == check]
-    if clauses or check in INPUT_CHECKS:
-        return clauses
-    if check in program.dropped:
-        raise LogicMarcError(f"these rules drop the check `{check}`")
-    known = {*INPUT_CHECKS, *(clause.id for clause in program.checks)}
-    remedy = suggestion(check, known, "")
-    raise LogicMarcError(
-        f"these rules have no check `{check}`. {remedy} Other sets are named with --rules.".replace(
-            ".  ", ". "
-        )
-    )
 
 
 class _Choice:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from logicmarc import sets
+from logicmarc.analysis.origins import bundled_names
 from logicmarc.analysis.plan import Plan
 from logicmarc.api.rules import Compiled, Rules, compile_rules
 from logicmarc.api.running import Run
 from logicmarc.cases.files import CaseFile, read_case_files
-from logicmarc.cases.origins import bundled_names
 from logicmarc.cases.outcome import Outcome, difference
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch

@@ -4,8 +4,18 @@ import os
 from collections.abc import Iterable
 
 from logicmarc import sets
-from logicmarc.language.program import Program
+from logicmarc.language import core
+from logicmarc.language.program import ANSWER, Program
 from logicmarc.language.source import RuleText
+
+
+def files_of(program: Program) -> set[RuleText]:
+    """Those that give it a clause, a fact or a definition. A query is no file."""
+    files = {span.source for spans in program.fact_spans.values() for span in spans}
+    for rule in program.rules:
+        files.add(rule.span.source)
+        files.update(term.span.source for item in core.walk(rule.body) for term in core.own_terms(item))
+    return files - {rule.span.source for rule in program.rules if rule.head.predicate == ANSWER}
 
 
 def bundled_names(program: Program, sources: Iterable[RuleText]) -> dict[RuleText, str]:

@@ -1,0 +1,51 @@
+"""`logicmarc rules`."""
+
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from logicmarc.cli import options
+from logicmarc.cli.streams import remark_all
+
+
+def rules(
+    id: Annotated[str | None, typer.Argument(metavar="[ID]", help="The check to show.")] = None,
+    rules: options.Sets = None,
+    select: options.Select = None,
+    ignore: options.Ignore = None,
+    param: options.Params = None,
+    facts: options.Facts = None,
+    format: Annotated[
+        Literal["text", "jsonl", "markdown"],
+        typer.Option(help="How checks are written; markdown without --rules covers all bundled sets."),
+    ] = "text",
+    lang: options.Lang = None,
+) -> int:
+    """List the checks, or show one with its reason, source, clauses and examples."""
+    from logicmarc.api.describing import bundled_sections, entries_of, set_with
+    from logicmarc.api.rules import compile_rules
+    from logicmarc.reports import catalogue
+
+    language = options.language(lang)
+    if format == "markdown" and not any((id, rules, select, ignore, param, facts)):
+        catalogue.write_markdown(list(bundled_sections(language)), sys.stdout, language)
+        return 0
+    compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
+    program = compiled.plan.program
+    is_elsewhere = not rules and id not in program.dropped and all(c.id != id for c in program.checks)
+    if id and is_elsewhere and (other := set_with(id)):
+        compiled = compile_rules(other)
+        remark_all([f"`{id}` comes with --rules {other}"])
+    remark_all(compiled.notices)
+    entries = entries_of(compiled, id, with_examples=format == "jsonl" or bool(id))
+    if format == "markdown":
+        section = catalogue.Section(", ".join(rules or ()) or id or "", entries)
+        catalogue.write_markdown([section], sys.stdout, language)
+    elif format == "jsonl":
+        catalogue.write_jsonl(entries, sys.stdout, language)
+    elif id:
+        catalogue.write_entry(entries[0], sys.stdout, language)
+    else:
+        catalogue.write_list(entries, sys.stdout, language)
+    return 0
