@@ -1,0 +1,199 @@
+"""Compares the marc21 set with marcvalidate and marclint, record by record.
+
+    python bench/marc21_peers.py FOLDER_OR_FILE... [--details]
+
+The peers read only sound ISO 2709, so all three get one file of the bibliographic records that pymarc can
+read from the .mrc and .xml files given. A fault is a record, a tag and a kind; docs/marc21-peers.md explains
+each cause of a difference.
+"""
+
+import argparse
+import json
+import logging
+import re
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from xml.sax import SAXException
+
+import pymarc
+
+Fault = tuple[int, str, str]
+Faults = dict[Fault, set[str]]
+
+# The marclint command does not say which record it speaks of, so its library is called in the same way.
+MARCLINT = """
+use MARC::File::USMARC; use MARC::Lint; binmode STDOUT, ':utf8';
+my ($file, $lint) = (MARC::File::USMARC->in($ARGV[0]), MARC::Lint->new);
+while (my $record = $file->next) {
+    my @failure = eval { $lint->check_record($record); 1 } ? () : "LDR: gave up: $@";
+    print $record->field('001')->data, "\\t", s/\\s+/ /gr, "\\n" for $lint->warnings, @failure;
+}
+"""
+OUR_KINDS = {
+    "tag-undefined": "tag",
+    "field-not-repeatable": "field repeated",
+    "main-entry-repeated": "main entry",
+    "field-required": "no 245",
+    "indicator-undefined": "indicator",
+    "indicator-obsolete": "indicator",
+    "subfield-unknown": "subfield",
+    "subfield-obsolete": "subfield",
+    "field-without-subfields": "subfield",
+    "subfield-not-repeatable": "subfield repeated",
+    "isbn-invalid": "ISBN",
+    "language-code-undefined": "language",
+    "880-link-invalid": "880 link",
+}
+PEER_KINDS = {
+    "unknown field": "tag",
+    "(?i)field is not repeatable": "field repeated",
+    "Only one 1XX": "main entry",
+    "No 245 tag": "no 245",
+    "unknown (first|second) indicator|Indicator . must be": "indicator",
+    "unknown subfield|Subfield _. is not allowed": "subfield",
+    "subfield is not repeatable|Subfield _. is not repeatable": "subfield repeated",
+    "Subfield a has (bad checksum|the wrong number of digits)": "ISBN",
+    "No subfield 6": "880 link",
+    "gave up": "gave up",
+}
+
+
+def source_records(paths: list[Path]) -> Iterator[pymarc.Record]:
+    for path in sorted(file for top in paths for file in ([top] if top.is_file() else top.rglob("*"))):
+        if path.suffix == ".mrc":
+            yield from filter(None, pymarc.MARCReader(path.read_bytes(), hide_utf8_warnings=True))
+        elif path.suffix == ".xml":
+            try:
+                yield from pymarc.parse_xml_to_array(str(path))
+            except (SAXException, pymarc.PymarcException, KeyError, ValueError):
+                print(f"left out: {path}", file=sys.stderr)
+
+
+def write_sample(paths: list[Path], sample: Path) -> int:
+    """Writes each different record once, numbered in its 001."""
+    seen: set[str] = set()
+    with sample.open("wb") as output:
+        for record in source_records(paths):
+            text = "".join(map(str, record.fields))
+            record.remove_fields("LDR")
+            if not record.fields or record.leader[6] in "quvwxyz" or text in seen:
+                continue
+            seen.add(text)
+            record.remove_fields("001")
+            record.fields.insert(0, pymarc.Field("001", data=str(len(seen))))
+            record.leader = pymarc.Leader(f"{record.leader[:9]}a22{record.leader[12:20]}4500")
+            record.force_utf8 = True
+            output.write(record.as_marc())
+    return len(seen)
+
+
+def lines(*command: str | Path, statuses: tuple[int, ...] = (0,)) -> list[str]:
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    if result.returncode not in statuses:
+        sys.exit(f"{command[0]} failed: {result.stderr[-500:]}")
+    return result.stdout.split("\n")[:-1]
+
+
+def our_faults(sample: Path) -> Faults:
+    faults: Faults = defaultdict(set)
+    command = [
+        sys.executable,
+        "-m",
+        "logicmarc",
+        "check",
+        str(sample),
+        "--rules",
+        "marc21",
+        "--format",
+        "jsonl",
+    ]
+    for finding in map(json.loads, lines(*command, statuses=(0, 1))):
+        check, message, tag = finding["check"], finding["message"], finding["tag"] or "245"
+        kinds = [] if check.startswith("input-") else [OUR_KINDS.get(check, check)]
+        if check == "local-use-undeclared":
+            kinds = [kind for kind in ("subfield", "indicator") if f"local_{kind}" in message]
+        for kind in kinds:
+            faults[finding["record"], "1XX" if kind == "main entry" else tag, kind].add(message)
+    return faults
+
+
+def peer_faults(reports: list[tuple[str, str, str]]) -> Faults:
+    faults: Faults = defaultdict(set)
+    for record, tag, message in reports:
+        kind = next((kind for pattern, kind in PEER_KINDS.items() if re.match(pattern, message)), "style")
+        faults[int(record), tag, "language" if (kind, tag) == ("style", "041") else kind].add(message)
+    return faults
+
+
+def marcvalidate_faults(sample: Path) -> Faults:
+    rows = [line.split("\t") for line in lines("marcvalidate", sample)]
+    return peer_faults([(row[0], row[1], " ".join(row[2:])) for row in rows])
+
+
+def marclint_faults(sample: Path) -> Faults:
+    rows = [line.split("\t", 1) for line in lines("perl", "-e", MARCLINT, sample)]
+    return peer_faults([(record, text[:3], text[5:]) for record, text in rows])
+
+
+def cause_of_theirs(fault: Fault, messages: set[str], ours: Faults) -> str:
+    record, tag, kind = fault
+    if all(re.search(r"subfield 7|Subfield _7", message) for message in messages):
+        return "$7"
+    if all(message.endswith("\\") for message in messages):
+        return "backslash for blank"
+    if tag != "490" and not re.fullmatch("[0-8]{3}|LDR|1XX", tag):
+        return "local field"
+    if (record, "880", kind) in ours:
+        return "reported at the 880"
+    return kind
+
+
+def cause_of_ours(fault: Fault, theirs: Faults) -> str:
+    record, tag, kind = fault
+    if (record, "LDR", "gave up") in theirs:
+        return "the peer gave up"
+    return "880 read as its field" if tag == "880" and not kind.startswith("880") else kind
+
+
+def report(peer: str, theirs: Faults, ours: Faults, details: bool) -> None:
+    print(f"\n{peer}: {len(theirs)} faults, {len(theirs.keys() & ours.keys())} of them also found by marc21")
+    groups: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    examples: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for fault in theirs.keys() ^ ours.keys():
+        only_theirs = fault in theirs
+        cause = cause_of_theirs(fault, theirs[fault], ours) if only_theirs else cause_of_ours(fault, theirs)
+        group = (peer if only_theirs else "marc21", cause)
+        groups[group][fault[1]] += 1
+        examples[group].update(
+            f"{fault[1]}: {text[:100]}" for text in (theirs if only_theirs else ours)[fault]
+        )
+    for (side, cause), tags in sorted(groups.items()):
+        commonest = " ".join(tag for tag, _ in tags.most_common(8))
+        print(f"  only {side:<12} {cause:<24} {tags.total():>6}  {commonest}")
+        for example, count in examples[side, cause].most_common(25 if details else 0):
+            print(f"      {count:>6}  {example}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Compare marc21 with marcvalidate and marclint.")
+    parser.add_argument("paths", nargs="+", type=Path)
+    parser.add_argument("--details", action="store_true", help="show the commonest messages of each cause")
+    arguments = parser.parse_args()
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder:
+        sample = Path(folder) / "sample.mrc"
+        count = write_sample(arguments.paths, sample)
+        ours = our_faults(sample)
+        print(f"{count} records; marc21: {len(ours)} faults")
+        report("marcvalidate", marcvalidate_faults(sample), ours, arguments.details)
+        report("marclint", marclint_faults(sample), ours, arguments.details)
+
+
+if __name__ == "__main__":
+    main()
