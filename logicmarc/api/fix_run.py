@@ -27,6 +27,8 @@ from logicmarc.fixes.rewriting.stored import DAMAGED
 from logicmarc.readers import Content
 from logicmarc.readers.streams.archives import Stream, members
 from logicmarc.readers.streams.sources import STANDARD_INPUT, require_readable, shown
+from logicmarc.results.baseline import Baseline
+from logicmarc.store.format import is_store
 from logicmarc.wording import Phrase
 from logicmarc.writers import FORMS, write_records
 
@@ -53,12 +55,13 @@ class Fixing:
         rules: Compiled,
         run: Run,
         unsafe: bool,
+        baseline: Baseline | None,
         changed: Callable[[FixedRecord], None] | None,
         remark: Callable[[str], None],
     ) -> None:
         self.summary = FixSummary()
         self._rules, self._run, self._clauses = rules, run, fix_clauses(rules, unsafe)
-        self._changed, self._remark = changed, remark
+        self._baseline, self._changed, self._remark = baseline, changed, remark
         self._alias: str | None = None  # the name of an input that is read from a copy
 
     def rehearse(self, sources: Sources) -> None:
@@ -105,7 +108,7 @@ class Fixing:
 
     def _original(self, source: str | Content, stack: ExitStack) -> Original | None:
         """None unless the input is one file of records, packed or not."""
-        if isinstance(source, str) and (os.path.isdir(source) or _is_store(source)):
+        if isinstance(source, str) and (os.path.isdir(source) or is_store(source)):
             return None
         name = self._alias or (shown(source) if isinstance(source, str) else source.name)
 
@@ -124,14 +127,20 @@ class Fixing:
 
     def _batches(self, sources: Sources, converting: bool) -> Iterator[tuple[Batch, list[Revision]]]:
         summary = self.summary
-        for batch, revisions in revised(self._rules, self._clauses, self._run.read(sources, None), self._run):
+        batches = self._run.read(sources, None)
+        undecodable: set[str] = set()  # files
+        for batch, revisions in revised(self._rules, self._clauses, batches, self._run, self._baseline):
             summary.records += len(batch)
             summary.unreadable += sum(problem.unreadable for problem in batch.problems)
             self._report(batch.problems, converting)
             cut_short = {p.r for p in batch.problems if p.recovered and p.severity == "error"}
+            encodings = [p for p in batch.problems if p.check == "input-encoding" and p.severity != "note"]
+            undecodable |= {problem.file for problem in encodings if not problem.recovered}
+            garbled = {problem.r for problem in encodings if problem.recovered}
             sound = []
             for revision in revisions:
-                if revision.r in cut_short or _touches_bad_bytes(revision):
+                has_bad_bytes = revision.r in garbled or revision.file in undecodable
+                if revision.r in cut_short or (has_bad_bytes and _touches_bad_bytes(revision)):
                     self._tell(revision, DAMAGED)
                 else:
                     sound.append(revision)
@@ -207,8 +216,3 @@ def _open(source: str | Content) -> IO[bytes]:
         return open(source, "rb")
     data = source.data
     return BytesIO(data.encode(errors="surrogatepass") if isinstance(data, str) else data)
-
-
-def _is_store(path: str) -> bool:
-    with open(path, "rb") as file:
-        return file.read(12)[8:] == b"DUCK"

@@ -17,6 +17,7 @@ from logicmarc.files import refuse_overwriting
 from logicmarc.fixes.changes import Change, changes_by_record
 from logicmarc.fixes.outcome import FixedRecord, FixSummary
 from logicmarc.fixes.revision import Revision, difference, revisions_of
+from logicmarc.results.baseline import Baseline
 
 if TYPE_CHECKING:
     from logicmarc.readers import Source
@@ -45,6 +46,7 @@ def fix(
     unsafe: bool = False,
     to: str | None = None,
     changed_only: bool = False,
+    baseline: str | os.PathLike[str] | None = None,
     **options: Unpack[Options],
 ) -> FixReport:
     """Fixes files or `pymarc.Record`s, which are themselves never changed.
@@ -53,7 +55,8 @@ def fix(
     """
     changed: list[FixedRecord] = []
     notices: list[str] = []
-    fixing = Fixing(compile_rules(rules), Run(**options), unsafe, changed.append, notices.append)
+    accepted = None if baseline is None else Baseline(Path(baseline))
+    fixing = Fixing(compile_rules(rules), Run(**options), unsafe, accepted, changed.append, notices.append)
     if output is None:
         fixing.rehearse(sources)
     else:

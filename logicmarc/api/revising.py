@@ -14,6 +14,7 @@ from logicmarc.facts.lookup import records_of
 from logicmarc.fixes.changes import changes_by_record
 from logicmarc.fixes.revision import Revision, batch_of_revisions, revisions_of
 from logicmarc.language.program import FixClause
+from logicmarc.results.baseline import Baseline
 from logicmarc.results.spool import Spool
 
 _AT_ONCE = 2_000  # records that go through their rounds together
@@ -26,15 +27,23 @@ def fix_clauses(rules: Compiled, unsafe: bool) -> list[FixClause]:
 
 
 def revised(
-    rules: Compiled, clauses: Sequence[FixClause], batches: Iterable[Batch], run: Run
+    rules: Compiled,
+    clauses: Sequence[FixClause],
+    batches: Iterable[Batch],
+    run: Run,
+    baseline: Baseline | None,
 ) -> Iterator[tuple[Batch, list[Revision]]]:
     """Each batch, which must have all fields, with those of its records that the fixes change."""
     is_local = all(rules.plan.stages[clause.predicate] is Stage.LOCAL for clause in clauses)
-    return (_within_records if is_local else _across_records)(rules, clauses, batches, run)
+    return (_within_records if is_local else _across_records)(rules, clauses, batches, run, baseline)
 
 
 def _within_records(
-    rules: Compiled, clauses: Sequence[FixClause], batches: Iterable[Batch], run: Run
+    rules: Compiled,
+    clauses: Sequence[FixClause],
+    batches: Iterable[Batch],
+    run: Run,
+    baseline: Baseline | None,
 ) -> Iterator[tuple[Batch, list[Revision]]]:
     goals = [clause.predicate for clause in clauses]
     tags = rules.plan.tags(goals)
@@ -44,7 +53,7 @@ def _within_records(
             revisions = revisions_of(batch, first)
             for start in range(0, len(revisions), _AT_ONCE):
                 changes, active = first, revisions[start : start + _AT_ONCE]
-                while active := [item for item in active if item.advance(changes.get(item.r, ()))]:
+                while active := [item for item in active if item.advance(changes.get(item.r, ()), baseline)]:
                     # No goal crosses records, so that workspace is free for the rounds.
                     workspace = evaluation.across_records()
                     workspace.load(batch_of_revisions(active, tags))
@@ -55,7 +64,11 @@ def _within_records(
 
 
 def _across_records(
-    rules: Compiled, clauses: Sequence[FixClause], batches: Iterable[Batch], run: Run
+    rules: Compiled,
+    clauses: Sequence[FixClause],
+    batches: Iterable[Batch],
+    run: Run,
+    baseline: Baseline | None,
 ) -> Iterator[tuple[Batch, list[Revision]]]:
     """A change to one record may bear on any other, so each round goes through them all."""
     goals = [clause.predicate for clause in clauses]
@@ -72,7 +85,7 @@ def _across_records(
                 changes = changes_by_record(rows, clauses)
                 revisions |= {item.r: item for item in revisions_of(batch, changes.keys() - revisions)}
                 for r, own in changes.items():
-                    changing |= revisions[r].advance(own)
+                    changing |= revisions[r].advance(own, baseline)
         for batch in spool:
             touched = (revisions[r] for r in batch.records["r"].to_pylist() if r in revisions)
             yield batch, [item for item in touched if item.applied]

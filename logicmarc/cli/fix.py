@@ -11,7 +11,7 @@ from typing import IO, Annotated, Literal
 
 import typer
 
-from logicmarc.cli import options
+from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark, remark_all
 from logicmarc.errors import LogicMarcError
@@ -48,6 +48,9 @@ def fix(
     ignore: options.Ignore = None,
     param: options.Params = None,
     facts: options.Facts = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Accepted findings, which are not fixed; or `none`.")
+    ] = None,
     engine: options.LocalEngine = "duckdb",
     lang: options.Lang = None,
     encoding: options.Encoding = None,
@@ -60,16 +63,19 @@ def fix(
     from logicmarc.api.rules import compile_rules
     from logicmarc.api.running import Run
     from logicmarc.reports.fixes import DiffWriter, summary_text
+    from logicmarc.results.baseline import Baseline
 
     language = options.language(lang)
     if not diff and not out:
         raise LogicMarcError(_NO_OUTPUT.say(language))
     compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
     remark_all(compiled.notices)
+    baseline = baseline or settings.current().baseline or "none"
+    accepted = None if baseline == "none" else Baseline(Path(baseline))
     with progress_bar([file], language) as progress:
         run = Run(engine, language, encoding, workers, batch_size, progress=progress)
         show = DiffWriter(sys.stdout, language).write if diff else None
-        fixing = Fixing(compiled, run, unsafe, show, lambda notice: remark_all([notice]))
+        fixing = Fixing(compiled, run, unsafe, accepted, show, lambda notice: remark_all([notice]))
         if diff or not out:
             fixing.rehearse(file)
         else:

@@ -12,15 +12,17 @@ import numpy as np
 
 from logicmarc.errors import RuleError
 from logicmarc.facts.arrays import to_numpy
-from logicmarc.facts.batch import POSITION_BITS, Batch
-from logicmarc.facts.build import BatchBuilder
+from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
+from logicmarc.facts.build import BatchBuilder, batch_of
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
 from logicmarc.facts.tags import TagSelection
 from logicmarc.fixes.changes import Change
 from logicmarc.fixes.edits import ActionError, Placed, apply
 from logicmarc.language.program import FixClause
-from logicmarc.results.lookup import columns_at
+from logicmarc.results.baseline import Baseline
+from logicmarc.results.finding import Finding
+from logicmarc.results.lookup import columns_at, titles_of
 
 MOST_ROUNDS = 100
 MOST_GROWTH = 100_000  # characters that fixes may add to a record
@@ -47,8 +49,10 @@ class Revision:
         except ActionError as error:
             raise error.action.span.fault(f"in {self._name}, {error.cause}", error.remedy) from None
 
-    def advance(self, changes: Iterable[Change]) -> bool:
-        """One round. False once no fix alters the record."""
+    def advance(self, changes: Iterable[Change], baseline: Baseline | None) -> bool:
+        """One round. False once no fix alters the record. Accepted findings are not fixed."""
+        if baseline:
+            changes = (change for change in changes if not self._is_accepted(change, baseline))
         for _, group in groupby(changes, lambda change: (change.clause.safe, change.clause.id)):
             result, applied = self.attempt(list(group))
             if applied:
@@ -59,6 +63,15 @@ class Revision:
                 self._require_progress()
                 return True
         return False
+
+    def _is_accepted(self, change: Change, baseline: Baseline) -> bool:
+        """The baseline knows the field as it was read, whatever other fixes have done to it since."""
+        position = change.place & POSITION_MASK
+        origin = self.now[position - 1].origin if position else None
+        finding = Finding(self.file, self.ordinal, self.id, change.clause.id, "", None, None, "", None)
+        finding.field = None if origin is None else self.before[origin]
+        finding.title = None if self.id else titles_of(batch_of([self.before]), [0]).get(0)
+        return baseline.accepts(finding)
 
     @property
     def _name(self) -> str:

@@ -21,7 +21,7 @@ class Argument(NamedTuple):
 _F = Argument("F", FIELD)
 _N = Argument("N", NUMBER, r"[1-9][0-9]*", "Subfields are counted from 1.")
 _BEFORE = _N._replace(name="Before")
-_TEXT = Argument("Text", TEXT, r"[^\n\r\x1d-\x1f]*", "A field holds no line break or ISO 2709 separator.")
+_TEXT = Argument("Text", TEXT)
 _CODE = Argument("Code", TEXT, r"[!-#%-~]", 'A subfield code is one character, such as "a".')
 _WHICH = Argument("N", NUMBER, r"[12]", "An indicator is number 1 or 2.")
 _VALUE = Argument("Value", TEXT, r"[ -~]", 'An indicator is one character; a blank is "#".')

@@ -110,6 +110,7 @@ def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
             {field.tag: data if field.text is None else field.text},
             ensure_ascii=stored.encoding != UTF8 or (stored.is_ascii_file and b"\\u" in raw),
             indent=margins[0][len(margins[-1]) :].decode() if margins else None,
+            separators=None if margins or b'": ' in raw else (",", ":"),
         )
         return text.encode().replace(b"\n", b"\n" + (margins[-1] if margins else b""))
 
