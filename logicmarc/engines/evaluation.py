@@ -107,7 +107,9 @@ class Evaluation:
             return batch, {}, {}
         with self._borrowed() as workspace:
             workspace.load(batch)
-            return batch, gather(workspace, self.local_goals, order), gather(workspace, self._kept)
+            results = gather(workspace, self.local_goals, order), gather(workspace, self._kept)
+            workspace.unload()
+        return batch, *results
 
     @contextmanager
     def _borrowed(self) -> Iterator[Workspace]:

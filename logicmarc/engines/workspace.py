@@ -17,7 +17,10 @@ class Workspace(Protocol):
     """Used by one thread at a time. Static predicates are derived once, when first needed."""
 
     def load(self, batch: Batch) -> None:
-        """Take these records in place of the last ones, and forget what was derived from those."""
+        """Take these records in place of the last ones."""
+
+    def unload(self) -> None:
+        """Let go of the records, and of what was derived from them."""
 
     def add(self, predicate: str, rows: pa.Table) -> None:
         """Add rows that were derived elsewhere. The predicate's own rules are then not run here."""

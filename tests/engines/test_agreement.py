@@ -50,6 +50,15 @@ def test_batches_workers_and_skipped_tags_change_nothing(seed):
     assert len(findings) == len(rows)
 
 
+@pytest.mark.parametrize("seed", SEEDS[1::2])
+def test_narrowing_large_scans_changes_nothing(seed, monkeypatch):
+    plan, records = make_plan([RuleText(random_program(seed)[0])], None, {}), random_records(seed, 12)
+    whole = whole_model(plan, "duckdb", records)
+    monkeypatch.setattr("logicmarc.engines.duck.scans.FEW_ROWS", 0)
+    monkeypatch.setattr("logicmarc.engines.duck.workspace._RARE", 1)
+    assert whole_model(plan, "duckdb", records) == whole
+
+
 def test_the_random_programs_derive_something():
     """Agreement on empty answers would show nothing."""
     plans = [make_plan([RuleText(random_program(seed)[0])], None, {}) for seed in range(15)]

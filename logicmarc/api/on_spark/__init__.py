@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from logicmarc.api.checking import Checking
 from logicmarc.api.on_spark.delivery import Delivery, parquet_folder, spooled_rows
-from logicmarc.api.on_spark.shares import paths_of
+from logicmarc.api.on_spark.shares import inputs_of
 from logicmarc.api.querying import Querying
 from logicmarc.api.running import Run, Sources
 from logicmarc.engines.spark.session import session_for
@@ -44,10 +44,10 @@ def write_answers(querying: Querying, files: list[str], folder: str) -> None:
 
 @contextmanager
 def _job(run: Run, sources: Sources) -> Iterator["Job"]:
-    paths = paths_of(sources, run)  # before Spark, which is slow to start
+    inputs = inputs_of(sources, run)  # before Spark, which is slow to start
     session = session_for(run.spark, run.threads)
     from logicmarc.api.on_spark.job import Job
     from logicmarc.engines.spark.cluster import Cluster
 
     with Cluster(session, run.timeout) as cluster:
-        yield Job(cluster, run, paths)
+        yield Job(cluster, run, inputs)

@@ -9,7 +9,7 @@ from logicmarc.analysis.locality import Stage
 from logicmarc.api.checking import Checking
 from logicmarc.api.on_spark import tasks
 from logicmarc.api.on_spark.delivery import Delivery
-from logicmarc.api.on_spark.shares import Share, deal
+from logicmarc.api.on_spark.shares import Input, Share, deal
 from logicmarc.api.querying import Querying
 from logicmarc.api.rules import Compiled
 from logicmarc.api.running import Run
@@ -23,12 +23,12 @@ from logicmarc.results.summary import Summary
 
 
 class Job:
-    def __init__(self, cluster: Cluster, run: Run, paths: list[str]) -> None:
+    def __init__(self, cluster: Cluster, run: Run, inputs: list[Input]) -> None:
         self.cluster = cluster
         self._progress = run.progress
         # A task has one core, and takes along nothing that cannot be pickled.
         self._run = replace(run, engine="duckdb", workers=1, progress=None, spark=None)
-        self._shares = deal(paths, self._run, cluster.slots, cluster.map)
+        self._shares = deal(inputs, self._run, cluster.slots, cluster.map)
 
     def check(self, checking: Checking, delivery: Delivery) -> None:
         """With cross-record checks the input is read twice, which costs less than storing all of it."""

@@ -109,7 +109,7 @@ def _evaluated(
     rules: Compiled, run: Run, goals: list[str], share: Share, tags: TagSelection, order: Sequence[int] = ()
 ) -> Iterator[tuple[Batch, Rows]]:
     with run.evaluation(rules, goals) as evaluation:
-        yield from evaluation.batches(share.batches(run, tags), order)
+        yield from evaluation.batches(share.batches(tags), order)
 
 
 def _rows_within(batch: Batch, across: pa.Table, goals: list[str], rules: Compiled) -> Rows:

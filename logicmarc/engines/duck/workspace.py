@@ -1,29 +1,30 @@
 """A workspace in a private DuckDB database, which spills to a temporary folder."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import duckdb
 import pyarrow as pa
 
+from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines import faults
-from logicmarc.engines.duck.partition import Partition
-from logicmarc.engines.sql.access import Scan
+from logicmarc.engines.duck.scans import BatchScans
+from logicmarc.engines.sql.access import Scan, scan_of
 from logicmarc.engines.sql.functions import RANGE_ERROR
 from logicmarc.engines.sql.workspace import Relation, SqlWorkspace
 from logicmarc.engines.workspace import Given, schema_of
 from logicmarc.errors import LogicMarcError
+from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch
+from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS
+from logicmarc.language.core import Atom, Rule
 from logicmarc.language.source import Span
 
 MEMORY_LIMIT = "1GB"
-WIDE_COLUMNS = {
-    "records": "r, coalesce(id, concat(file, '#', ordinal)) AS label",
-    "fields": f"f >> {POSITION_BITS} AS r, f, tag, occurrence, ind1, ind2, text",
-    "subfields": f"f >> {POSITION_BITS} AS r, f, tag, CAST(n AS BIGINT) AS n, code, text",
-}
+_RARE = 5  # a fact that is this many times rarer than a scan is used to narrow it
 _ROWS_A_PIECE = 100_000
 # The first two would undo the barriers in our SQL; the others cost more planning than they save on one batch.
 _DISABLED_OPTIMIZERS = "cte_filter_pusher,cte_inlining,common_subplan,compressed_materialization,regex_range"
@@ -46,35 +47,60 @@ class DuckWorkspace(SqlWorkspace):
         self._tables = 0
         self._stopped = False
         self._run(f"SET disabled_optimizers = '{_DISABLED_OPTIMIZERS}'; SET enable_progress_bar = false")
-        self._batch: Batch | None = None
-        self._partitions: dict[str, Partition] = {}
-        self._ranges: dict[Scan, tuple[tuple[int, int], ...]] = {}
-        self._scans: dict[tuple[str, tuple[tuple[int, int], ...]], Relation] = {}
+        self._scans: BatchScans | None = None
+        self._records_in: dict[str, Numbers] = {}
 
     def load(self, batch: Batch) -> None:
+        self.unload()
+        self._scans = BatchScans(batch, self.store)
+
+    def unload(self) -> None:
         self.forget_records()
-        for relation in self._scans.values():
+        for relation in self._scans.made if self._scans else ():
             self.discard(relation)
-        self._batch, self._ranges, self._scans = batch, {}, {}
-        self._partitions = {"fields": Partition(batch.fields), "subfields": Partition(batch.subfields)}
+        self._scans, self._records_in = None, {}
 
     def has_rows(self, scan: Scan) -> bool:
-        if self._batch is None or scan.table == "records":
-            return bool(self._batch)
-        if scan not in self._ranges:
-            self._ranges[scan] = self._partitions[scan.table].ranges(scan)
-        return bool(self._ranges[scan])
+        return bool(self._scans and self._scans.size(scan))
 
-    def scan(self, scan: Scan) -> str:
-        """Each scan is a table of its own, so that the planner knows its size."""
-        assert self._batch is not None
-        key = scan.table, self._ranges.get(scan, ())
-        if key not in self._scans:
-            rows = (
-                self._batch.records if scan.table == "records" else self._partitions[scan.table].rows(key[1])
-            )
-            self._scans[key] = self.store(rows, WIDE_COLUMNS[scan.table])
-        return self._scans[key].table
+    def scan(self, scan: Scan, columns: Collection[str], rule: Rule) -> str:
+        assert self._scans
+        return self._scans.table(scan, columns, partial(self._only_records, rule))
+
+    def _only_records(self, rule: Rule, rows: int) -> Numbers | None:
+        """A local rule can hold only in the records that have its rarest fact."""
+        scans = self._scans
+        if not scans or self.plan.stages[rule.head.predicate] is not Stage.LOCAL:
+            return None
+
+        def size(atom: Atom) -> int:
+            is_fact = atom.predicate in RECORD_FACTS
+            return scans.size(scan_of(atom)) if is_fact else self.relations[atom.predicate].size
+
+        atoms = (literal for literal in rule.body if isinstance(literal, Atom))
+        local = [atom for atom in atoms if self.plan.stages.get(atom.predicate) is Stage.LOCAL]
+        rarest = min(local, key=size, default=None)
+        if rarest is None or size(rarest) * _RARE > rows:
+            return None
+        return (
+            scans.records_of(scan_of(rarest))
+            if rarest.predicate in RECORD_FACTS
+            else self._records_of(rarest)
+        )
+
+    def _records_of(self, atom: Atom) -> Numbers:
+        relation, types = self.relations[atom.predicate], self.plan.types[atom.predicate]
+        places = [
+            f"c{i}" if kind is RECORD else f"c{i} >> {POSITION_BITS}"
+            for i, kind in enumerate(types)
+            if kind in (RECORD, FIELD)
+        ]
+        key = f"{relation.table} {relation.size}"  # a recursive relation grows
+        if key not in self._records_in:
+            with self._translated(None):
+                found = self.connection.sql(f"SELECT {places[0]} AS r FROM {relation.table}").to_arrow_table()
+            self._records_in[key] = to_numpy(found["r"])
+        return self._records_in[key]
 
     def create(self, select: str, span: Span | None = None) -> Relation:
         self._tables += 1
@@ -111,7 +137,7 @@ class DuckWorkspace(SqlWorkspace):
     def close(self) -> None:
         self.connection.close()
         self._spill.cleanup()
-        self._batch, self._partitions = None, {}
+        self._scans = None
 
     def _run(self, statement: str, span: Span | None = None) -> list[tuple[int, ...]]:
         with self._translated(span):

@@ -32,13 +32,18 @@ class PyDatalogWorkspace:
         self._values = 0
 
     def load(self, batch: Batch) -> None:
+        self.unload()
+        with self._database.active():
+            for predicate, rows in relations_of(batch).items():
+                self._database.add_facts(predicate, rows)
+
+    def unload(self) -> None:
         with self._database.active():
             for predicate in [name for name in self._rows if self._plan.stages[name] is not Stage.STATIC]:
                 self._database.clear(predicate, self._arity(predicate))
                 del self._rows[predicate]
-            for predicate, rows in relations_of(batch).items():
-                self._database.clear(predicate, len(RECORD_FACTS[predicate]))
-                self._database.add_facts(predicate, rows)
+            for predicate, types in RECORD_FACTS.items():
+                self._database.clear(predicate, len(types))
 
     def add(self, predicate: str, rows: pa.Table) -> None:
         with self._database.active():

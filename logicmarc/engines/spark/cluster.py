@@ -104,7 +104,7 @@ class Cluster:
         measure: Callable[[Result], tuple[int, int]] = lambda _: (0, 0),
         progress: Callable[[int, int], None] | None = None,
     ) -> list[Result]:
-        """One task for each item. A task may be run twice, and its result must be small and not None.
+        """One task for each item. A task may be run twice, and its result must be small.
 
         `progress` gets the sums of what `measure` says of the tasks that have just finished.
         """
@@ -114,10 +114,10 @@ class Cluster:
         told = [0, 0]
         shared = self.folder()
 
-        def task(numbered: tuple[int, Item]) -> Result | LogicMarcError | None:
+        def task(numbered: tuple[int, Item]) -> list[Result] | LogicMarcError:
             outcome = _attempt(work, *numbered, shared)
-            if outcome is not None and not isinstance(outcome, LogicMarcError):
-                for counter, amount in zip(counters, measure(outcome), strict=True):
+            if isinstance(outcome, list) and outcome:
+                for counter, amount in zip(counters, measure(outcome[0]), strict=True):
                     counter.add(amount)
             return outcome
 
@@ -133,11 +133,11 @@ class Cluster:
         for outcome in outcomes:
             if isinstance(outcome, LogicMarcError):
                 raise outcome
-        if any(outcome is None for outcome in outcomes):
+        if not all(outcomes):
             raise LogicMarcError(
                 "a task failed on one executor and not on another; do all see the same files?"
             )
-        return outcomes
+        return [result for (result,) in outcomes]
 
     def _own_session(self) -> SparkSession:
         session = self._base.newSession()
@@ -182,17 +182,17 @@ class Cluster:
 
 def _attempt(
     work: Callable[[Item], Result], index: int, item: Item, shared: Path
-) -> Result | LogicMarcError | None:
-    """Our own errors are returned, or Spark would retry them. Tasks after one that failed do nothing."""
+) -> list[Result] | LogicMarcError:
+    """Our own errors are returned, or Spark would retry them. Tasks after one that failed give no result."""
     if not os.access(shared, os.W_OK):
         return LogicMarcError(
             f"an executor cannot write to {shared.parent}; "
             "set spark.checkpoint.dir or TMPDIR to a folder that all machines share"
         )
     if any(int(failed.name) < index for failed in shared.iterdir()):
-        return None
+        return []
     try:
-        return work(item)
+        return [work(item)]
     except LogicMarcError as error:
         (shared / str(index)).touch()
         return error

@@ -42,13 +42,14 @@ def _compact(text: str) -> str:
 
 
 def _isbn13(digits: str) -> str:
-    check_digit = f"(10 - (38 + {_weighted(digits, [3, 1] * 4 + [3])}) % 10) % 10"
-    return (
-        f"CASE WHEN regexp_full_match({digits}, '97[89][0-9]{{10}}') AND {_weighted(digits, [1, 3] * 6 + [1])} % 10 = 0 "
-        f"THEN {digits} "
-        f"WHEN regexp_full_match({digits}, '[0-9]{{9}}[0-9X]') AND {_weighted(digits, range(10, 0, -1))} % 11 = 0 "
-        f"THEN concat('978', {digits}[1:9], {check_digit}) END"
+    long = (
+        f"regexp_full_match({digits}, '97[89][0-9]{{10}}') AND {_weighted(digits, [1, 3] * 6 + [1])} % 10 = 0"
     )
+    short = (
+        f"regexp_full_match({digits}, '[0-9]{{9}}[0-9X]') AND {_weighted(digits, range(10, 0, -1))} % 11 = 0"
+    )
+    check_digit = f"(10 - (38 + {_weighted(digits, [3, 1] * 4 + [3])}) % 10) % 10"  # 978 weighs 38
+    return f"CASE WHEN {long} THEN {digits} WHEN {short} THEN concat('978', {digits}[1:9], {check_digit}) END"
 
 
 def _valid_issn(digits: str) -> str:
@@ -59,7 +60,8 @@ def _valid_issn(digits: str) -> str:
 
 def _trim(text: str) -> str:
     # The short form knows all white space but tabs and line ends, and is much faster.
-    return f"CASE WHEN regexp_matches({text}, '[\\t-\\r]') THEN trim({text}, {literal(WHITE_SPACE)}) ELSE trim({text}) END"
+    has_controls = f"regexp_matches({text}, '[\\t-\\r]')"
+    return f"CASE WHEN {has_controls} THEN trim({text}, {literal(WHITE_SPACE)}) ELSE trim({text}) END"
 
 
 def _extract(text: str, pattern: str, group: str) -> str:
