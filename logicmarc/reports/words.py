@@ -40,6 +40,7 @@ WORDS = {
     "nothing_read": Phrase("No record could be read.", "Nepodařilo se přečíst žádný záznam."),
     "no_match": Phrase("No finding matches the filters.", "Filtrům neodpovídá žádný nález."),
     "matching": Phrase("Findings: {findings}, records: {records}", "Nálezy: {findings}, záznamy: {records}"),
+    "loading": Phrase("Loading the other findings…", "Načítám další nálezy…"),
     "pages": Phrase("Pages", "Stránky"),
     "page": Phrase("Page", "Stránka"),
     "of_pages": Phrase("of {pages}", "z {pages}"),

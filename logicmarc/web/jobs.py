@@ -114,8 +114,7 @@ def show_findings(job: Job, setup: Setup) -> Answer:
     _require_records(summary, (finding for _, finding in shown))
     fixes = proposed_fixes(job.records, setup.rules, **job.options(limits)) if shown else []
     places = {(card.file, card.ordinal) for card, _ in cards}
-    return deck.tables() | {
-        "cards": [card for card, _ in cards],
+    return deck.with_tables([card for card, _ in cards]) | {
         "records": [fields for _, fields in cards],
         "fixes": [vars(fix) for fix in fixes if (fix.file, fix.record) in places],
         "severities": {severity: summary.count(severity) for severity in SEVERITIES},

@@ -8,7 +8,7 @@ from tests.support import run_cli
 
 def opened(browser, path):
     browser.open(path.as_uri())
-    browser.one(".card")
+    browser.one("[aria-busy=false] .card")
     return browser
 
 

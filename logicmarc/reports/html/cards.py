@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.arrays import ranges, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
@@ -46,10 +46,12 @@ class Deck:
             for r, group in some:
                 yield r, self._card(group), [] if r is None else records.get(r, [])
 
-    def tables(self) -> dict[str, Any]:
+    def with_tables(self, cards: Sequence[Card]) -> dict[str, Any]:
+        """The first cards made, or all of them, with as much of the tables as they need."""
+        used = max((max(finding[1], finding[4]) for card in cards for finding in card.findings), default=-1)
         names = ("check", "severity", "tag", "reason", "source")
         kinds = [dict(zip(names, kind, strict=True)) for kind in self._kinds]
-        return {"kinds": kinds, "texts": list(self._texts)}
+        return {"cards": cards, "kinds": kinds, "texts": list(islice(self._texts, used + 1))}
 
     def _card(self, group: list[Placed]) -> Card:
         findings = []
@@ -82,7 +84,9 @@ def _owner(item: Placed) -> tuple[int | None, str, int | None]:
 
 def _whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
     keys = to_numpy(batch.fields["f"])
+    wanted = np.array(rs, np.int64)
+    starts, ends = (np.searchsorted(keys, r << POSITION_BITS) for r in (wanted, wanted + 1))
     records: dict[int, list[Field]] = {}
-    for f, field in fields_at(batch, keys[np.isin(keys >> POSITION_BITS, rs)].tolist()).items():
+    for f, field in fields_at(batch, keys[ranges(starts, ends - starts)].tolist()).items():
         records.setdefault(f >> POSITION_BITS, []).append(field)
     return records

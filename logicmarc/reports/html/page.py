@@ -47,7 +47,7 @@ def write_html(
         del batch, placed
     contents.pack()
     words = {name: phrase.say(language) for name, phrase in WORDS.items()}
-    index = contents.deck.tables() | {"cards": contents.cards, "block": _RECORDS_IN_A_BLOCK, "words": words}
+    opening = contents.deck.with_tables(contents.cards[:_RECORDS_IN_A_BLOCK])
     style = _asset("records.css") + _asset("report.css")
     script = _asset("records.js") + _asset("report.js")
     environment = Environment(
@@ -68,7 +68,8 @@ def write_html(
         files=list(dict.fromkeys(card.file for card in contents.cards)),
         shown=contents.shown,
         total=summary.findings.total(),
-        index=script_json(index),
+        opening=script_json(opening | {"block": _RECORDS_IN_A_BLOCK, "words": words}),
+        index=script_json(contents.deck.with_tables(contents.cards)),
         blocks=contents.blocks,
     )
     out.writelines(page)

@@ -1,8 +1,12 @@
 
 // The report's filters, search and chart.
 
-const index = JSON.parse(byId("index").textContent);
-const cards = unpackCards(index);
+// The page starts on the opening cards, and takes all of them when the browser has read it to its end.
+const opening = JSON.parse(byId("opening").textContent);
+const { words, block: blockSize } = opening;
+let { kinds } = opening;
+let cards = unpackCards(opening);
+let complete = false;
 const bars = [...document.querySelectorAll(".bar")];
 const parsed = new Promise((resolve) => document.addEventListener("DOMContentLoaded", resolve));
 const blocks = new Map();
@@ -14,9 +18,9 @@ async function unpackBlock(number) {
 }
 
 async function fieldsOf(card) {
-  const number = Math.floor(card.index / index.block);
+  const number = Math.floor(card.index / blockSize);
   if (!blocks.has(number)) blocks.set(number, unpackBlock(number));
-  return (await blocks.get(number))[card.index % index.block];
+  return (await blocks.get(number))[card.index % blockSize];
 }
 
 // So that "capek" finds "Čapek".
@@ -32,7 +36,7 @@ function matches(card, finding, terms) {
 function filter() {
   const [check, tag, file] = ["check", "tag", "file"].map((id) => byId(id).value);
   const terms = folded(byId("search").value).split(/\s+/).filter(Boolean);
-  const kinds = new Set(index.kinds.filter((kind) => (
+  const wanted = new Set(kinds.filter((kind) => (
     byId(`show-${kind.severity}`).checked && (!check || kind.check === check) && (!tag || kind.tag === tag)
   )));
   const chosen = [];
@@ -40,26 +44,24 @@ function filter() {
   for (const card of cards) {
     if (file && card.file !== file) continue;
     const findings = card.findings.filter(
-      (finding) => kinds.has(finding.kind) && (!terms.length || matches(card, finding, terms)),
+      (finding) => wanted.has(finding.kind) && (!terms.length || matches(card, finding, terms)),
     );
     if (findings.length) chosen.push({ ...card, findings });
     count += findings.length;
   }
   for (const bar of bars) bar.setAttribute("aria-pressed", bar.value === check);
-  byId("matching").textContent = count
-    ? fill(index.words.matching, { findings: count, records: chosen.length })
-    : index.words.no_match;
+  const verdict = count ? fill(words.matching, { findings: count, records: chosen.length }) : words.no_match;
+  byId("matching").textContent = complete ? verdict : words.loading;
   byId("findings").classList.toggle("only-faulty", byId("only-faulty").checked);
-  showCards(byId("findings"), chosen, { words: index.words, fieldsOf });
+  showCards(byId("findings"), chosen, { words, fieldsOf });
 }
 
 function offer(id, values) {
   for (const value of new Set(values)) if (value) byId(id).append(new Option(printable(value), value));
 }
 
-offer("check", index.kinds.map((kind) => kind.check).sort());
-offer("tag", index.kinds.map((kind) => kind.tag).sort());
-offer("file", cards.map((card) => card.file));
+offer("check", kinds.map((kind) => kind.check).sort());
+offer("tag", kinds.map((kind) => kind.tag).sort());
 for (const bar of bars) {
   bar.onclick = () => {
     byId("check").value = byId("check").value === bar.value ? "" : bar.value;
@@ -72,3 +74,9 @@ byId("filters").onchange = (event) => event.target.type !== "search" && filter()
 byId("filters").onsubmit = (event) => event.preventDefault();
 byId("filters").onreset = () => setTimeout(filter);
 filter();
+parsed.then(() => {
+  const index = JSON.parse(byId("index").textContent);
+  [kinds, cards, complete] = [index.kinds, unpackCards(index), true];
+  offer("file", cards.map((card) => card.file));
+  filter();
+});
