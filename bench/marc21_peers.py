@@ -80,7 +80,8 @@ def write_sample(paths: list[Path], sample: Path) -> int:
     with sample.open("wb") as output:
         for record in source_records(paths):
             text = "".join(map(str, record.fields))
-            record.remove_fields("LDR")
+            # marcvalidate would skip the whole record for a tag such as FMT or OWN.
+            record.fields = [field for field in record.fields if field.tag.isdigit()]
             if not record.fields or record.leader[6] in "quvwxyz" or text in seen:
                 continue
             seen.add(text)

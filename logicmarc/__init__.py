@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from logicmarc.api.checking import Report, check, iter_findings
     from logicmarc.api.querying import Answers, pydatalog_logic, query
     from logicmarc.api.rules import Rules
+    from logicmarc.api.storing import Loaded, export, load
     from logicmarc.errors import InputError, LogicMarcError, RuleError
     from logicmarc.language.source import RuleText
     from logicmarc.readers import Content
@@ -22,6 +23,7 @@ __all__ = [
     "Content",
     "Finding",
     "InputError",
+    "Loaded",
     "LogicMarcError",
     "Report",
     "RuleError",
@@ -29,7 +31,9 @@ __all__ = [
     "Rules",
     "Summary",
     "check",
+    "export",
     "iter_findings",
+    "load",
     "pydatalog_logic",
     "query",
 ]
@@ -37,6 +41,7 @@ _HOMES = {
     "api.checking": ("Report", "check", "iter_findings"),
     "api.querying": ("Answers", "pydatalog_logic", "query"),
     "api.rules": ("Rules",),
+    "api.storing": ("Loaded", "export", "load"),
     "errors": ("InputError", "LogicMarcError", "RuleError"),
     "language.source": ("RuleText",),
     "readers": ("Content",),

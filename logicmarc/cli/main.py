@@ -13,6 +13,7 @@ import typer
 import logicmarc
 from logicmarc.cli import settings
 from logicmarc.cli.streams import remark, use_utf8
+from logicmarc.cli.tuning import tune_process
 from logicmarc.errors import LogicMarcError
 
 # Each is a function of that name in a module of that name, and returns the exit status.
@@ -92,6 +93,7 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    tune_process()
     use_utf8()
     # Only the command that is called is loaded, for a quick start.
     application([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="logicmarc")

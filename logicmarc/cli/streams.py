@@ -65,6 +65,6 @@ def use_utf8() -> None:
     """Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace"
-            )
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            gathers = stream is sys.stdout and not stream.isatty()
+            stream.reconfigure(encoding=encoding, errors="backslashreplace", write_through=not gathers)

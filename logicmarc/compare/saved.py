@@ -48,7 +48,12 @@ def read_saved(path: Path, name: str, notices: list[str]) -> Iterator[Saved]:
     lines = (unicodedata.normalize("NFC", line).strip("\ufeff\x1a") for line in _lines(path, name, notices))
     start = list(islice(lines, _LINES_ABOVE_HEADER))
     first = "".join(start).lstrip()[:1]
-    rows = _json_rows(chain(start, lines), name) if first in ("{", "") else _csv_rows(start, lines, name)
+    suffix = path.suffix.lower()
+    is_json = first == "{" or suffix.startswith((".json", ".ndjson")) or not (first or suffix in _SUFFIXES)
+    notices += [f"{name}: the file is empty, and is taken for a run that found nothing"] * (
+        is_json and not first
+    )
+    rows = _json_rows(chain(start, lines), name) if is_json else _csv_rows(start, lines, name)
     for line, row in rows:
         file, record, id, check, severity, tag, occurrence, message = (
             _text(row.get(key)) for key in Saved._fields[1:]
@@ -76,7 +81,7 @@ def _is_utf8(path: Path) -> bool:
     with path.open("rb") as file:
         try:
             blocks = codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), "utf-8")
-            return not any("\0" in block for block in blocks)
+            return not any(block.count("\0") * 10 > len(block) for block in blocks)  # as in UTF-16
         except UnicodeDecodeError:
             return False
 

@@ -104,7 +104,8 @@ def _delimiter(sample: str, single_column: bool) -> str:
     for delimiter in "\t;,":
         counts = [line.count(delimiter) for line in lines]
         if delimiter == ",":
-            # Czech Excel leaves the commas of a single column unquoted: "Čapek, Karel". A separator has no space after it.
+            # Czech Excel leaves the commas of a single column unquoted: "Čapek, Karel".
+            # A separator has no space after it.
             counts = [
                 len(re.findall(r",(?! )" if single_column or 0 in counts else ",", line)) for line in lines
             ]

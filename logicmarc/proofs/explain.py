@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
+from logicmarc.engines.builtins import aggregate
 from logicmarc.language import core
 from logicmarc.language.builtins import RECORD_FACTS, VIOLATION
 from logicmarc.language.core import Aggregate, Atom, Body, Choice, Literal, Not, Rule
@@ -118,7 +119,7 @@ class Explainer:
         if not isinstance(literal, Aggregate):
             return []
         members = self._search.members(literal, _inside(literal, way))
-        result = way.values.get(literal.variable.name)
+        result = aggregate(literal, list(members))
         shown = (
             self._notation.shown(result, self._search.types(rule).get(literal.variable.name))
             if members

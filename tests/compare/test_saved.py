@@ -96,6 +96,8 @@ def test_a_run_that_found_nothing(tmp_path, name, data):
         ("s.csv", "record,rule\n1,x\n", "no header row has `id` and `check`"),
         ("s.csv", "id,check\n007,x\n007\n", "s.csv:3: the finding names no check"),
         ("s.csv", 'id,check\n007,"x\n007,y\n', "s.csv:2: .* quotation mark"),
+        ("s.csv", "", "no header row"),
+        ("s.jsonl", "[\n{}]", "s.jsonl:1: the line is not one JSON object"),
         ("s.csv", "id,check,id\n", "two columns are named `id`"),
         ("s.xlsx", b"PK\x03\x04", "not a text file"),
         ("s.jsonl", '{"id": "007", "check": "x"}\n{"id": "0', "s.jsonl:2: the line is not one JSON object"),

@@ -1,0 +1,21 @@
+"""Settings of the whole process, which a command may make and a library may not."""
+
+import ctypes
+import gc
+import os
+import sys
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_MEGABYTE = 1 << 20
+
+
+def tune_process() -> None:
+    # NumPy's linear algebra is never used, and its idle threads spin at start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run makes many small objects and few cycles.
+    gc.set_threshold(100_000, 20, 100)
+    # glibc hands large blocks back to the kernel at once, which then clears them again for the next chunk.
+    mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
+    if mallopt:
+        mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
+        mallopt(_M_TRIM_THRESHOLD, 64 * _MEGABYTE)

@@ -1,0 +1,101 @@
+"""Each built-in gives the documented value, and the same one on both engines."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import logicmarc
+from logicmarc import Rules, RuleText
+from tests.support import ENGINES, ask
+
+VALUES = {
+    'length("žluť")': [4],
+    'slice("žluťoučký", 2, 4)': ["luť"],
+    'slice("abc", 0, 9)': ["abc"],
+    'slice("abc", 3, 1)': [""],
+    'slice("abc", -2, -1)': [""],
+    'lower("ŽLUŤ İ ΟΣ")': ["žluť i οσ"],
+    'upper("žluť")': ["ŽLUŤ"],
+    r'trim(" \t\u00a0a b\n")': ["a b"],
+    'unaccent("Čapek Łódź")': ["Capek Łodz"],
+    'concat("a", 1 + 1, lower("B"))': ["a2b"],
+    'replace("a.b.c", ".", "")': ["abc"],
+    'split("a ; b ; a", " ; ")': ["a", "b"],
+    'piece("a,b", ",", 2)': ["b"],
+    'piece("a,b", ",", [0, 3, -1])': [],
+    r'extract("sv. 12", "\d+")': ["12"],
+    r'extract("díl první", "díl (\w+)")': ["první"],
+    r'extract("předcyklus, cyklů", "\bcykl\w*\b")': ["cyklů"],
+    'extract("a", "b")': [],
+    r'extract_all("Žena, růže", "\w+")': ["růže", "Žena"],
+    r'substitute("Karel Čapek", "(\S+)\s(\S+)", "\2, \1")': ["Čapek, Karel"],
+    'substitute("axb", "x*", "-")': ["-a-b-"],
+    'number(["007", "-3", "1.5", " 1", "", "٣", "99999999999999999999"])': [-3, 7],
+    "text(-5)": ["-5"],
+    "abs(-5)": [5],
+    "[-7 / 2, -7 mod 2, 7 / 0, 7 mod 0]": [-3, -1],
+    "range(2, 4)": [2, 3, 4],
+    'isbn13(["80-204-0105-9", "0-8044-2957-x", "80-204-0105-8"])': ["9780804429573", "9788020401052"],
+}
+CONDITIONS = {
+    'starts_with("Žena", "Ž")': True,
+    'ends_with("Žena", "Ž")': False,
+    'contains("a%b", "_")': False,
+    r'matches("ŽENA", "(?i)^žena$")': True,
+    r'matches("čas", "\bas")': False,
+    r'matches("ten čas.", "\b(čas|den)\b|\bnoc\b")': True,
+    r'matches("č", "^[[:alpha:]]$")': True,
+    r'matches("č", "[\W]")': False,
+    r'matches("a\u00a0b", "a\sb")': True,
+    f'matches("{"a" * 5000}", "^(a+)+b")': False,
+    'valid_isbn("978-80-204-0105-2")': True,
+    'valid_isbn("978-80-204-0105-2 (váz.)")': False,
+    'valid_isbn("9770317847001")': False,
+    'valid_issn("2434-561X")': True,
+    'valid_issn("0317-8472")': False,
+}
+FORMULAS = [
+    "lower(T)",
+    "upper(T)",
+    "trim(T)",
+    "unaccent(T)",
+    "slice(T, 2, length(T) - 1)",
+    'split(T, ["", " "])',
+    'replace(T, ["", "a"], "b")',
+    r'extract(T, "\b(a)?\w")',
+    r'extract_all(T, "\w*")',
+    r'substitute(T, "^|\s*|(a)$", "<\1\0>")',
+    "text(number(T))",
+    "isbn13(T)",
+]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("formula", VALUES)
+def test_value(formula, engine):
+    assert [value for (value,) in ask(f"X = {formula}", engine=engine)] == VALUES[formula]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("condition", CONDITIONS, ids=lambda text: text[:50])
+def test_condition(condition, engine):
+    assert bool(ask(condition, engine=engine)) is CONDITIONS[condition]
+
+
+@settings(max_examples=8)
+@given(
+    st.lists(
+        st.text("aA1-X \t\u00a0\u0301ČčßİıΣςǅ한й😀'", max_size=8)
+        | st.from_regex("(978)?[0-9]{9}[0-9X]", fullmatch=True),
+        min_size=60,
+        max_size=60,
+    )
+)
+def test_engines_agree_on_any_text(texts):
+    clauses = [
+        f"value({number}, T, {formula}) :- sample(Raw), T = concat(slice(Raw, 2, length(Raw) - 1))."
+        for number, formula in enumerate(FORMULAS)
+    ]
+    rules = Rules(RuleText("\n".join(clauses)), facts={"sample": [f"<{text}>" for text in texts]})
+    first, second = (logicmarc.query("value(N, T, V)", (), rules, engine=engine).rows for engine in ENGINES)
+    assert first == second
