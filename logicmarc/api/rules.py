@@ -13,6 +13,7 @@ from pathlib import Path
 from logicmarc import sets
 from logicmarc.analysis.cache import cached_plan
 from logicmarc.analysis.plan import Plan
+from logicmarc.api.slips import slips_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.language.core import Value
 from logicmarc.language.program import CheckClause, Parameter, Program
@@ -76,7 +77,7 @@ class Rules:
         program = plan.program
         params = {n: v for n, v in self._params.items() if n in program.parameters or n not in self._optional}
         given = _parameter_rows(program, params)
-        notices = list(program.notices)
+        notices = [*program.notices, *(slips_of(plan) if query is None else ())]
         for name, sheet in sheets.items():
             predicate, columns = program.tables[name]
             if program.arities[predicate] == 1 and sheet.width > 1:

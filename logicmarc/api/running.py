@@ -105,9 +105,8 @@ class Run:
             if self.timeout is None:
                 yield evaluation
                 return
-            timer = threading.Timer(self.timeout, evaluation.interrupt)
-            timer.daemon = True
-            timer.start()
+            ended = threading.Event()
+            threading.Thread(target=_watch, args=(evaluation, self.timeout, ended), daemon=True).start()
             try:
                 yield evaluation
             except RuleError:
@@ -117,13 +116,20 @@ class Run:
                     ) from None
                 raise
             finally:
-                timer.cancel()
+                ended.set()
+
+
+def _watch(evaluation: Evaluation, seconds: float, ended: threading.Event) -> None:
+    # Again and again, since DuckDB forgets an interruption that comes just before a statement starts.
+    while not ended.wait(seconds):
+        evaluation.interrupt()
+        seconds = 0.05
 
 
 def each_source(sources: Sources) -> "Iterable[Source]":
     # A pymarc.Record is iterable too, and is told by its fields so that pymarc need not be imported.
     if isinstance(sources, str | os.PathLike | Content) or hasattr(sources, "fields") or sources is None:
-        return [sources]
+        return [cast("Source", sources)]
     if isinstance(sources, bytes):
         return [Content("<bytes>", sources)]
     return sources

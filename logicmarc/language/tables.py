@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,21 +80,40 @@ def read_sheet(path: Path, single_column: bool) -> Sheet:
     if declared := re.match(r"\"?sep=(.)\"?(\r\n?|\n)", text):
         text, skipped = text[declared.end() :], 1
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE], single_column)
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != "\t"
-    )
     rows = []
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            rows += [(reader.line_num + skipped, cells)] if cells else []
-    except csv.Error as error:
-        raise InputError(
-            f"{path}:{reader.line_num + skipped}: {error}; is a quotation mark not closed?"
-        ) from None
+    for line, row in _rows(io.StringIO(text, newline=None).readlines(), delimiter, path, skipped):
+        cells = [cell.strip() for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        rows += [(line, cells)] if cells else []
     return Sheet(str(path), rows, [f"{path}: not UTF-8, so read as {guessed}"] if guessed else [])
+
+
+def _rows(lines: list[str], delimiter: str, path: Path, skipped: int) -> Iterator[tuple[int, list[str]]]:
+    """Each with the number of its first line."""
+    done = 0
+    while done < len(lines):
+        start, rest = done, (lines[index] for index in range(done, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True)
+        try:
+            for row in reader:
+                yield done + 1 + skipped, row
+                done = start + reader.line_num
+        except csv.Error:
+            if lines[done].count('"') % 2 or len(lines[done]) > csv.field_size_limit():
+                raise InputError(
+                    f"{path}:{done + 1 + skipped}: a quotation mark is not closed, or a cell has more than "
+                    f"{csv.field_size_limit():,} characters"
+                ) from None
+            yield done + 1 + skipped, _typed_cells(lines[done], delimiter)
+            done += 1
+
+
+def _typed_cells(line: str, delimiter: str) -> list[str]:
+    """A line such as `"Ano" a ne;"x" `, whose quotation marks are text unless they enclose a whole cell."""
+    mark = re.escape(delimiter)
+    cells = [cell.strip() for cell in re.findall(rf'((?:"[^"]*"|[^"{mark}])*){mark}', line + delimiter)]
+    return [cell[1:-1].replace('""', '"') if re.fullmatch(r'"([^"]|"")*"', cell) else cell for cell in cells]
 
 
 def _delimiter(sample: str, single_column: bool) -> str:

@@ -86,7 +86,7 @@ def test_the_callers_own_pydatalog_logic_is_left_alone():
 def test_a_timeout_stops_the_evaluation(engine):
     rules = RuleText("n(range(1, 3000)).")
     with pytest.raises(RuleError, match=r"limit of 0\.3 s"):
-        logicmarc.query("n(A), n(B), n(C), n(D), A + B + C + D = 1", (), rules, engine=engine, timeout=0.3)
+        logicmarc.query('n(A), n(B), n(C), concat(A, B, C) = "x"', (), rules, engine=engine, timeout=0.3)
 
 
 def test_every_public_name_loads():

@@ -56,7 +56,7 @@ def test_the_whole_message():
         ('p("a).', '"', "Close the string"),
         ("p(X) :- q(X), X == 1.", "=", "single `=`"),
         ("p(X) :- q(X) ; r(X).", ";", "in brackets"),
-        ("Edge(1, 2).", "Edge", "small letter"),
+        ("p(X) :- Edge(X, 2).", "(", "small letter"),
         ("p(1.5).", ".", "integers"),
         ("p(99999999999999999999).", "99999999999999999999", "64 bits"),
         ('warnig "x" at R :- record(R).', "warnig", "Did you mean `warning`?"),

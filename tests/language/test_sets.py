@@ -121,6 +121,11 @@ def test_a_single_column_keeps_its_commas_and_zeros(write):
     ]
 
 
+def test_quotation_marks_typed_into_a_table_are_text(write):
+    table = write("t.csv", 'a;1\n"Ano" a ne;"x;y" \n"b\nc";"d ""e"""\n')
+    assert rows("t(A, B)", facts={"t": table}) == [('"Ano" a ne', "x;y"), ("a", "1"), ("b\nc", 'd "e"')]
+
+
 def test_a_faulty_table_names_its_line(write):
     with pytest.raises(InputError, match=r"t.csv:3: column 2 is used as a number, but holds 'x'"):
         rows("t(_, N), N > 0", facts={"t": write("t.csv", "a;1\n\nb;x\n")})

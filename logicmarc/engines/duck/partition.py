@@ -28,7 +28,7 @@ class Partition:
         )
         tags, codes = self._tags.to_pylist(), self._codes.to_pylist()
         # NumPy sorts 16-bit keys by radix, in linear time.
-        self._keys = keys.astype(np.uint16 if len(tags) * len(codes) < 2**16 else np.int64)
+        self._keys: Numbers = keys.astype(np.uint16 if len(tags) * len(codes) < 2**16 else np.int64)
         self._keys *= len(codes)
         np.add(self._keys, code_numbers, out=self._keys, casting="unsafe")
         self._order = np.argsort(self._keys, kind="stable")

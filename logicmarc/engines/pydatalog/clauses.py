@@ -20,9 +20,9 @@ _Values = dict[str, Value]
 
 class Translator:
     def __init__(
-        self, database: Database, types: dict[str, tuple[Type, ...]], on_compute: Callable[[], None]
+        self, database: Database, types: dict[str, tuple[Type, ...]], on_compute: Callable[[int], None]
     ) -> None:
-        """`on_compute` is called before every computed value, and may raise to stop the work."""
+        """`on_compute` is told of computed values, 0 or 1 at a time, and may raise to stop the work."""
         self._database = database
         self._types = types | RECORD_FACTS
         self._on_compute = on_compute
@@ -34,6 +34,9 @@ class Translator:
     def _add_clause(self, name: str, head: list[Any], body: Body, bound: set[str]) -> None:
         bound, literals = set(bound), []
         for literal in body:
+            if isinstance(literal, Atom) and bound and bound.isdisjoint(core.interface(literal)):
+                # A product can run for hours in compiled code, deaf to a timeout and to Ctrl-C.
+                literals.append(self._primitive(sorted(bound), lambda values: [values]))
             literals += (
                 self._atom(literal, bound) if isinstance(literal, Atom) else [self._other(literal, bound)]
             )
@@ -91,8 +94,9 @@ class Translator:
     def _primitive(self, names: Sequence[str], solve: Callable[[_Values], Iterable[_Values]]) -> Any:
         def rows(asked: list[Value | None]) -> Iterator[Row]:
             known = {name: value for name, value in zip(names, asked, strict=True) if value is not None}
+            self._on_compute(0)
             for values in solve(known):
-                self._on_compute()
+                self._on_compute(1)
                 yield tuple(values[name] for name in names)
 
         name = self._name()

@@ -24,7 +24,7 @@ class PyDatalogWorkspace:
     def __init__(self, plan: Plan, given: Given, threads: int) -> None:
         self._plan, self._given = plan, given
         self._database = Database()
-        self._translator = Translator(self._database, plan.types, self._count_value)
+        self._translator = Translator(self._database, plan.types, self._count_values)
         self._rows: dict[str, set[Row]] = {}
         self._translated: set[str] = set()
         self._stopped = False
@@ -114,10 +114,10 @@ class PyDatalogWorkspace:
     def _arity(self, predicate: str) -> int:
         return len(self._plan.types[predicate])
 
-    def _count_value(self) -> None:
+    def _count_values(self, count: int) -> None:
         if self._stopped:
             raise faults.interrupted()
-        self._values += 1
+        self._values += count
         if self._inventing and self._values > limits.DERIVATIONS_ON_PYDATALOG:
             raise faults.endless(self._inventing, f"{limits.DERIVATIONS_ON_PYDATALOG:,} values on pyDatalog")
 

@@ -112,4 +112,5 @@ def _implied(access: Access, column: str, term: Var | Const) -> bool:
     """Whether the scan has already made sure of this constant."""
     if not isinstance(term, Const) or not isinstance(access.relation, Scan):
         return False
-    return {"@.tag": access.relation.tags, "@.code": access.relation.codes}.get(column) == {term.value}
+    scanned = {"@.tag": access.relation.tags, "@.code": access.relation.codes}.get(column)
+    return scanned == frozenset([term.value])
