@@ -1,11 +1,10 @@
-"""Spark on a cluster of two executor processes: CPU time, shuffle sizes, and a run that loses an executor.
+"""Spark on a cluster of two executor processes: rates, shuffle sizes, and an estimate for 100 million records.
 
-Usage: python bench/spark.py [--records FILE]... [--small N] [--large N]. Linux only, as it reads /proc.
-Every run's findings are compared with DuckDB's. The difference between two sizes gives the cost of a record.
+Usage: python bench/spark.py [--records FILE]... [--small N] [--large N] [--lose-executors]
+Every run's findings are compared with DuckDB's. Linux only, as it reads /proc.
 """
 
 import argparse
-import hashlib
 import json
 import os
 import signal
@@ -14,23 +13,26 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pyarrow.parquet as pq
 from corpus import DEFAULT_SOURCES, Corpus
 
-from logicmarc import Finding
+import logicmarc
 from logicmarc.api.checking import Checking
+from logicmarc.api.on_spark import write_findings
 from logicmarc.api.rules import compile_rules
 from logicmarc.api.running import Run
 from logicmarc.engines.spark.session import start_session
 
 WITHIN_RECORDS = ["handbook"]
-ALL_SETS = ["handbook", "nkp-core", "marc21", "consistency"]
+ACROSS_RECORDS = ["handbook", "consistency"]
 ESTIMATED_RECORDS = 100_000_000
+ESTIMATED_CORES = 64
 # Counted from a run's start: one while the input is read, and one among the cross-record joins.
-JOBS_THAT_LOSE_AN_EXECUTOR = (2, 30)
+JOBS_THAT_LOSE_AN_EXECUTOR = (1, 20)
 
 
 def own_processes() -> dict[int, float]:
@@ -62,17 +64,19 @@ def repeating(action, seconds: float) -> Iterator[None]:
         thread.join()
 
 
-def digest(findings: Iterable[Finding]) -> tuple[int, str]:
-    count, hashed = 0, hashlib.sha256()
-    for finding in findings:
-        count += 1
-        hashed.update(repr(finding).encode())
-    return count, hashed.hexdigest()
+def bytes_in(folder: Path) -> int:
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):
+                total += os.path.getsize(os.path.join(parent, name))
+    return total
 
 
 class Bench:
     def __init__(self, folder: Path) -> None:
         settings = {
+            "spark.checkpoint.dir": str(folder / "scratch"),
             "spark.eventLog.enabled": "true",
             "spark.eventLog.dir": str(folder),
             "spark.eventLog.compress": "false",
@@ -80,21 +84,27 @@ class Bench:
             "spark.scheduler.minRegisteredResourcesRatio": "1",
         }
         self.session = start_session("local-cluster[2,1,1024]", settings)
+        self._folder = folder
         self._events = next(folder.glob("app-*")).open()
 
     def measure(self, sets: list[str], file: Path, records: int) -> Counter[str]:
-        rules = compile_rules(sets)
-        started = time.process_time()
-        expected = digest(Checking(rules, Run(), detailed=False).findings(file))
-        cost = Counter({"duckdb cpu s": time.process_time() - started, "findings": expected[0]})
+        expected = logicmarc.check(file, logicmarc.Rules(*sets)).to_arrow()
+        checking = Checking(compile_rules(sets), Run("spark", spark=self.session), detailed=False)
+        out = tempfile.mkdtemp(dir=self._folder)
+        cost = Counter({"findings": len(expected)})
         before, started = own_processes(), time.monotonic()
-        used = dict(before)  # sampled, since a Python worker may end at any time
-        with repeating(lambda: used.update(own_processes()), 1):
-            found = digest(Checking(rules, Run("spark", spark=self.session), detailed=False).findings(file))
-        used.update(own_processes())
+        used = dict(before)
+
+        def sample() -> None:  # since Python workers and scratch files come and go
+            used.update(own_processes())
+            cost["scratch bytes"] = max(cost["scratch bytes"], bytes_in(self._folder / "scratch"))
+
+        with repeating(sample, 0.5):
+            write_findings(checking, [str(file)], out)
+        sample()
         cost["cpu s"], cost["wall s"] = sum(used.values()) - sum(before.values()), time.monotonic() - started
         cost.update(self._logged())
-        if found != expected:
+        if pq.read_table(out) != expected:
             sys.exit(f"{' '.join(sets)}: the findings differ from DuckDB's")
         figures = ", ".join(f"{name} {amount:,.1f}".removesuffix(".0") for name, amount in cost.items())
         print(f"{' '.join(sets)} on {records:,} records: equal; {figures}; load {os.getloadavg()[0]:.1f}")
@@ -117,7 +127,7 @@ class Bench:
                     return
 
         with repeating(stop_a_busy_one, 0.1):
-            cost = self.measure(ALL_SETS, file, records)
+            cost = self.measure(ACROSS_RECORDS, file, records)
         if not cost["lost executors"] or not cost["failed tasks"]:
             sys.exit("no executor was lost while it was at work, so this run shows nothing")
 
@@ -148,35 +158,45 @@ class Bench:
                 written = metrics.get("Shuffle Write Metrics", {})
                 counts["shuffled bytes"] += written.get("Shuffle Bytes Written", 0)
                 counts["shuffled rows"] += written.get("Shuffle Records Written", 0)
-                counts["stored bytes"] += metrics.get("Output Metrics", {}).get("Bytes Written", 0)
         return +counts
+
+
+def estimate(bench: Bench, corpus: Corpus, small: int, large: int) -> None:
+    # Repeated records compress better than a catalogue would, so sizes come from the small file.
+    sizes = bench.measure(ACROSS_RECORDS, corpus.file(small), small)  # it also warms the JVMs up
+    sizes["input bytes"] = corpus.file(small).stat().st_size
+    costs = [
+        (sets, bench.measure(sets, corpus.file(large), large)) for sets in (WITHIN_RECORDS, ACROSS_RECORDS)
+    ]
+    print(f"\nEstimate for {ESTIMATED_RECORDS:,} records")
+    for sets, cost in costs:
+        rate = large / cost["cpu s"]
+        hours = ESTIMATED_RECORDS / rate / 3600
+        print(
+            f"{' '.join(sets)}: {rate:,.0f} records a CPU second; {hours:.1f} CPU hours; "
+            f"{hours * 60 / ESTIMATED_CORES:.0f} min on {ESTIMATED_CORES} cores"
+        )
+    for name in ("input bytes", "shuffled bytes", "scratch bytes"):
+        each = sizes[name] / small
+        print(f"{name}: {each:,.0f} a record; {each * ESTIMATED_RECORDS / 1e9:,.0f} GB")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=Path, action="append", help="real records to repeat")
-    parser.add_argument("--small", type=int, default=5_000, help="best no more than there are real records")
-    parser.add_argument("--large", type=int, default=105_000)
+    parser.add_argument("--small", type=int, default=5_000, help="no more than there are real records")
+    parser.add_argument("--large", type=int, default=100_000)
+    parser.add_argument("--lose-executors", action="store_true", help="instead, stop two in mid-run")
     arguments = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
     with tempfile.TemporaryDirectory() as name:
         corpus = Corpus(arguments.records or DEFAULT_SOURCES, Path(name))
-        small, large = ((corpus.file(count), count) for count in (arguments.small, arguments.large))
-        print(f"{large[0].stat().st_size / arguments.large:,.0f} bytes a record")
         bench = Bench(Path(name))
         try:
-            bench.measure(ALL_SETS, *small)  # warms the JVMs up
-            for sets in (WITHIN_RECORDS, ALL_SETS):
-                few, many = bench.measure(sets, *small), bench.measure(sets, *large)
-                rate = (arguments.large - arguments.small) / (many["cpu s"] - few["cpu s"])
-                # Repeated records compress better than a catalogue would, so sizes come from the small file.
-                shuffled = few["shuffled bytes"] / arguments.small
-                print(
-                    f"  {rate:,.0f} records a CPU second, {shuffled:,.0f} shuffled bytes a record; estimate for "
-                    f"{ESTIMATED_RECORDS:,}: {ESTIMATED_RECORDS / rate / 3600:.1f} CPU hours, "
-                    f"{ESTIMATED_RECORDS * shuffled / 1e9:.0f} GB shuffled"
-                )
-            bench.lose_executors(*small)
+            if arguments.lose_executors:
+                bench.lose_executors(corpus.file(arguments.small), arguments.small)
+            else:
+                estimate(bench, corpus, arguments.small, arguments.large)
         finally:
             bench.session.stop()
 

@@ -34,3 +34,10 @@ def cluster(spark_installed):
 @pytest.fixture
 def on_spark(cluster):
     return {"engine": "spark", "spark": cluster}
+
+
+def pytest_collection_modifyitems(items):
+    """Starting Spark counts towards a test's time, and is slow on a busy machine."""
+    for item in items:
+        if "spark_installed" in item.fixturenames:
+            item.add_marker(pytest.mark.timeout(900))

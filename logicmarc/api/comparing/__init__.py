@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Unpack
 
 import logicmarc
-from logicmarc.api.comparing.corpus import Corpus, SparkCorpus, SpooledCorpus
+from logicmarc.api.comparing.corpus import Corpus, SpooledCorpus
 from logicmarc.api.comparing.judging import add_disagreements
 from logicmarc.api.comparing.sides import Given, Side, SideLike, load_sides
 from logicmarc.api.rules import Compiled, TableSource, compile_rules
@@ -71,7 +71,7 @@ def run_comparison(
             logicmarc.__version__, [side.result for side in sides], pairs, notices=notices
         )
         if on is not None:
-            kind = SparkCorpus if run.engine == "spark" else SpooledCorpus
+            kind = _corpus_kind(run)
             passes = sum(side.rules is not None for side in sides) + len(queries)
             corpus = kind(each_source(on), inputs, run, _tags(sides, queries.values()), passes, stack)
             _compare_on(corpus, comparison, sides, queries, stack)
@@ -79,6 +79,14 @@ def run_comparison(
         elif saved := [side.name for side in sides if side.rules is None]:
             raise LogicMarcError(f"{saved[0]}: saved findings have no logic; give their records with --on")
     return comparison
+
+
+def _corpus_kind(run: Run) -> type[Corpus]:
+    if run.engine != "spark":
+        return SpooledCorpus
+    from logicmarc.api.on_spark.corpus import SparkCorpus
+
+    return SparkCorpus
 
 
 def _tags(sides: list[Side], queries: Iterable[Compiled]) -> TagSelection:

@@ -11,19 +11,17 @@ import pyarrow as pa
 
 from logicmarc.api.checking import Checking
 from logicmarc.api.querying import Querying
-from logicmarc.api.rules import Compiled, compile_rules
+from logicmarc.api.rules import Compiled
 from logicmarc.api.running import Run, Sources
 from logicmarc.compare.flags import Hit
 from logicmarc.compare.inputs import Inputs
 from logicmarc.compare.register import Register
 from logicmarc.compare.witnesses import Record
-from logicmarc.errors import InputError
-from logicmarc.facts.arrays import ranges, to_numpy
+from logicmarc.facts.arrays import Numbers, ranges, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
 from logicmarc.facts.tags import TagSelection
-from logicmarc.language.source import RuleText
 from logicmarc.readers import Source
 from logicmarc.results.answers import Cell
 from logicmarc.results.finding import Finding
@@ -49,14 +47,13 @@ class Corpus(ABC):
         self.input_findings: Counter[str] = Counter()
         self.first_problem = ""
         self._inputs, self._tags, self._passes = inputs, tags, passes + 1
-        hashed = inputs.hashing(sources)
-        self._read(list(hashed) if isinstance(sources, Collection) else hashed, stack)
+        self._read(sources, stack)
 
     @abstractmethod
     def _read(self, sources: Iterable[Source], stack: ExitStack) -> None: ...
 
     @abstractmethod
-    def _batches(self) -> Iterable[Batch]: ...
+    def fetch(self, wanted: Iterable[int]) -> dict[int, Record]: ...
 
     @abstractmethod
     def _findings(self, checking: Checking) -> Iterator[tuple[int, Finding]]: ...
@@ -70,24 +67,6 @@ class Corpus(ABC):
         for index, f in self._findings(checking):
             yield Hit(index, f.check, f.severity, f.tag, f.occurrence, f.message)
         tallies.update(checking.summary.tallies)
-
-    def fetch(self, wanted: Iterable[int]) -> dict[int, Record]:
-        indexes, start = np.array(sorted(set(wanted)), np.int64), 0
-        found: dict[int, Record] = {}
-        for batch in self._batches() if len(indexes) else ():
-            own = indexes[(indexes >= start) & (indexes < start + len(batch))]
-            rs = to_numpy(batch.records["r"])[own - start]
-            keys = to_numpy(batch.fields["f"])
-            first, last = (np.searchsorted(keys, bound << POSITION_BITS) for bound in (rs, rs + 1))
-            by_record: dict[int, dict[int, Field]] = {r: {} for r in rs.tolist()}
-            for f, content in fields_at(batch, keys[ranges(first, last - first)].tolist()).items():
-                by_record[f >> POSITION_BITS][f & POSITION_MASK] = content
-            for index, contents in zip(own.tolist(), by_record.values(), strict=True):
-                found[index] = Record(index, self.register[index], contents)
-            start += len(batch)
-            if len(found) == len(indexes):
-                break
-        return found
 
     def _later_run(self) -> Run:
         report = self.run.progress
@@ -112,7 +91,8 @@ class SpooledCorpus(Corpus):
     def _read(self, sources: Iterable[Source], stack: ExitStack) -> None:
         self._spool = stack.enter_context(Spool[Batch]())
         summary = Summary()
-        for batch in self.run.read(sources, self._tags):
+        hashed = self._inputs.hashing(sources)
+        for batch in self.run.read(list(hashed) if isinstance(sources, Collection) else hashed, self._tags):
             count_input(summary, batch)
             for problem in batch.problems:
                 self._note(problem_finding(problem, self.run.lang))
@@ -127,8 +107,18 @@ class SpooledCorpus(Corpus):
                 self.run.progress(len(batch), batch.input_bytes // self._passes)
         self.unreadable = summary.unreadable
 
-    def _batches(self) -> Iterable[Batch]:
-        return self._spool
+    def fetch(self, wanted: Iterable[int]) -> dict[int, Record]:
+        indexes, start = np.array(sorted(set(wanted)), np.int64), 0
+        found: dict[int, Record] = {}
+        for batch in self._spool if len(indexes) else ():
+            own = indexes[(indexes >= start) & (indexes < start + len(batch))]
+            by_record = fields_by_place(batch, to_numpy(batch.records["r"])[own - start])
+            for index, contents in zip(own.tolist(), by_record.values(), strict=True):
+                found[index] = Record(index, self.register[index], contents)
+            start += len(batch)
+            if len(found) == len(indexes):
+                break
+        return found
 
     def _findings(self, checking: Checking) -> Iterator[tuple[int, Finding]]:
         start = 0
@@ -145,32 +135,10 @@ class SpooledCorpus(Corpus):
         return Querying(query, _Replay(**settings, batches=self._spool)).rows(())
 
 
-class SparkCorpus(Corpus):
-    """Spark reads the files itself, once for each job. Only witnesses are read here."""
-
-    def _read(self, sources: Iterable[Source], stack: ExitStack) -> None:
-        self._sources = list(sources)
-        # An answer would show a record as its 001 alone; a finding has its file and ordinal too.
-        every_record = compile_rules(RuleText('note "record" at R :- record(R).'))
-        checking = Checking(every_record, self._later_run(), detailed=False)
-        for finding in checking.findings(self._sources):
-            if finding.check == "record":
-                self.register.extend([(self._inputs.shown(finding.file), finding.record or 0, finding.id)])
-            else:
-                self._note(finding)
-        self.unreadable = checking.summary.unreadable
-        for file, spans in self.register.spans.items():
-            if len(spans) > 1:
-                raise InputError(f"{file}: on Spark, give each file once")
-
-    def _batches(self) -> Iterable[Batch]:
-        return replace(self.run, engine="duckdb").read(self._sources, self._tags)
-
-    def _findings(self, checking: Checking) -> Iterator[tuple[int, Finding]]:
-        for finding in checking.findings(self._sources):
-            if not finding.check.startswith("input-"):
-                finding.message = self._inputs.shown(finding.message)
-                yield self.register.at(self._inputs.shown(finding.file), finding.record or 0)[0], finding
-
-    def answers(self, query: Compiled) -> Iterator[tuple[Cell, ...]]:
-        return Querying(query, self._later_run()).rows(self._sources)
+def fields_by_place(batch: Batch, rs: Numbers) -> dict[int, dict[int, Field]]:
+    keys = to_numpy(batch.fields["f"])
+    first, last = (np.searchsorted(keys, bound << POSITION_BITS) for bound in (rs, rs + 1))
+    by_record: dict[int, dict[int, Field]] = {r: {} for r in rs.tolist()}
+    for f, content in fields_at(batch, keys[ranges(first, last - first)].tolist()).items():
+        by_record[f >> POSITION_BITS][f & POSITION_MASK] = content
+    return by_record

@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 
 
 def findings(checking: Checking, sources: Sources) -> Iterator[Finding]:
-    with _job(checking.run, sources) as job:
+    with open_job(checking.run, sources) as job:
         delivery = Delivery(job.cluster.folder())
         job.check(checking, delivery)
-        yield from (Finding(*row) for row in spooled_rows(delivery.folder))
+        yield from (Finding(*values) for *values, _ in spooled_rows(delivery.folder))
 
 
 def answers(querying: Querying, sources: Sources) -> Iterator[tuple[Cell, ...]]:
-    with _job(querying.run, sources) as job:
+    with open_job(querying.run, sources) as job:
         delivery = Delivery(job.cluster.folder())
         job.query(querying, delivery)
         yield from spooled_rows(delivery.folder)
@@ -33,17 +33,20 @@ def answers(querying: Querying, sources: Sources) -> Iterator[tuple[Cell, ...]]:
 
 def write_findings(checking: Checking, files: list[str], folder: str) -> None:
     """Parquet files, written by the executors, whose names are in the order of their rows."""
-    with parquet_folder(folder, files, SCHEMA) as delivery, _job(checking.run, files) as job:
+    with parquet_folder(folder, files, SCHEMA) as delivery, open_job(checking.run, files) as job:
         job.check(checking, delivery)
 
 
 def write_answers(querying: Querying, files: list[str], folder: str) -> None:
-    with parquet_folder(folder, files, querying.shape.schema) as delivery, _job(querying.run, files) as job:
+    with (
+        parquet_folder(folder, files, querying.shape.schema) as delivery,
+        open_job(querying.run, files) as job,
+    ):
         job.query(querying, delivery)
 
 
 @contextmanager
-def _job(run: Run, sources: Sources) -> Iterator["Job"]:
+def open_job(run: Run, sources: Sources) -> Iterator["Job"]:
     inputs = inputs_of(sources, run)  # before Spark, which is slow to start
     session = session_for(run.spark, run.threads)
     from logicmarc.api.on_spark.job import Job

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from functools import partial
+from itertools import groupby
 
 from logicmarc.analysis.locality import Stage
 from logicmarc.api.checking import Checking
@@ -18,13 +19,15 @@ from logicmarc.engines.spark.cluster import Cluster
 from logicmarc.engines.spark.workspace import SparkWorkspace
 from logicmarc.engines.workspace import schema_of
 from logicmarc.errors import InputError
+from logicmarc.facts.field import Field
+from logicmarc.facts.tags import TagSelection
 from logicmarc.language.program import ANSWER
 from logicmarc.results.summary import Summary
 
 
 class Job:
     def __init__(self, cluster: Cluster, run: Run, inputs: list[Input]) -> None:
-        self.cluster = cluster
+        self.cluster, self.inputs = cluster, inputs
         self._progress = run.progress
         # A task has one core, and takes along nothing that cannot be pickled.
         self._run = replace(run, engine="duckdb", workers=1, progress=None, spark=None)
@@ -54,6 +57,16 @@ class Job:
             self.cluster.map(partial(tasks.show, shape, delivery), list(enumerate(parts)))
         _add_up(querying.summary, outcomes)
         querying.problems += [problem for outcome in outcomes for problem in outcome.problems]
+
+    def identify(self, delivery: Delivery) -> list[tasks.Outcome]:
+        return self._each_share(partial(tasks.identify, self._run, delivery), shown=True)
+
+    def fetch(self, rs: list[int], tags: TagSelection) -> dict[int, dict[int, Field]]:
+        """The fields of a few records, whose keys rise. Only their shares are read."""
+        by_share = groupby(rs, lambda r: r >> self._shares[0].bits)
+        wanted = [(self._shares[number], list(own)) for number, own in by_share]
+        found = self.cluster.map(partial(tasks.fetch, tags), wanted)
+        return {r: contents for records in found for r, contents in records.items()}
 
     def _across_records(
         self, rules: Compiled, goals: list[str], problems: bool

@@ -6,19 +6,24 @@ from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from logicmarc.analysis.locality import Stage
 from logicmarc.api.checking import Checking
+from logicmarc.api.comparing.corpus import fields_by_place
 from logicmarc.api.on_spark.delivery import Delivery, Row
 from logicmarc.api.on_spark.shares import Share
 from logicmarc.api.rules import Compiled
 from logicmarc.api.running import Run
 from logicmarc.engines.evaluation import Rows
 from logicmarc.engines.spark.parts import new_part, parts_in, pieces_of
+from logicmarc.errors import InputError
+from logicmarc.facts.arrays import to_numpy
 from logicmarc.facts.batch import Batch
+from logicmarc.facts.field import Field
 from logicmarc.facts.tags import TagSelection
 from logicmarc.language.program import ANSWER
 from logicmarc.results.answers import AnswerShape
@@ -67,7 +72,10 @@ def check(
     delivery: Delivery,
     share: Share,
 ) -> Outcome:
-    """`across` names the cross-record goals, and the folder in which their rows lie by share."""
+    """`across` names the cross-record goals, and the folder in which their rows lie by share.
+
+    A delivered row holds the values of a finding, and then the key of its place.
+    """
     checking = Checking(rules, run, detailed)
     outcome = Outcome(checking.summary)
     local = [goal for goal in checking.goals if rules.plan.stages[goal] is Stage.LOCAL]
@@ -79,7 +87,7 @@ def check(
             if pieces and len(batch):
                 rows |= _rows_within(batch, pa.concat_tables(pieces), goals, rules)
             outcome.input_bytes += batch.input_bytes
-            yield from (_VALUES(finding) for _, finding in checking.found_in(batch, rows))
+            yield from ((*_VALUES(finding), f) for f, finding in checking.found_in(batch, rows))
 
     delivery.write(share.number, found())
     return outcome
@@ -103,6 +111,31 @@ def show(shape: AnswerShape, delivery: Delivery, numbered: tuple[int, Path]) -> 
     number, part = numbered
     delivery.write(number, (row for piece in pieces_of(part) for row in shape.rows(piece)))
     return Outcome()
+
+
+def identify(run: Run, delivery: Delivery, share: Share) -> Outcome:
+    """Delivers the key, file, ordinal and 001 of each record."""
+    outcome = Outcome()
+
+    def identities() -> Iterator[Row]:
+        for batch in share.batches(frozenset()):
+            outcome.count(batch, run)
+            yield from zip(
+                *(batch.records[name].to_pylist() for name in ("r", "file", "ordinal", "id")), strict=True
+            )
+
+    delivery.write(share.number, identities())
+    return outcome
+
+
+def fetch(tags: TagSelection, wanted: tuple[Share, list[int]]) -> dict[int, dict[int, Field]]:
+    share, rs = wanted
+    found: dict[int, dict[int, Field]] = {}
+    for batch in share.batches(tags):
+        found |= fields_by_place(batch, np.intersect1d(to_numpy(batch.records["r"]), rs))
+        if len(found) == len(rs):
+            return found
+    raise InputError("the input changed while it was being compared")
 
 
 def _evaluated(
