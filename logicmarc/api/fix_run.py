@@ -25,20 +25,30 @@ from logicmarc.fixes.revision import Revision, difference
 from logicmarc.fixes.rewriting.original import Original
 from logicmarc.fixes.rewriting.stored import DAMAGED
 from logicmarc.readers import Content
+from logicmarc.readers.spelling import LEADER_LENGTH
 from logicmarc.readers.streams.archives import Stream, members
 from logicmarc.readers.streams.sources import STANDARD_INPUT, require_readable, shown
 from logicmarc.results.baseline import Baseline
 from logicmarc.store.format import is_store
-from logicmarc.wording import Phrase
+from logicmarc.wording import Language, Phrase
 from logicmarc.writers import FORMS, write_records
 
 _COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_NOT_WRITTEN = (".zip", ".tar", ".tgz", ".duckdb")
+_NO_ARCHIVE = Phrase(
+    "{path}: the output is a file of records, not an archive or a store. These endings compress it: {endings}",
+    "{path}: výstupem je soubor záznamů, nikoli archiv či úložiště. Zkomprimují jej přípony {endings}",
+)
 _HELD_BACK = Phrase("{place} was not fixed: {cause}.", "{place} nebyl opraven: {cause}.")
 _LEFT_OUT = Phrase("{place} is not in the output. {cause}", "{place} ve výstupu chybí. {cause}")
 _PLACED = Phrase("{place}: {cause}", "{place}: {cause}")
 _NO_SYSTEM_NUMBERS = Phrase(
     "Aleph's system numbers are no part of MARC records, and this form does not keep them.",
     "Systémová čísla Alephu nejsou součástí záznamů MARC a tento formát je nezachová.",
+)
+_NEW_SYSTEM_NUMBERS = Phrase(
+    "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them.",
+    "Systémová čísla Alephu jsou jen pořadová, pokud pole 001 nemá devět číslic. Neaktualizujte podle nich záznamy.",
 )
 _NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
 _NAME_A_FORM = Phrase(
@@ -69,7 +79,8 @@ class Fixing:
         for revision in self._revisions(sources):
             self._tell(revision, None)
 
-    def write(self, sources: Sources, out: IO[bytes], form: str | None, changed_only: bool) -> None:
+    def write(self, sources: Sources, out: IO[bytes], form: str | None, changed_only: bool) -> str:
+        """Returns the form that was written."""
         with ExitStack() as stack:
             given = iter(each_source(sources))
             first = list(islice(given, 2))
@@ -80,13 +91,16 @@ class Fixing:
             if original and original.can_be_copied and form in (None, original.form.name):
                 write = original.write_changed if changed_only else original.write_all
                 write(self._revisions(first), out, self._tell)
-                return
+                return original.form.name
             if form is None:
                 raise LogicMarcError(_NAME_A_FORM.say(self._run.lang, forms=", ".join(FORMS)))
             records = self._converted(chain(first, given), changed_only)
-            write_records(records, form, out)
-            if original and original.form.name == "aleph":
+            write_records(map(_marked_as_unicode, records), form, out)
+            if form == "aleph":
+                self._remark(_NEW_SYSTEM_NUMBERS.say(self._run.lang))
+            elif original and original.form.name == "aleph":
                 self._remark(_NO_SYSTEM_NUMBERS.say(self._run.lang))
+            return form
 
     @contextmanager
     def _rereadable(self, source: "str | os.PathLike[str] | Content") -> Iterator[str | Content]:
@@ -123,7 +137,7 @@ class Fixing:
         is_text = isinstance(source, Content) and isinstance(source.data, str)
         unpacking = streams()
         stack.callback(unpacking.close)
-        return Original(name, next(unpacking), "utf-8" if is_text else self._run.encoding)
+        return Original(name, next(unpacking), "utf-8" if is_text else self._run.encoding, self._run.lang)
 
     def _batches(self, sources: Sources, converting: bool) -> Iterator[tuple[Batch, list[Revision]]]:
         summary = self.summary
@@ -193,14 +207,24 @@ class Fixing:
 
 
 @contextmanager
-def output_file(path: Path) -> Iterator[IO[bytes]]:
+def output_file(path: Path, language: Language) -> Iterator[IO[bytes]]:
     """A file that appears only when it is complete, compressed if its name says so."""
+    if path.suffix.lower() in _NOT_WRITTEN:
+        raise LogicMarcError(_NO_ARCHIVE.say(language, path=path, endings=", ".join(_COMPRESSIONS)))
     with whole_or_nothing(path) as draft, draft.open("wb") as out:
         if path.suffix.lower() not in _COMPRESSIONS:
             yield out
             return
         with import_module(_COMPRESSIONS[path.suffix.lower()]).open(out, "wb") as packed:
             yield packed
+
+
+def _marked_as_unicode(fields: list[Field]) -> list[Field]:
+    """Another form is written in UTF-8, and a leader that still said MARC-8 would garble it on import."""
+    leader = fields[0].text if fields and fields[0].tag == "LDR" else None
+    if leader is None or len(leader) != LEADER_LENGTH:
+        return fields
+    return [fields[0]._replace(text=f"{leader[:9]}a{leader[10:]}"), *fields[1:]]
 
 
 def _touches_bad_bytes(revision: Revision) -> bool:

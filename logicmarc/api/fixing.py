@@ -56,11 +56,12 @@ def fix(
     changed: list[FixedRecord] = []
     notices: list[str] = []
     accepted = None if baseline is None else Baseline(Path(baseline))
-    fixing = Fixing(compile_rules(rules), Run(**options), unsafe, accepted, changed.append, notices.append)
+    run = Run(**options)
+    fixing = Fixing(compile_rules(rules), run, unsafe, accepted, changed.append, notices.append)
     if output is None:
         fixing.rehearse(sources)
     else:
-        with output_file(Path(output)) as out:
+        with output_file(Path(output), run.lang) as out:
             fixing.write(_apart_from(Path(output), sources), out, to, changed_only)
     return FixReport(changed, fixing.summary, notices)
 

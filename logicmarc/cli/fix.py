@@ -16,12 +16,17 @@ from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark, remark_all
 from logicmarc.errors import LogicMarcError
 from logicmarc.files import refuse_overwriting
-from logicmarc.wording import Phrase, printable
+from logicmarc.wording import Language, Phrase, printable
 
 _NO_OUTPUT = Phrase(
     "name the output with -o FILE, or see the changes with --diff",
     "zadejte výstup volbou -o SOUBOR, nebo si změny prohlédněte volbou --diff",
 )
+_OTHER_FORM = Phrase(
+    "{out} is in the input's form, {form}, whatever its name. To convert it, add --to {promised}.",
+    "{out} má bez ohledu na příponu formát vstupu, {form}. Převedete jej volbou --to {promised}.",
+)
+_FORM_BY_ENDING = {".mrc": "iso2709", ".xml": "marcxml", ".seq": "aleph", ".mrk": "mrk", ".json": "json"}
 
 
 def fix(
@@ -79,22 +84,25 @@ def fix(
         if diff or not out:
             fixing.rehearse(file)
         else:
-            with _output(out, file) as stream:
-                fixing.write(file, stream, to, changed_only)
+            with _output(out, file, language) as stream:
+                form = fixing.write(file, stream, to, changed_only)
+            promised = _FORM_BY_ENDING.get(Path(out).suffix.lower(), form)
+            if not to and promised != form:
+                remark_all([_OTHER_FORM.say(language, out=out, form=form, promised=promised)])
     more = not unsafe and not all(clause.safe for clause in fix_clauses(compiled, unsafe=True))
     remark(summary_text(fixing.summary, language, written=not diff, has_unsafe=more))
     return int(bool(fixing.summary.held_back or fixing.summary.incomplete))
 
 
 @contextmanager
-def _output(out: str, file: str) -> Iterator[IO[bytes]]:
+def _output(out: str, file: str, language: Language) -> Iterator[IO[bytes]]:
     from logicmarc.api.fix_run import output_file
 
     # Either standard stream may be redirected to the other's file.
     source = "/dev/stdin" if file == "-" else file
     if out != "-":
         refuse_overwriting(Path(out), [source])
-        with output_file(Path(out)) as stream:
+        with output_file(Path(out), language) as stream:
             yield stream
         return
     if os.path.isfile("/dev/stdout"):

@@ -14,7 +14,7 @@ _UNREADABLE = Phrase("unreadable", "nečitelné")
 _FIXES = Phrase("Fixes: {count}", "Opravy: {count}")
 _UNSAFE = Phrase(
     "Fixes that change meaning were left out; see them with --unsafe --diff.",
-    "Opravy, které mění význam, byly vynechány; zobrazí je volby --unsafe --diff.",
+    "Opravy, které mění význam, byly vynechány; zobrazíte je volbami --unsafe --diff.",
 )
 
 

@@ -1,9 +1,12 @@
 """Shorthand for the tests of fixes."""
 
+from io import BytesIO
+
 from logicmarc import Content, Rules, RuleText
 from logicmarc.api.fixing import fix
 from logicmarc.facts.lookup import records_of
 from logicmarc.readers import read_batches
+from logicmarc.writers import write_records
 
 HANDBOOK = Rules()
 
@@ -25,3 +28,32 @@ def fixed(record, rules, **options):
     """The lines of one record in line notation after the fixes of some rule text."""
     report = fix(Content("records", record), RuleText(rules), **options)
     return [str(field) for field in report.changed[0].fields] if report.changed else None
+
+
+def record(id, title, *more):
+    return f"LDR 00000nam a2200000 i 4500\n001 {id}\n040 ## $aABA001$bcze$erda\n245 10 $a{title}\n" + "".join(
+        f"{line}\n" for line in more
+    )
+
+
+# The second of three records needs a safe fix, and the third an unsafe one.
+WRONG, RIGHT = "246 1# $aŽluťoučký kůň$iNázev na přebalu:", "246 1# $iNázev na přebalu:$aŽluťoučký kůň"
+FAULTY = "\n".join(
+    [
+        record("kniha1", "Příliš tichý večer"),
+        record("kniha2", "Kůň", WRONG, "500 ## $aPřeloženo z angličtiny"),
+        record("kniha3", "Mlýn", "730 02 $aThe mill"),
+    ]
+)
+MENDED = FAULTY.replace(WRONG, RIGHT)
+# Much quicker to compile than the handbook.
+LABEL_RULES = """
+error "label" at F :- F = _.246, subfield(F, 2, "i", _).
+fix "label" at F: move_subfield(F, 2, 1).
+"""
+
+
+def in_form(text, form):
+    out = BytesIO()
+    write_records(read(Content("records", text)), form, out)
+    return out.getvalue()

@@ -19,7 +19,7 @@ from logicmarc.readers.parse import parse
 from logicmarc.readers.settle import settle
 from logicmarc.readers.streams.archives import Stream
 from logicmarc.readers.streams.chunks import HEAD_BYTES, Chunk, cut, open_stream
-from logicmarc.wording import Phrase
+from logicmarc.wording import Language, Phrase
 from logicmarc.writers import write_records
 
 # Told of each changed record, with the cause if it had to stay as it was.
@@ -28,6 +28,11 @@ Outcome = Callable[[Revision, Phrase | None], None]
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # The line ends that close a record on its own, in the forms that have no envelope.
 _CLOSING = {"iso2709": 0, "aleph": 1, "mrk": 2, "line": 2}
+_TOO_LARGE = Phrase(
+    "a record is past the size limit, so the file cannot be copied",
+    "některý záznam překračuje povolenou velikost, a soubor proto nelze zkopírovat",
+)
+_CHANGED_MEANWHILE = Phrase("the file changed while it was being fixed", "soubor se během oprav změnil")
 
 
 class _Tapped:
@@ -47,9 +52,9 @@ class _Tapped:
 
 
 class Original:
-    def __init__(self, name: str, stream: Stream, encoding: str | None) -> None:
+    def __init__(self, name: str, stream: Stream, encoding: str | None, language: Language) -> None:
         """`encoding` is the one that the user has named."""
-        self._name, self._stream = name, stream
+        self._name, self._stream, self._language = name, stream, language
         tapped = _Tapped(stream)
         self._mark = next((mark for mark in _MARKS if tapped.head.startswith(mark)), b"")
         self._chosen = encoding and canonical(encoding)
@@ -57,7 +62,7 @@ class Original:
         is_narrow = self._chosen and not self._chosen.startswith("utf")
         opened = open_stream(Stream(tapped), UTF8 if is_narrow else self._chosen)
         if isinstance(opened, Fault):
-            raise InputError(f"{name}: {opened.message.en}")
+            raise self._failure(opened.message)
         self.form = opened.form
         self._wide = opened.stored_encoding if opened.stored_encoding != opened.encoding else None
         if self._mark or self._wide:
@@ -115,9 +120,7 @@ class Original:
         revision, count = next(waiting, None), 0
         for chunk in chain([self._first], self._chunks):
             if isinstance(chunk, Fault) or chunk.gap[1]:
-                raise InputError(
-                    f"{self._name}: a record is past the size limit, so the file cannot be copied"
-                )
+                raise self._failure(_TOO_LARGE)
             chunk.encoding, position = self._chosen, 0
             for start, end, decoder in self._records(chunk) if revision else ():
                 count += 1
@@ -136,9 +139,12 @@ class Original:
                 revision = next(waiting, None)
             yield restored(chunk.data[position:]), None
         if fault := self._stream.fault:
-            raise InputError(f"{self._name}: {fault.message.en}")
+            raise self._failure(fault.message)
         if revision:
-            raise InputError(f"{self._name}: the file changed while it was being fixed")
+            raise self._failure(_CHANGED_MEANWHILE)
+
+    def _failure(self, cause: Phrase) -> InputError:
+        return InputError(f"{self._name}: {cause.say(self._language)}")
 
     def _records(self, chunk: Chunk) -> Iterator[tuple[int, int, Decoder]]:
         """Where each record lies that has an ordinal, the unreadable ones among them."""
