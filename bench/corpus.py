@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from hashlib import sha256
 from itertools import cycle, islice
 from pathlib import Path
 from random import Random
@@ -26,12 +27,15 @@ class Corpus:
         for source in sources:
             if not source.exists():
                 sys.exit(f"{source}: not found; name your own records with --records FILE")
-        self._sources, self._folder = sources, folder
+        # Files are used again, so those of other sources need another folder.
+        names = ascii([(str(source.resolve()), source.stat().st_mtime_ns) for source in sources])
+        self._sources, self.folder = sources, folder / sha256(names.encode()).hexdigest()[:8]
+        self.folder.mkdir(parents=True, exist_ok=True)
         self._encoded: dict[str, list[bytes]] = {}
 
     def file(self, count: int, form: str = "iso2709") -> Path:
         """Made once in the folder, and then used again."""
-        path = self._folder / f"records-{count}.{SUFFIXES[form]}"
+        path = self.folder / f"records-{count}.{SUFFIXES[form]}"
         if not path.exists():
             head, foot = _XML if form == "marcxml" else (b"", b"")
             with path.with_suffix(".part").open("wb") as out:

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from logicmarc.api.checking import Report, check, iter_findings
+    from logicmarc.api.comparing import compare
+    from logicmarc.api.explaining import why
+    from logicmarc.api.fixing import fix
     from logicmarc.api.querying import Answers, pydatalog_logic, query
     from logicmarc.api.rules import Rules
     from logicmarc.api.storing import Loaded, export, load
@@ -31,14 +34,20 @@ __all__ = [
     "Rules",
     "Summary",
     "check",
+    "compare",
     "export",
+    "fix",
     "iter_findings",
     "load",
     "pydatalog_logic",
     "query",
+    "why",
 ]
 _HOMES = {
     "api.checking": ("Report", "check", "iter_findings"),
+    "api.comparing": ("compare",),
+    "api.explaining": ("why",),
+    "api.fixing": ("fix",),
     "api.querying": ("Answers", "pydatalog_logic", "query"),
     "api.rules": ("Rules",),
     "api.storing": ("Loaded", "export", "load"),

@@ -58,6 +58,8 @@ class Run:
             raise LogicMarcError(f"unknown language {self.lang!r}; there are en and cs")
         if any(number is not None and number < 1 for number in (self.workers, self.batch_size)):
             raise LogicMarcError("workers and batch_size must be 1 or more")
+        if self.spark is not None and self.engine != "spark":
+            raise LogicMarcError("a Spark master or session goes with --engine spark")
 
     @property
     def threads(self) -> int:

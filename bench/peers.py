@@ -1,0 +1,48 @@
+"""The other tools, each timed on a file that it can read to the end."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from measure import Timing, required, timed
+
+_END = b"\x1d"
+# marclint dies on some invalid ISBNs. This prints the places of those records.
+_FATAL = """
+use MARC::File::USMARC; use MARC::Lint;
+my ($file, $linter, $place) = (MARC::File::USMARC->in($ARGV[0]), MARC::Lint->new, 0);
+while (my $record = $file->next) { eval { $linter->check_record($record); 1 } or print "$place\\n"; $place++ }
+"""
+_PARSE_XML = "import pymarc, sys; n = []; pymarc.map_xml(lambda r: n.append(1), sys.argv[1]); print(len(n))"
+
+
+def marclint_rate(file: Path, folder: Path) -> float:
+    """Records a second."""
+    program, safe = required("marclint"), file.with_suffix(".lint.mrc")
+    if not safe.exists():
+        fatal = subprocess.run(["perl", "-e", _FATAL, file], capture_output=True, check=True).stdout
+        places = set(map(int, fatal.split()))
+        records = file.read_bytes().split(_END)[:-1]
+        safe.write_bytes(b"".join(record + _END for i, record in enumerate(records) if i not in places))
+    count, timing = safe.read_bytes().count(_END), timed([program, safe], folder, statuses=[0])
+    if not re.search(rb"(?m)^ *%d +\d+ " % count, timing.output.read_bytes()[-500:]):
+        sys.exit("marclint did not read every record")
+    return count / timing.seconds
+
+
+def marcvalidate(file: Path, folder: Path) -> Timing:
+    return timed([required("marcvalidate"), file], folder)
+
+
+def marc_lint(file: Path, folder: Path) -> Timing:
+    return timed([required("marc-lint"), file], folder)
+
+
+def yaz(file: Path, folder: Path) -> Timing:
+    return timed([required("yaz-marcdump"), "-n", file], folder, runs=3, statuses=[0])
+
+
+def pymarc_xml_rate(file: Path, folder: Path) -> float:
+    timing = timed([sys.executable, "-c", _PARSE_XML, file], folder, statuses=[0])
+    return int(timing.output.read_text()) / timing.seconds
