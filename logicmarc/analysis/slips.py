@@ -21,7 +21,9 @@ from logicmarc.language.source import RuleText, Span, suggestion
 
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|%.*')
 _STATEMENT = re.compile(r"(?:[^.]++|\.(?=[0-9A-Z]|ind\d*\b))*+\.")
-_OPENING = re.compile(r'\s*(?:@\s*\w+\s*\([^)]*\)\s*)*(?:(define|param|table|export)\s+)?(\w+)\s*("?)')
+_OPENING = re.compile(
+    r'\s*(?:@\s*\w+\s*\([^)]*\)\s*)*(?:(define|param|table|export)\s+|unsafe\s+)?(\w+)\s*("?)'
+)
 _WORD = re.compile(r"(?<![\w.$])[^\W\d]\w*")
 _SEVERITIES = ("error", "warning", "note")
 _LOCAL_CODES = "79"
@@ -38,7 +40,7 @@ class Slip(NamedTuple):
 
 
 class _Statement(NamedTuple):
-    kind: str  # "clause", "check", or the word that it starts with
+    kind: str  # "clause", "check" for all that name an id or a file, or the word that it starts with
     name: Span
     words: list[Span]  # after the name
     span: Span
@@ -76,6 +78,8 @@ def _used_once(
     if statement.kind == "check":
         strings = (text for text in _STRING_OR_COMMENT.findall(statement.span.text) if text[0] == '"')
         uses.update(name for text in strings for name in re.findall(r"\{(\w+)\}", text.replace("{{", "")))
+        # A fix is made where its check fires, so it need not speak of that place again.
+        uses.update([variables[0].text] if statement.name.text == "fix" else [])
     rule = rules.get((statement.span.source, statement.span.end))
     for variable in variables:
         name = variable.text

@@ -57,7 +57,9 @@ def bundled_sections(language: Language) -> Iterator[Section]:
             file: other for file, other in origins.items() if other != name and other in sets.set_names()
         }
         entries = [
-            e for e in Catalogue(plan).entries.values() if any(c.span.source not in others for c in e.clauses)
+            entry
+            for entry in Catalogue(plan).entries.values()
+            if any(c.severity != "tally" and c.span.source not in others for c in entry.clauses)
         ]
         yield Section(name, entries, sorted(others.values()), sorted(plan.program.dropped))
     yield Section(INPUT_SECTION.say(language), input_entries())

@@ -52,7 +52,7 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            "version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION,
             "check": self.check,
             "reason": self._reason,
             "source": self._source,

@@ -37,7 +37,9 @@ class Entry:
 
     @property
     def severities(self) -> list[str]:
-        return [name for name in SEVERITIES if any(clause.severity == name for clause in self.clauses)]
+        return [
+            name for name in (*SEVERITIES, "tally") if any(clause.severity == name for clause in self.clauses)
+        ]
 
 
 def input_entries() -> list[Entry]:
@@ -49,10 +51,9 @@ class Catalogue:
         self._plan = plan
         self.entries: dict[str, Entry] = {}
         for clause in plan.program.checks:
-            if clause.severity != "tally":
-                entry = self.entries.setdefault(clause.id, Entry(clause.id, clause.reason, clause.source))
-                entry.clauses.append(clause)
-                entry.is_across_records |= plan.stages[clause.predicate] is Stage.GLOBAL
+            entry = self.entries.setdefault(clause.id, Entry(clause.id, clause.reason, clause.source))
+            entry.clauses.append(clause)
+            entry.is_across_records |= plan.stages[clause.predicate] is Stage.GLOBAL
 
     def add_examples(self, entry: Entry) -> None:
         """Those that show the check alone come first."""

@@ -62,6 +62,8 @@ def read_case_files(paths: Iterable[str]) -> Iterator[CaseFile]:
 def _read(path: str) -> CaseFile:
     file = CaseFile(shown(path))
     text, guessed = decode(read_bytes(Path(path), FILE_BYTES), file.name)
+    if "\x1e" in text or text.lstrip("\ufeff \t\r\n").startswith(("<", "{", "[")):
+        raise InputError(f"{file.name}: cases are records in line notation, each under `# expect: ID, ID`")
     if guessed:
         file.notices.append(f"{file.name}: not UTF-8, so read as {guessed}")
     text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))

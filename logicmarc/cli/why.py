@@ -9,6 +9,7 @@ import typer
 from logicmarc.cli import options
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark_all
+from logicmarc.wording import printable_json
 
 
 def why(
@@ -46,11 +47,8 @@ def why(
             progress=progress,
         )
     if format == "json":
-        print(
-            json.dumps(
-                explanation.to_dict(), ensure_ascii=not sys.stdout.encoding.startswith("utf"), indent=2
-            )
-        )
+        text = json.dumps(explanation.to_dict(), ensure_ascii=False, indent=2)
+        print("\n".join(map(printable_json, text.split("\n"))))
     else:
         sys.stdout.write(explaining.painted(explanation, Painter(sys.stdout)))
     return 0

@@ -22,14 +22,16 @@ from logicmarc.proofs.notation import Notation, clause_step, computation, target
 from logicmarc.proofs.relation import Pattern, Row
 from logicmarc.proofs.search import Search, Way
 from logicmarc.proofs.steps import Step
+from logicmarc.proofs.summary import rests_on
 from logicmarc.wording import Language, Phrase
 
 MOST_WAYS = 5
 MOST_MEMBERS = 5
 MOST_FAILURES = 5_000
 _MOST_INNER_WAYS = 3
-# A path, a constant, a variable or an aggregate, whose value is on show already.
-_PLAIN_VALUE = re.compile(r'\w+\s*=\s*(\w+[.$][\w.$/-]+|"[^"]*"|[^\Wa-z]\w*|\w+\s*\{[^}]*\})')
+# A path, a constant or a variable, whose value is on show already.
+_PLAIN_VALUE = re.compile(r'\w+\s*=\s*(\w+[.$][\w.$/-]+|"[^"]*"|[^\Wa-z]\w*)')
+_ONE_AGGREGATE = re.compile(r"\w+\s*=\s*\w+\s*\{[^}]*\}")
 _DEEPEST = 10  # facts within one another, after which the explanation goes on in a part of its own
 
 
@@ -82,6 +84,9 @@ class Explainer:
             parts.append(self._put_off.popleft()())
         return parts
 
+    def summary(self, proof: Sequence[Step], parts: Sequence[Sequence[Step]]) -> list[Step]:
+        return rests_on(proof, parts, self._leaves)
+
     def _deeper(self, explain: Callable[[], list[Step]]) -> list[Step]:
         if self._depth >= _DEEPEST:
             self._put_off.append(explain)
@@ -104,7 +109,12 @@ class Explainer:
                 steps += self._reasons(rule, literal, way)
             if not (isinstance(literal, core.Compare) and _names_a_value(literal, target)):
                 steps += _computed(literal, way, True)
-        if target and not _PLAIN_VALUE.fullmatch(literals[0].span.text):
+        written = literals[0].span.text
+        if (
+            target
+            and not _PLAIN_VALUE.fullmatch(written)
+            and not (in_depth and _ONE_AGGREGATE.fullmatch(written))
+        ):
             value = self._notation.shown(way.values[target.name], self._search.types(rule).get(target.name))
             steps.insert(0, Step("value", f"{target.span.text} = {value}"))
         return self._condition(rule, literals, way, outer, True, steps)
@@ -213,16 +223,14 @@ class Explainer:
 
     def _with_absences_merged(self, steps: list[Step]) -> list[Step]:
         """Clauses that fail only for want of a field become one line: no 130 or 240."""
-        tags: dict[int, frozenset[str]] = {}
-        others = []
+        absences, others = [], []
         for step in steps:
-            absences = [leaf.absent_tags for leaf in _ends(step)]
-            if None in absences:
+            ends = list(_ends(step))
+            if all(end.absent_tags for end in ends):
+                absences += ends
+            else:
                 others.append(step)
-                continue
-            for r, absent in filter(None, absences):
-                tags[r] = tags.get(r, absent) | absent
-        return [*(self._leaves.no_fields(*item) for item in tags.items()), *others]
+        return [*self._leaves.merged(absences), *others]
 
     def _note(self, phrase: Phrase, **values: object) -> Step:
         return Step("note", phrase.say(self._language, **values))

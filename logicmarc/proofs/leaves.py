@@ -1,6 +1,7 @@
 """The ends of an explanation: what a record has, and what it lacks."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 
 from logicmarc.facts.batch import POSITION_BITS
@@ -65,7 +66,7 @@ class Leaves:
         if atom.predicate == "field" and not isinstance(f, int):
             r = f.record if isinstance(f, Within) else pattern[0]
             if r is not None and pattern[2] is not None:
-                return [self.no_fields(r, _as_set(pattern[2]))]
+                return [self._no_fields(r, _as_set(pattern[2]))]
         if not isinstance(f, int) or atom.predicate == "record":
             return [Step("absent", (_NOTHING_HERE if f else _NOTHING_ANYWHERE).say(self._language))]
         name = self._notation.field_name(f)
@@ -85,7 +86,15 @@ class Leaves:
         )
         return [self._about(f, "absent", phrase.say(self._language, field=name))]
 
-    def no_fields(self, r: int, tags: frozenset[str]) -> Step:
+    def merged(self, absences: Sequence[Step]) -> list[Step]:
+        """The fields that a record lacks become one line: no 130 or 240."""
+        tags: dict[int, frozenset[str]] = {}
+        for r, absent in filter(None, (step.absent_tags for step in absences)):
+            tags[r] = tags.get(r, absent) | absent
+        others = [step for step in absences if step.absent_tags is None]
+        return [*(self._no_fields(*item) for item in tags.items()), *others]
+
+    def _no_fields(self, r: int, tags: frozenset[str]) -> Step:
         text = _NO_FIELD.say(self._language, tags=self._listed(_with_wildcards(tags)))
         step = self._about(r << POSITION_BITS, "absent", text)
         step.absent_tags = r, tags
@@ -99,14 +108,15 @@ class Leaves:
     def _whole(self, f: int) -> Step:
         field: Field = fields_at(self._world.batch, [f])[f]
         text = self._notation.field_name(f) + str(field).removeprefix(field.tag)
-        return self._about(f, "present", text if len(text) <= _LONGEST_FIELD else text[:_LONGEST_FIELD] + "…")
+        if len(text) > _LONGEST_FIELD:
+            return self._about(f, "present", text[:_LONGEST_FIELD] + "…")
+        return replace(self._about(f, "present", text), whole_field=f)
 
     def _part(self, predicate: str, row: Row) -> Step:
         f, name = row[0], self._notation.field_name(row[0])
-        if predicate == "subfield":
-            return self._about(f, "present", f"{name} ${row[2]} {quoted(row[3])}")
-        if predicate == "control":
-            return self._about(f, "present", f"{name} {quoted(row[1])}")
+        if predicate in ("subfield", "control"):
+            place = f"{name} ${row[2]}" if predicate == "subfield" else name
+            return replace(self._about(f, "present", f"{place} {quoted(row[-1])}"), text_of_field=f)
         phrase = _INDICATOR if predicate == "indicator" else _POSITION
         return self._about(
             f, "present", phrase.say(self._language, field=name, n=row[1], value=quoted(row[-1]))

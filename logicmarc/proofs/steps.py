@@ -1,7 +1,7 @@
 """What an explanation is made of."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from logicmarc.results.finding import Finding
 
@@ -20,6 +20,8 @@ class Step:
     values: dict[str, str | int] = field(default_factory=dict)  # of a condition's variables
     part: int | None = None  # the number of the part in which a deep explanation goes on
     absent_tags: tuple[int, frozenset[str]] | None = None  # with their record, so that absences can be merged
+    whole_field: int | None = None  # the field that the text shows in full
+    text_of_field: int | None = None  # the field from which the text is quoted
 
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {"kind": self.kind, "text": self.text}
@@ -27,6 +29,15 @@ class Step:
             if getattr(self, key) not in (None, {}):
                 found[key] = getattr(self, key)
         return found | {"steps": [step.to_dict() for step in self.steps]}
+
+
+class Proved(NamedTuple):
+    finding: Finding
+    proof: list[Step]  # the clauses that give it
+    rests_on: list[Step]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.finding.to_dict() | {"proof": _dicts(self.proof), "rests_on": _dicts(self.rests_on)}
 
 
 @dataclass
@@ -37,7 +48,7 @@ class Verdict:
     record: int
     id: str | None
     title: str | None
-    findings: list[tuple[Finding, list[Step]]]  # each with the clauses that give it
+    findings: list[Proved]
     failures: list[Step]  # where there is no finding, every clause of the check
     parts: list[list[Step]]  # numbered from 1
 
@@ -48,7 +59,7 @@ class Verdict:
             "id": self.id,
             "title": self.title,
             "fired": bool(self.findings),
-            "findings": [finding.to_dict() | {"proof": _dicts(proof)} for finding, proof in self.findings],
+            "findings": [proved.to_dict() for proved in self.findings],
             "failures": _dicts(self.failures),
             "parts": [_dicts(part) for part in self.parts],
         }

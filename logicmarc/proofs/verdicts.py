@@ -12,7 +12,7 @@ from logicmarc.proofs import remarks
 from logicmarc.proofs.explain import MOST_WAYS, Explainer
 from logicmarc.proofs.relation import Row, Within
 from logicmarc.proofs.search import Search
-from logicmarc.proofs.steps import Step, Verdict
+from logicmarc.proofs.steps import Proved, Step, Verdict
 from logicmarc.results.findings import findings_of, problem_finding
 from logicmarc.results.lookup import columns_at, titles_of
 from logicmarc.wording import Language
@@ -31,17 +31,18 @@ def verdict_on(
     patterns = {c.predicate: (r, Within(r)) + (None,) * (len(types[c.predicate]) - 2) for c in clauses}
     rows = {name: list(search.world.matching(name, pattern)) for name, pattern in patterns.items()}
     tables = {name: table_of(found, types[name]) for name, found in rows.items() if found}
-    verdict = _heading(batch, r)
+    verdict, proofs = _heading(batch, r), []
     for place, finding in findings_of(batch, tables, clauses, language, True):
         alike = [clause.predicate for clause in clauses if clause.severity == finding.severity]
         facts = [(name, row) for name in alike for row in rows[name] if row[1] == place]
         proof = [step for fact in facts[:MOST_WAYS] for step in explainer.proof(*fact)]
         if len(facts) > MOST_WAYS:
             proof.append(Step("note", remarks.MORE.say(language, count=len(facts) - MOST_WAYS)))
-        verdict.findings.append((finding, proof))
-    if not verdict.findings:
+        proofs.append((finding, proof))
+    if not proofs:
         verdict.failures = [step for item in patterns.items() for step in explainer.failure(*item)]
     verdict.parts = explainer.parts()
+    verdict.findings = [Proved(*item, explainer.summary(item[1], verdict.parts)) for item in proofs]
     return verdict
 
 
@@ -49,7 +50,7 @@ def verdict_on_input(r: int, check: str, batch: Batch, language: Language) -> Ve
     """The readers' findings come from no rule, and so have no proof."""
     verdict = _heading(batch, r)
     problems = (p for p in batch.problems if p.r == r and p.recovered and p.check == check)
-    verdict.findings = [(problem_finding(problem, language), []) for problem in problems]
+    verdict.findings = [Proved(problem_finding(problem, language), [], []) for problem in problems]
     return verdict
 
 

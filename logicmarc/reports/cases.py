@@ -50,7 +50,8 @@ def _differing(difference: Difference, language: Language) -> Iterator[str]:
         yield f"{_MISSING.say(language)}: {item.check}" + (f" at {item.place}" if item.place else "")
     for finding in difference.unexpected:
         place = "" if place_of(finding) == AT_RECORD else f" at {place_of(finding)}"
-        yield f"{_UNEXPECTED.say(language)}: {finding.check}{place}: {finding.message}"
+        message = "" if finding.message == finding.check else f": {finding.message}"
+        yield f"{_UNEXPECTED.say(language)}: {finding.check}{place}{message}"
     yield from (f"  {line}" for line in difference.case.text.split("\n"))
 
 

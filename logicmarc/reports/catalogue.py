@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TextIO
 
 from logicmarc.cases.catalogue import Entry, Example
+from logicmarc.reports.proofs import TALLY
 from logicmarc.reports.terminal import SEVERITY_NAMES, Painter, padded
 from logicmarc.wording import Language, Phrase, printable, printable_json
 
@@ -20,9 +21,9 @@ _FROM_READERS = Phrase(
 )
 _TITLE = Phrase("Checks", "Kontroly")
 _INTRODUCTION = Phrase(
-    "`logicmarc rules --format markdown` writes this page from the rule files. "
+    "`logicmarc rules --format markdown` writes this page from the rule files; do not edit it by hand. "
     "`logicmarc rules ID` shows a check's clauses and examples.",
-    "Tuto stránku vytváří ze souborů s pravidly příkaz `logicmarc rules --format markdown`. "
+    "Tuto stránku vytváří ze souborů s pravidly příkaz `logicmarc rules --format markdown`; neupravujte ji ručně. "
     "Klauzule a příklady jedné kontroly ukáže `logicmarc rules ID`.",
 )
 _COLUMNS = Phrase("Check|Severity|Reason|Source", "Kontrola|Závažnost|Důvod|Zdroj")
@@ -108,7 +109,7 @@ def write_markdown(sections: Sequence[Section], out: TextIO, language: Language)
 
 
 def _severity(entry: Entry, language: Language) -> str:
-    return "/".join(SEVERITY_NAMES[name].say(language) for name in entry.severities)
+    return "/".join(SEVERITY_NAMES.get(name, TALLY).say(language) for name in entry.severities)
 
 
 def _reason(entry: Entry, language: Language) -> str | None:

@@ -8,8 +8,8 @@ from logicmarc.wording import Language, Phrase, printable
 
 Paint = Callable[[str, str], str]
 
+TALLY = Phrase("tally", "součet")
 _RECORD = Phrase("record", "záznam")
-_TALLY = Phrase("tally", "součet")
 _AT = Phrase(" at {place}", " v poli {place}")
 _SILENT = Phrase("{check} does not fire on this record.", "Kontrola {check} u tohoto záznamu nic nehlásí.")
 _REASON = Phrase("Reason: {text}", "Důvod: {text}")
@@ -18,6 +18,7 @@ _IN_SHORT = Phrase("It rests on:", "Vychází z těchto údajů:")
 _PART = Phrase("Part {number}", "Část {number}")
 _LEGEND = Phrase("✓ holds, ✗ does not hold", "✓ platí, ✗ neplatí")
 _MOST_IN_SHORT = 12
+_LONGEST_CONDITION = 240
 
 
 def verdict_lines(
@@ -28,14 +29,15 @@ def verdict_lines(
     yield paint(printable(heading), "bold")
     for phrase, text in ((_REASON, reason), (_SOURCE, source)):
         yield from [printable(phrase.say(language, text=text))] if text else []
-    for finding, proof in verdict.findings:
-        severity = SEVERITY_NAMES.get(finding.severity, _TALLY).say(language)
+    for finding, proof, rests_on in verdict.findings:
+        severity = SEVERITY_NAMES.get(finding.severity, TALLY).say(language)
         severity = paint(severity, finding.severity if finding.severity in SEVERITY_NAMES else "bold")
         place = _AT.say(language, place=f"{finding.tag}[{finding.occurrence}]") if finding.tag else ""
         yield ""
-        yield f"{severity} {printable(f'{check}{place}: {finding.message}')}"
+        message = "" if finding.message == check else f": {finding.message}"
+        yield f"{severity} {printable(f'{check}{place}{message}')}"
         if any(inner.kind == "clause" for clause in proof for step in clause.steps for inner in step.steps):
-            yield from _in_short(proof, verdict.parts, language)
+            yield from _in_short(rests_on, language)
         yield from _clauses(proof, paint)
     if not verdict.findings:
         yield ""
@@ -45,27 +47,17 @@ def verdict_lines(
         yield ""
         yield paint(_PART.say(language, number=number), "bold")
         yield from _steps(part, "  ", paint)
-    if verdict.failures or any(proof for _, proof in verdict.findings):
+    if verdict.failures or any(proved.proof for proved in verdict.findings):
         yield ""
         yield paint(_LEGEND.say(language), "dim")
 
 
-def _in_short(proof: Sequence[Step], parts: Sequence[Sequence[Step]], language: Language) -> Iterator[str]:
-    """The parts of records that a proof of several levels uses, and what the check itself finds absent."""
-    texts: dict[str, None] = {}
-    pending = [(step, 0) for step in reversed(proof)]
-    while pending:
-        step, depth = pending.pop()
-        if step.kind == "present" or (step.kind == "absent" and depth <= 2):
-            texts[step.text] = None
-        elif step.holds is not False and not (depth > 1 and step.text.startswith("not ")):
-            inner = parts[step.part - 1] if step.part else step.steps
-            pending += [(item, depth + 1) for item in reversed(inner)]
-    if texts:
+def _in_short(steps: Sequence[Step], language: Language) -> Iterator[str]:
+    if steps:
         yield ""
         yield f"  {_IN_SHORT.say(language)}"
-        yield from (f"    {printable(text)}" for text in list(texts)[:_MOST_IN_SHORT])
-        yield from ["    …"] if len(texts) > _MOST_IN_SHORT else []
+        yield from (f"    {printable(step.text)}" for step in steps[:_MOST_IN_SHORT])
+        yield from ["    …"] if len(steps) > _MOST_IN_SHORT else []
 
 
 def _clauses(steps: Sequence[Step], paint: Paint) -> Iterator[str]:
@@ -88,6 +80,7 @@ def _steps(steps: Sequence[Step], indent: str, paint: Paint) -> Iterator[str]:
             yield indent + paint(f"{printable(f'{step.file}:{step.line}')}: {text} :-", "dim")
             yield from _steps(step.steps, indent, paint)
         elif step.kind == "condition":
+            text = text if len(text) <= _LONGEST_CONDITION else text[:_LONGEST_CONDITION] + "…"
             yield f"{indent}{'✓' if step.holds else paint('✗', 'error')} {text}"
             yield from _steps(step.steps, indent + "    ", paint)
         else:

@@ -41,6 +41,10 @@ def test_a_slip_has_its_place_a_caret_and_a_remedy():
             'define f(A, B) = A. error "a" at R :- R.245$a = f("a", "b").',
             "the variable `B` is used only once",
         ),
+        (
+            'error "a" at F :- F = _.245. unsafe fix "a" at F: remove_field(F) :- T = F$a.',
+            "the variable `T` is used only once",
+        ),
         ("p(R) :- R.245.", "nothing uses the predicate `p`"),
         ("p(1). p(X) :- p(X).", "nothing uses the predicate `p`"),
         ('error "a" at R :- R.245. define f(X) = X.', "nothing uses the definition `f`"),
@@ -72,6 +76,7 @@ def test_slips_are_found(rules, cause):
         'import "lib/local". local_tag("123"). local_subfield("245", "q"). error "a" at R :- R.123$a, R.245$q.',
         "export p, q. p(R) :- R.245. q(1).",
         'import "handbook". local_indicator("246", 1, "9").',
+        'error "a" at F :- F = _.245. unsafe fix "a" at F: remove_field(F).',
         'table known(Name). error "a" at R :- known(R.245$a).',
         'import "handbook". note "a" at R :- violation("740-cycle-missing", _, R, _).',
         'note "a" at R :- violation("of-another-set", _, R, _).',

@@ -56,6 +56,18 @@ def test_findings_may_be_piped_in(run, tmp_path):
     )
 
 
+def test_text_leaves_out_what_says_nothing_about_the_difference(run, tmp_path):
+    (tmp_path / "all.dl").write_text(
+        'import "a.dl". note "any" at F :- F = _.245, subfield(G, _, _, _), G = F.'
+    )
+    (tmp_path / "any.dl").write_text('note "any" at F :- field(_, F, _), subfield(F, _, _, _), F$a.')
+    text = run("a.dl all.dl --on one.txt").stdout
+    assert "Checks with the same id on the same records: 2" in text
+    assert [line.split()[0] for line in text.splitlines() if "is the same as" in line] == ["t"]
+    assert f"LogicMARC {logicmarc.__version__}" in text
+    assert "  Reads: every field and subfield\n" in run("a.dl any.dl").stdout
+
+
 def test_logic_alone(run):
     done = run("a.dl b.dl")
     assert "Regraded (1): t (note → warning)" in done.stdout

@@ -6,8 +6,8 @@ import pytest
 from logicmarc import Rules, RuleText, sets
 from logicmarc.api.comparing import compare
 from logicmarc.api.rules import compile_rules
-from logicmarc.compare.logic import Logic, logic_changes
-from logicmarc.compare.model import Changed, Regraded, Renamed
+from logicmarc.comparisons.logic import Logic, logic_changes
+from logicmarc.comparisons.model import Changed, Regraded, Renamed
 from logicmarc.language import core
 
 CHECK = 'error "c" at R :- record(R), '

@@ -4,7 +4,7 @@ import pytest
 import logicmarc
 from logicmarc import Content, LogicMarcError, RuleText
 from logicmarc.api.comparing import compare
-from logicmarc.compare.shrinking import shrink_singly, shrink_together
+from logicmarc.comparisons.shrinking import shrink_singly, shrink_together
 from tests.support import ROOT
 
 RECORDS = Content(
@@ -67,6 +67,16 @@ def test_checks_that_are_apart():
 @pytest.mark.parametrize("options", [{"batch_size": 1}, {"workers": 1}, {"engine": "pydatalog"}])
 def test_how_it_is_run_changes_nothing(options):
     assert compare([A, B], RECORDS, by=["040$a"], **options) == compare([A, B], RECORDS, by=["040$a"])
+
+
+def test_a_check_that_both_sides_have_does_not_stand_in_for_one_that_is_lost():
+    shared = 'note "shared" at R :- R.502.'
+    old, new = RuleText(shared + ' note "lost" at R :- R.245$a = "Three".'), RuleText(shared)
+    assert [(d.check, d.records) for d in compare([old, new], RECORDS).pairs[0].disagreements] == [
+        ("lost", 1)
+    ]
+    renamed = RuleText(shared + ' note "found" at R :- R.502$a = "C".')
+    assert compare([old, renamed], RECORDS).pairs[0].disagreements == []
 
 
 def test_a_set_may_be_given_twice_among_three():

@@ -5,7 +5,7 @@ import pytest
 import logicmarc
 from logicmarc import Content, LogicMarcError, RuleText
 from logicmarc.api.comparing import compare
-from logicmarc.compare.model import Doubtful
+from logicmarc.comparisons.model import Doubtful
 
 RULES = RuleText('error "poznámka" at F :- F = _.500.', "rules")
 TEXT = """001 007

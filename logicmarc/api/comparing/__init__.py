@@ -14,15 +14,15 @@ from logicmarc.api.comparing.judging import add_disagreements
 from logicmarc.api.comparing.sides import Given, Side, SideLike, load_sides
 from logicmarc.api.rules import Compiled, TableSource, compile_rules
 from logicmarc.api.running import Options, Run, Sources, each_source
-from logicmarc.compare import groups
-from logicmarc.compare.flags import Flags
-from logicmarc.compare.inputs import Inputs
-from logicmarc.compare.logic import logic_changes, severities
-from logicmarc.compare.matching import Matcher
-from logicmarc.compare.model import CheckCount, Comparison, Pair
-from logicmarc.compare.overlap import fill_overlap
-from logicmarc.compare.statistics import wilson
-from logicmarc.compare.witnesses import ALWAYS_KEPT
+from logicmarc.comparisons import groups
+from logicmarc.comparisons.flags import Flags
+from logicmarc.comparisons.inputs import Inputs
+from logicmarc.comparisons.logic import logic_changes, severities
+from logicmarc.comparisons.matching import Matcher
+from logicmarc.comparisons.model import CheckCount, Comparison, Pair
+from logicmarc.comparisons.overlap import fill_overlap
+from logicmarc.comparisons.statistics import wilson
+from logicmarc.comparisons.witnesses import ALWAYS_KEPT
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.facts.tags import TagSelection, union
 from logicmarc.language.core import Value

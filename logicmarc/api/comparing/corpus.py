@@ -13,10 +13,10 @@ from logicmarc.api.checking import Checking
 from logicmarc.api.querying import Querying
 from logicmarc.api.rules import Compiled
 from logicmarc.api.running import Run, Sources
-from logicmarc.compare.flags import Hit
-from logicmarc.compare.inputs import Inputs
-from logicmarc.compare.register import Register
-from logicmarc.compare.witnesses import Record
+from logicmarc.comparisons.flags import Hit
+from logicmarc.comparisons.inputs import Inputs
+from logicmarc.comparisons.register import Register
+from logicmarc.comparisons.witnesses import Record
 from logicmarc.facts.arrays import Numbers, ranges, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.field import Field

@@ -13,10 +13,10 @@ from logicmarc.api.comparing.corpus import Corpus
 from logicmarc.api.comparing.sides import Side
 from logicmarc.api.rules import Compiled
 from logicmarc.api.running import Run
-from logicmarc.compare.flags import Flags
-from logicmarc.compare.model import Disagreement, Pair
-from logicmarc.compare.overlap import disagreements
-from logicmarc.compare.witnesses import Case, Found, Record, cut_down
+from logicmarc.comparisons.flags import Flags
+from logicmarc.comparisons.model import Disagreement, Pair
+from logicmarc.comparisons.overlap import disagreements
+from logicmarc.comparisons.witnesses import Case, Found, Record, cut_down
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.build import BatchBuilder
 from logicmarc.facts.tags import TagSelection

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from logicmarc import sets
 from logicmarc.api.rules import Compiled, Rules, TableSource, compile_rules
-from logicmarc.compare.inputs import Inputs, file_hash, text_hash
-from logicmarc.compare.logic import Logic, severities
-from logicmarc.compare.model import CheckCount, Hashed, SetResult
-from logicmarc.compare.reading import tags_read
-from logicmarc.compare.saved import Saved, holds_findings, read_saved
+from logicmarc.comparisons.inputs import Inputs, file_hash, text_hash
+from logicmarc.comparisons.logic import Logic, severities
+from logicmarc.comparisons.model import CheckCount, Hashed, SetResult
+from logicmarc.comparisons.reading import tags_read
+from logicmarc.comparisons.saved import Saved, holds_findings, read_saved
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.facts.tags import TagSelection

@@ -12,9 +12,9 @@ from logicmarc.api.on_spark import open_job
 from logicmarc.api.on_spark.delivery import Delivery, spooled_rows
 from logicmarc.api.querying import Querying
 from logicmarc.api.rules import Compiled
-from logicmarc.compare.inputs import file_hash
-from logicmarc.compare.model import Hashed
-from logicmarc.compare.witnesses import Record
+from logicmarc.comparisons.inputs import file_hash
+from logicmarc.comparisons.model import Hashed
+from logicmarc.comparisons.witnesses import Record
 from logicmarc.errors import InputError
 from logicmarc.facts.batch import POSITION_BITS
 from logicmarc.readers import Source

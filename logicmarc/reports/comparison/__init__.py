@@ -3,16 +3,15 @@
 import json
 from typing import TextIO
 
-from logicmarc.compare.model import Comparison
+from logicmarc.comparisons.model import Comparison
 from logicmarc.reports.comparison.words import Words
-from logicmarc.wording import UNPRINTABLE, Language
+from logicmarc.wording import Language, printable_json
 
 
 def write_comparison(comparison: Comparison, format: str, language: Language, out: TextIO) -> None:
     if format == "json":
-        # JSON leaves some control characters bare, and a terminal would obey them.
         text = json.dumps(comparison.to_dict(), ensure_ascii=False, indent=2, allow_nan=False)
-        out.write(UNPRINTABLE.sub(lambda m: m[0] if m[0] == "\n" else f"\\u{ord(m[0]):04x}", text) + "\n")
+        out.writelines(printable_json(line) + "\n" for line in text.split("\n"))
     elif format == "html":
         from logicmarc.reports.comparison.page import page
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from logicmarc.compare.model import CheckCount, CheckRelation, Comparison, Pair, SetResult
+from logicmarc.comparisons.model import CheckCount, CheckRelation, Comparison, Pair, SetResult
 from logicmarc.reports.comparison.words import Words
 from logicmarc.wording import printable
 

@@ -23,6 +23,7 @@ PHRASES = {
     "never_fired": Phrase("Never fired", "Bez jediného nálezu"),
     "reads": Phrase("Reads", "Čte"),
     "any_tag": Phrase("any field", "kterékoli pole"),
+    "everything": Phrase("every field and subfield", "všechna pole a podpole"),
     "params": Phrase("Parameters", "Parametry"),
     "tallies": Phrase("Counted apart", "Počítáno zvlášť"),
     "pair": Phrase("{a} against {b}", "{a} proti {b}"),
@@ -67,11 +68,11 @@ PHRASES = {
     "disagreements": Phrase("Disagreements", "Neshody"),
     "no_disagreement": Phrase("None on these records.", "Na těchto záznamech žádné."),
     "extent": Phrase(
-        "records: {records}, of which {other} finds nothing in {unflagged}",
+        "records: {records}; of them, with no finding of {other}: {unflagged}",
         "záznamy: {records}, z toho bez nálezu v sadě {other}: {unflagged}",
     ),
     "extent_counterpart": Phrase(
-        "records that the same check of {other} passes: {records}, of which it finds nothing at all in {unflagged}",
+        "records that the same check of {other} passes: {records}; of them, with no finding there: {unflagged}",
         "záznamy, které táž kontrola v sadě {other} nehlásí: {records}, z toho tam zcela bez nálezu: {unflagged}",
     ),
     "record": Phrase("record", "záznam"),
@@ -90,6 +91,10 @@ PHRASES = {
     ),
     "no_value": Phrase("(none)", "(chybí)"),
     "provenance": Phrase("Version and SHA-256 hashes", "Verze a otisky SHA-256"),
+    "version": Phrase(
+        "LogicMARC {version}. The JSON and the HTML page have the hashes of the rules and inputs.",
+        "LogicMARC {version}. Otisky pravidel a vstupů jsou ve výstupech JSON a HTML.",
+    ),
     "inputs": Phrase("Records", "Záznamy"),
     "damage": Phrase(
         "findings about the input belong to no set, and `logicmarc check` lists them: {counts}",

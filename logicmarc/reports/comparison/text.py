@@ -3,7 +3,8 @@
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from logicmarc.compare.model import Comparison, Disagreement, Grouping, Pair, SetResult
+from logicmarc.comparisons.model import Comparison, Disagreement, Grouping, Pair, SetResult
+from logicmarc.comparisons.overlap import same_as_namesake
 from logicmarc.reports.comparison.words import Words
 from logicmarc.reports.terminal import padded, width
 from logicmarc.wording import printable
@@ -33,6 +34,7 @@ def _lines(comparison: Comparison, say: Words) -> Iterator[str]:
         yield from _pair(pair, say)
     for grouping in comparison.by:
         yield from _grouping(grouping, say)
+    yield from ("", say("version", version=comparison.version))
 
 
 def _set(result: SetResult, say: Words) -> Iterator[str]:
@@ -57,10 +59,11 @@ def _pair(pair: Pair, say: Words) -> Iterator[str]:
         return
     yield from [""] * bool(pair.logic)
     yield say("relations")
-    # That a check is the same as its namesake is no news.
-    relations = [item for item in pair.checks if item.a != item.b or item.relation != "same"]
-    if namesakes := len(pair.checks) - len(relations):
-        yield "  " + say("namesakes", count=namesakes)
+    # How the checks that both sides share meet one another says nothing about how the sides differ.
+    shared = same_as_namesake(pair)
+    relations = [item for item in pair.checks if not {item.a, item.b} <= shared]
+    if shared:
+        yield "  " + say("namesakes", count=len(shared))
     head = [pair.a, "", pair.b, say("both"), say("only", name="←"), say("only", name="→"), say("jaccard")]
     rows = [
         [i.a, say(i.relation), i.b, *map(say.count, (i.both, i.only_a, i.only_b)), say.index(i.jaccard)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from logicmarc.compare.model import (
+from logicmarc.comparisons.model import (
     Comparison,
     Disagreement,
     Doubtful,
@@ -13,7 +13,7 @@ from logicmarc.compare.model import (
     SetResult,
     Witness,
 )
-from logicmarc.compare.reading import ANY
+from logicmarc.comparisons.reading import ANY
 from logicmarc.reports.comparison.phrases import PHRASES
 from logicmarc.reports.terminal import SEVERITY_NAMES
 from logicmarc.wording import Language
@@ -54,18 +54,22 @@ class Words:
         return f"{record.file}, {self('record')} {record.record}"
 
     def particulars(self, result: SetResult) -> list[tuple[str, list[str]]]:
-        reads = [
-            (self("any_tag") + " " * bool(codes) if tag == ANY else tag)
-            + "".join(f"${code}" for code in ([ANY] if ANY in codes else codes))
-            for tag, codes in (result.reads or {}).items()
-        ]
         lists = {
             "never_fired": result.never_fired or [],
-            "reads": reads,
+            "reads": self._reads(result.reads or {}),
             "params": [f"{name}={value}" for name, value in result.params.items()],
             "tallies": [f"{id} {self.count(count)}" for id, count in result.tallies.items()],
         }
         return [(self(key), items) for key, items in lists.items() if items]
+
+    def _reads(self, reads: dict[str, list[str]]) -> list[str]:
+        if ANY in reads.get(ANY, ()):
+            return [self("everything")]
+        return [
+            (self("any_tag") + " " * bool(codes) if tag == ANY else tag)
+            + "".join(f"${code}" for code in ([ANY] if ANY in codes else sorted(codes, key=str.isdigit)))
+            for tag, codes in reads.items()
+        ]
 
     def changes(self, logic: LogicChanges) -> list[tuple[str, list[str]]]:
         lists = {

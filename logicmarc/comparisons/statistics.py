@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from logicmarc.compare.model import Rate
+from logicmarc.comparisons.model import Rate
 
 _Z = 1.959963984540054  # the normal quantile of a two-sided 95% interval
 

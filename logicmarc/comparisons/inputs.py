@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from logicmarc.compare.model import Hashed
+from logicmarc.comparisons.model import Hashed
 from logicmarc.errors import InputError
 from logicmarc.readers import Content, Source
 from logicmarc.readers.streams.sources import STANDARD_INPUT, files_in, require_readable, shown

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from logicmarc.compare.flags import Hit
-from logicmarc.compare.model import Excerpt, Witness
-from logicmarc.compare.register import Identity
-from logicmarc.compare.shrinking import shrink_singly, shrink_together
+from logicmarc.comparisons.flags import Hit
+from logicmarc.comparisons.model import Excerpt, Witness
+from logicmarc.comparisons.register import Identity
+from logicmarc.comparisons.shrinking import shrink_singly, shrink_together
 from logicmarc.facts.field import BLANK, Field
 from logicmarc.facts.tags import TagSelection, union
 from logicmarc.readers.spelling import FIXED_TAGS

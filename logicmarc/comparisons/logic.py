@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from logicmarc.analysis.graph import components, dependencies
-from logicmarc.compare.canonical import Clause, digest
-from logicmarc.compare.model import Changed, LogicChanges, Regraded, Renamed
+from logicmarc.comparisons.canonical import Clause, digest
+from logicmarc.comparisons.model import Changed, LogicChanges, Regraded, Renamed
 from logicmarc.language import core
 from logicmarc.language.builtins import RECORD_FACTS, VIOLATION
 from logicmarc.language.program import CheckClause, Program

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from logicmarc.compare.flags import Flags
-from logicmarc.compare.model import Group, Grouping
-from logicmarc.compare.statistics import wilson
+from logicmarc.comparisons.flags import Flags
+from logicmarc.comparisons.model import Group, Grouping
+from logicmarc.comparisons.statistics import wilson
 from logicmarc.errors import LogicMarcError
 from logicmarc.language.paths import is_control_tag
 from logicmarc.language.source import RuleText

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property, lru_cache
 
-from logicmarc.compare.flags import Hit
-from logicmarc.compare.model import Doubtful, Matching
-from logicmarc.compare.register import Register
-from logicmarc.compare.saved import Saved
+from logicmarc.comparisons.flags import Hit
+from logicmarc.comparisons.model import Doubtful, Matching
+from logicmarc.comparisons.register import Register
+from logicmarc.comparisons.saved import Saved
 
 _Index = dict[str, int | list[int]]  # most ids are unique, and a list for each would double the memory
 

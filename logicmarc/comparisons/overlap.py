@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from logicmarc.compare.flags import Flags
-from logicmarc.compare.model import Apart, CheckRelation, Disagreement, Pair
-from logicmarc.compare.statistics import jaccard, kappa
+from logicmarc.comparisons.flags import Flags
+from logicmarc.comparisons.model import Apart, CheckRelation, Disagreement, Pair
+from logicmarc.comparisons.statistics import jaccard, kappa
 from logicmarc.facts.arrays import ranges
 
 _RECORDS_AT_ONCE = 100_000
@@ -57,14 +57,23 @@ def _relation(only_a: int, only_b: int) -> Literal["same", "a_in_b", "b_in_a", "
     return "a_in_b" if only_b else "same"
 
 
+def same_as_namesake(pair: Pair) -> set[str]:
+    """The ids that flag the same records on both sides."""
+    return {item.a for item in pair.checks if item.a == item.b and item.relation == "same"}
+
+
 def disagreements(
     pair: Pair, side: Literal["a", "b"], ours: Flags, theirs: Flags, their_ids: Collection[str]
 ) -> list[tuple[Disagreement, int]]:
     """Each with the index of its first record, if possible one that the other side passes altogether.
 
-    A check's counterpart is the other side's check with the same id or, failing that, on the same records.
+    A check's counterpart is the other side's check with the same id or, failing that, one on the same records
+    that is not the counterpart of its own namesake already.
     """
-    twinned = {getattr(item, side) for item in pair.checks if item.relation == "same"}
+    other, taken = "b" if side == "a" else "a", same_as_namesake(pair)
+    twinned = {
+        getattr(i, side) for i in pair.checks if i.relation == "same" and getattr(i, other) not in taken
+    }
     found = []
     for check, indexes in ours.records.items():
         counterpart = check if check in their_ids else None
