@@ -112,9 +112,10 @@ def test_an_interrupted_load_leaves_things_as_they_were(store, existing):
 
 
 def many_records(count):
-    return "".join(
-        f"001 {n}\n245 00 $a{hash((n, 1))}\n500 ## $a{hash((n, 2))}\n\n" for n in range(count)
-    ).encode()
+    """In Aleph's form, which is read fast."""
+    texts = (" ".join(str(hash((n, part))) for part in range(5)) for n in range(count))
+    record = "{0:09} LDR   L 00000nam-a2200000-i-4500\n{0:09} 001   L {0}\n{0:09} 24500 L $$a{1}\n"
+    return "".join(record.format(n, text) for n, text in enumerate(texts, 1)).encode()
 
 
 def test_a_killed_load_leaves_the_store_as_it_was(store):
