@@ -19,7 +19,8 @@ def test_comparison(on_spark, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # not the executors' working folder
     (tmp_path / "twin.txt").write_text("245 00 $aKůň\n040 ## $aABA001\n500 ## $aNote", encoding="utf-8")
     (tmp_path / "junk.txt").write_text("no records here")
-    sets, files = ["handbook", TWINS], ["twin.txt", ROOT / "fixtures" / "handbook", "junk.txt", "twin.txt"]
+    sets = ["handbook", TWINS]
+    files = ["twin.txt", ROOT / "fixtures" / "example.txt", "junk.txt", "twin.txt"]
     expected = compare(sets, files, by="040$a")
     assert expected.input_findings
     assert {"twin"} < {item.check for item in expected.pairs[0].disagreements if item.witness}

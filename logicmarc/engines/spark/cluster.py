@@ -19,6 +19,7 @@ from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
 from logicmarc.engines.spark.session import is_local
+from logicmarc.engines.spark.workers import ready_for_next_task
 from logicmarc.errors import LogicMarcError, RuleError
 
 Item = TypeVar("Item")
@@ -116,6 +117,7 @@ class Cluster:
 
         def task(numbered: tuple[int, Item]) -> list[Result] | LogicMarcError:
             outcome = _attempt(work, *numbered, shared)
+            ready_for_next_task()
             if isinstance(outcome, list) and outcome:
                 for counter, amount in zip(counters, measure(outcome[0]), strict=True):
                     counter.add(amount)

@@ -11,6 +11,7 @@ import pyarrow as pa
 from pyspark.sql import SparkSession
 from pyspark.sql.pandas.functions import ArrowUDFType, arrow_udf
 
+from logicmarc.engines.spark.workers import ready_for_next_task
 from logicmarc.engines.sql.conditions import External, value
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS, TEXT
@@ -101,4 +102,5 @@ def _compute(function: _Function, arguments: tuple[pa.Array, ...]) -> pa.Array:
     with _connection().cursor() as cursor:
         cursor.register("arguments", rows.__arrow_c_stream__())
         column = cursor.sql(f"SELECT {function.sql} FROM arguments").to_arrow_table().column(0)
+    ready_for_next_task()
     return column.combine_chunks().cast(function.arrow_type)
