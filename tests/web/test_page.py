@@ -123,6 +123,7 @@ def test_the_example_rule_and_query_work(page):
     page.one("#try-panel .finding")
     assert page.texts(".verdict code") == ["summary-missing"]
     assert "Lighthouse keeper" in page.texts("td")
+    assert "".join(page.texts("#try-panel .status")).count("Records read") == 1
     page.one("#try-panel summary").click()
     assert "520" in page.one(".facts").text
 

@@ -71,7 +71,8 @@ function tryOut() {
     const post = poster({ rules: filled("rules"), query: filled("query") });
     const { answers, findings, has_checks: hasChecks } = await post("try");
     return [
-      answers && drawAnswers(answers, words),
+      // The findings bring the same counts of records.
+      answers && drawAnswers(findings ? { ...answers, counts: [] } : answers, words),
       findings && drawFindings(findings, words, (values) => post("proof", values)),
       hasChecks && !findings && remark(words.need_records),
       !hasChecks && !answers && remark(words.no_checks),
