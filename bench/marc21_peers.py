@@ -24,16 +24,23 @@ import pymarc
 
 Fault = tuple[int, str, str]
 Faults = dict[Fault, set[str]]
+# What the reader says of each record, before any rule sees it.
+Damage = defaultdict[int, str]
 
 # The marclint command does not say which record it speaks of, so its library is called in the same way.
+# Its test of 020 dies on a hyphenated ISBN-10 in $z. That is caught, and the other fields are still checked.
 MARCLINT = """
 use MARC::File::USMARC; use MARC::Lint; binmode STDOUT, ':utf8';
+my $check_020 = \\&MARC::Lint::check_020;
+*MARC::Lint::check_020 = sub { eval { $check_020->(@_); 1 } or $_[0]->warn("020: died: $@") };
 my ($file, $lint) = (MARC::File::USMARC->in($ARGV[0]), MARC::Lint->new);
 while (my $record = $file->next) {
-    my @failure = eval { $lint->check_record($record); 1 } ? () : "LDR: gave up: $@";
-    print $record->field('001')->data, "\\t", s/\\s+/ /gr, "\\n" for $lint->warnings, @failure;
+    $lint->check_record($record);
+    print $record->field('001')->data, "\\t", s/\\s+/ /gr, "\\n" for $lint->warnings;
 }
 """
+# Every record gets a field that all three object to, which shows that they have read it.
+MARKER = pymarc.Field("018", [" ", " "], [pymarc.Subfield("z", "marker")])
 OUR_KINDS = {
     "tag-undefined": "tag",
     "field-not-repeatable": "field repeated",
@@ -59,14 +66,17 @@ PEER_KINDS = {
     "subfield is not repeatable|Subfield _. is not repeatable": "subfield repeated",
     "Subfield a has (bad checksum|the wrong number of digits)": "ISBN",
     "No subfield 6": "880 link",
-    "gave up": "gave up",
+    "died": "died",
 }
 
 
 def source_records(paths: list[Path]) -> Iterator[pymarc.Record]:
     for path in sorted(file for top in paths for file in ([top] if top.is_file() else top.rglob("*"))):
         if path.suffix == ".mrc":
-            yield from filter(None, pymarc.MARCReader(path.read_bytes(), hide_utf8_warnings=True))
+            records = list(pymarc.MARCReader(path.read_bytes(), hide_utf8_warnings=True))
+            if unread := records.count(None):
+                print(f"left out: {unread} of the records in {path}", file=sys.stderr)
+            yield from filter(None, records)
         elif path.suffix == ".xml":
             try:
                 yield from pymarc.parse_xml_to_array(str(path))
@@ -87,6 +97,7 @@ def write_sample(paths: list[Path], sample: Path) -> int:
             seen.add(text)
             record.remove_fields("001")
             record.fields.insert(0, pymarc.Field("001", data=str(len(seen))))
+            record.fields.append(MARKER)
             record.leader = pymarc.Leader(f"{record.leader[:9]}a22{record.leader[12:20]}4500")
             record.force_utf8 = True
             output.write(record.as_marc())
@@ -100,8 +111,9 @@ def lines(*command: str | Path, statuses: tuple[int, ...] = (0,)) -> list[str]:
     return result.stdout.split("\n")[:-1]
 
 
-def our_faults(sample: Path) -> Faults:
+def our_faults(sample: Path) -> tuple[Faults, Damage]:
     faults: Faults = defaultdict(set)
+    damage: Damage = defaultdict(str)
     command = [
         sys.executable,
         "-m",
@@ -115,12 +127,21 @@ def our_faults(sample: Path) -> Faults:
     ]
     for finding in map(json.loads, lines(*command, statuses=(0, 1))):
         check, message, tag = finding["check"], finding["message"], finding["tag"] or "245"
-        kinds = [] if check.startswith("input-") else [OUR_KINDS.get(check, check)]
+        if check.startswith("input-"):
+            damage[finding["record"]] += message
+            continue
+        kinds = [OUR_KINDS.get(check, check)]
         if check == "local-use-undeclared":
             kinds = [kind for kind in ("subfield", "indicator") if f"local_{kind}" in message]
         for kind in kinds:
             faults[finding["record"], "1XX" if kind == "main entry" else tag, kind].add(message)
-    return faults
+    return faults, damage
+
+
+def without_markers(tool: str, faults: Faults, records: set[int]) -> Faults:
+    if unread := records - {record for record, tag, _ in faults if tag == MARKER.tag}:
+        sys.exit(f"{tool} passed over {len(unread)} records, first of all number {min(unread)}")
+    return {fault: messages for fault, messages in faults.items() if fault[1] != MARKER.tag}
 
 
 def peer_faults(reports: list[tuple[str, str, str]]) -> Faults:
@@ -141,8 +162,12 @@ def marclint_faults(sample: Path) -> Faults:
     return peer_faults([(record, text[:3], text[5:]) for record, text in rows])
 
 
-def cause_of_theirs(fault: Fault, messages: set[str], ours: Faults) -> str:
+def cause_of_theirs(fault: Fault, messages: set[str], ours: Faults, damage: Damage) -> str:
     record, tag, kind = fault
+    if "UNIMARC" in damage[record]:
+        return "UNIMARC"
+    if (record, tag, "tag-obsolete") in ours:
+        return "obsolete field"
     if all(re.search(r"subfield 7|Subfield _7", message) for message in messages):
         return "$7"
     if all(message.endswith("\\") for message in messages):
@@ -151,27 +176,27 @@ def cause_of_theirs(fault: Fault, messages: set[str], ours: Faults) -> str:
         return "local field"
     if (record, "880", kind) in ours:
         return "reported at the 880"
+    if kind != "style" and f"Field {tag}" in damage[record]:
+        return "damaged field"
     return kind
 
 
-def cause_of_ours(fault: Fault, theirs: Faults) -> str:
-    record, tag, kind = fault
-    if (record, "LDR", "gave up") in theirs:
-        return "the peer gave up"
+def cause_of_ours(fault: Fault) -> str:
+    _, tag, kind = fault
     return "880 read as its field" if tag == "880" and not kind.startswith("880") else kind
 
 
-def report(peer: str, theirs: Faults, ours: Faults, details: bool) -> None:
+def report(peer: str, theirs: Faults, ours: Faults, damage: Damage, details: bool) -> None:
     print(f"\n{peer}: {len(theirs)} faults, {len(theirs.keys() & ours.keys())} of them also found by marc21")
     groups: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     examples: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for fault in theirs.keys() ^ ours.keys():
         only_theirs = fault in theirs
-        cause = cause_of_theirs(fault, theirs[fault], ours) if only_theirs else cause_of_ours(fault, theirs)
+        cause = cause_of_theirs(fault, theirs[fault], ours, damage) if only_theirs else cause_of_ours(fault)
         group = (peer if only_theirs else "marc21", cause)
         groups[group][fault[1]] += 1
         examples[group].update(
-            f"{fault[1]}: {text[:100]}" for text in (theirs if only_theirs else ours)[fault]
+            f"{fault[1]}: {text[:100]!r}" for text in (theirs if only_theirs else ours)[fault]
         )
     for (side, cause), tags in sorted(groups.items()):
         commonest = " ".join(tag for tag, _ in tags.most_common(8))
@@ -190,10 +215,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         sample = Path(folder) / "sample.mrc"
         count = write_sample(arguments.paths, sample)
-        ours = our_faults(sample)
+        records = set(range(1, count + 1))
+        ours, damage = our_faults(sample)
+        ours = without_markers("marc21", ours, {n for n in records if "UNIMARC" not in damage[n]})
         print(f"{count} records; marc21: {len(ours)} faults")
-        report("marcvalidate", marcvalidate_faults(sample), ours, arguments.details)
-        report("marclint", marclint_faults(sample), ours, arguments.details)
+        for peer, run in {"marcvalidate": marcvalidate_faults, "marclint": marclint_faults}.items():
+            report(peer, without_markers(peer, run(sample), records), ours, damage, arguments.details)
 
 
 if __name__ == "__main__":
