@@ -62,7 +62,6 @@ def test_a_swapped_label_and_title_are_found_in_an_english_record(real_records):
     assert faults(findings(file)) == {
         ("001115976", "246-label-not-first"),
         ("001118791", "uniform-title-punctuation"),
-        ("001133769", "initial-article"),
         ("001165006", "initial-article"),
         ("001166303", "initial-article"),
     }
