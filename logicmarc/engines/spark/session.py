@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
@@ -68,7 +69,12 @@ def start_session(master: str | None, settings: Mapping[str, str] | None = None)
     conf = SparkConf().setAll([*chosen.items(), *(settings or {}).items()])
     if SparkContext._gateway is None and "PYSPARK_GATEWAY_PORT" not in os.environ:
         require_java()
-    with tempfile.TemporaryFile("a+", errors="replace") as log, _variables(environment):
+    with (
+        tempfile.TemporaryFile("a+", errors="replace") as log,
+        _variables(environment),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "PySpark .* pandas")  # which is not used here
         try:
             gateway = SparkContext._gateway or launch_gateway(conf, {"stdout": log, "stderr": log})
             return SparkSession(SparkContext(conf=conf, gateway=gateway))
