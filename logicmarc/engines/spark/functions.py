@@ -9,7 +9,7 @@ from typing import NamedTuple
 import duckdb
 import pyarrow as pa
 from pyspark.sql import SparkSession
-from pyspark.sql.pandas.functions import ArrowUDFType, arrow_udf
+from pyspark.sql.pandas.functions import arrow_udf
 
 from logicmarc.engines.spark.workers import ready_for_next_task
 from logicmarc.engines.sql.conditions import External, value
@@ -45,7 +45,9 @@ class Functions:
             def compute(*arguments: pa.Array) -> pa.Array:
                 return _compute(function, arguments)
 
-            self._session.udf.register(name, arrow_udf(compute, function.spark_type, ArrowUDFType.SCALAR))
+            # The stubs ask for a third argument, about which PySpark then warns.
+            udf = arrow_udf(compute, function.spark_type)  # type: ignore[call-overload]
+            self._session.udf.register(name, udf)
 
     def _body(self, body: core.Body) -> core.Body:
         return tuple(map(self._literal, body))
