@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, file_fault
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +20,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise InputError(file_fault(path, error)) from None
     if len(data) > limit:
         raise InputError(f"{path}: the file is past the limit of {limit:,} bytes")
     return data

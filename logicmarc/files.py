@@ -5,14 +5,26 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, file_fault
+from logicmarc.wording import Phrase
+
+_FOLDER = Phrase("{path}: this is a folder; name a file", "{path}: toto je složka; uveďte soubor")
+_WRITING = Phrase("cannot be written", "nelze zapsat")
+_INSIDE = Phrase(
+    "{path}: this is inside the input folder {folder}; write somewhere else",
+    "{path}: leží ve vstupní složce {folder}; zapište výsledek jinam",
+)
+_INPUT = Phrase(
+    "{path}: this is the input, which is never overwritten; name another file",
+    "{path}: toto je vstup, který se nikdy nepřepisuje; uveďte jiný soubor",
+)
 
 
 @contextmanager
 def whole_or_nothing(path: Path) -> Iterator[Path]:
     """Gives a path to write to, which takes the place of `path` if all goes well."""
     if path.is_dir():
-        raise LogicMarcError(f"{path}: this is a folder; name a file")
+        raise LogicMarcError(_FOLDER.fill(path=path))
     if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
         yield path
         return
@@ -24,7 +36,7 @@ def whole_or_nothing(path: Path) -> Iterator[Path]:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        raise LogicMarcError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise LogicMarcError(file_fault(path, error, _WRITING)) from None
     finally:
         if os.path.exists(draft):
             draft.unlink()
@@ -33,6 +45,6 @@ def whole_or_nothing(path: Path) -> Iterator[Path]:
 def refuse_overwriting(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
     for source in map(Path, inputs):
         if source.is_dir() and path.resolve().is_relative_to(source.resolve()):
-            raise LogicMarcError(f"{path}: this is inside the input folder {source}; write somewhere else")
+            raise LogicMarcError(_INSIDE.fill(path=path, folder=source))
         if path.is_file() and source.exists() and path.samefile(source):
-            raise LogicMarcError(f"{path}: this is the input, which is never overwritten; name another file")
+            raise LogicMarcError(_INPUT.fill(path=path))

@@ -29,6 +29,7 @@ from logicmarc.readers.spelling import LEADER_LENGTH
 from logicmarc.readers.streams.archives import Stream, members
 from logicmarc.readers.streams.sources import STANDARD_INPUT, require_readable, shown
 from logicmarc.results.baseline import Baseline
+from logicmarc.results.summary import NOTHING_READ
 from logicmarc.store.format import is_store
 from logicmarc.wording import Language, Phrase
 from logicmarc.writers import FORMS, write_records
@@ -50,7 +51,6 @@ _NEW_SYSTEM_NUMBERS = Phrase(
     "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them.",
     "Systémová čísla Alephu jsou jen pořadová, pokud pole 001 nemá devět číslic. Neaktualizujte podle nich záznamy.",
 )
-_NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
 _NAME_A_FORM = Phrase(
     "this input cannot be written in its own form; choose one with --to: {forms}",
     "tento vstup nelze zapsat v jeho vlastním formátu; zvolte formát pomocí --to: {forms}",
@@ -160,7 +160,7 @@ class Fixing:
                     sound.append(revision)
             yield batch, sound
         if not summary.records:
-            raise InputError(_NOTHING_READ.say(self._run.lang))
+            raise InputError(NOTHING_READ.say(self._run.lang))
 
     def _revisions(self, sources: Sources) -> Iterator[Revision]:
         return (revision for _, revisions in self._batches(sources, False) for revision in revisions)

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import logicmarc
-from logicmarc.cli import settings
+from logicmarc.cli import options, settings
 from logicmarc.cli.streams import remark, use_utf8
 from logicmarc.cli.tuning import tune_process
 from logicmarc.errors import LogicMarcError
@@ -57,7 +57,7 @@ def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
             _abandon_output()
         except LogicMarcError as error:
             status = 2
-            remark(f"logicmarc: {error}")
+            remark(f"logicmarc: {error.say(options.language(arguments.get('lang')))}")
         except (OSError, MemoryError) as error:
             status = 2
             _abandon_output()

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import IO, NamedTuple
 
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, file_fault
 from logicmarc.facts.batch import Batch, Problem
 from logicmarc.facts.combine import concatenate, raised, renumbered
 from logicmarc.facts.tags import TagSelection
@@ -151,7 +151,7 @@ def _path_jobs(path: str, tags: TagSelection, encoding: str | None) -> Iterator[
             opened = _open(file)
         except OSError as error:
             if file == path:
-                raise InputError(f"{shown(path)}: {error.strerror or error}") from None
+                raise InputError(file_fault(shown(path), error)) from None
             yield _fault_job(shown(file), broken(error))
             continue
         with opened as binary:

@@ -15,11 +15,15 @@ from logicmarc.errors import InputError
 from logicmarc.facts.field import Field
 from logicmarc.files import whole_or_nothing
 from logicmarc.results.finding import Finding
-from logicmarc.wording import printable_json
+from logicmarc.wording import Phrase, printable_json
 
 VERSION = 1
 _HEADER = "logicmarc_baseline"
 _MOST_BYTES = 1_000_000_000
+_MISSING = Phrase(
+    "{path}: no such baseline; make it with --update-baseline",
+    "{path}: soubor přijatých nálezů neexistuje; vytvořte jej volbou --update-baseline",
+)
 
 
 class Entry(NamedTuple):
@@ -81,7 +85,7 @@ def _content(field: Field) -> str:
 
 def _read(path: Path) -> dict[Entry, str | None]:
     if not path.exists():
-        raise InputError(f"{path}: no such baseline; make it with --update-baseline")
+        raise InputError(_MISSING.fill(path=path))
     text = unicodedata.normalize("NFC", decode(read_bytes(path, _MOST_BYTES), str(path))[0])
     lines = [
         (number, line)

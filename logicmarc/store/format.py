@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from logicmarc.errors import InputError
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK
+from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -31,6 +32,10 @@ CREATE VIEW fields AS
 CREATE VIEW subfields AS SELECT f >> {POSITION_BITS} AS r, f, tag, n, code, text FROM stored_subfields;
 """
 _MEMORY_LIMIT = "600MB"
+_IN_USE = Phrase(
+    "{path}: the store is in use by another program; try again when that has finished",
+    "{path}: s úložištěm pracuje jiný program; zkuste to znovu, až skončí",
+)
 
 
 def is_store(source: object) -> bool:
@@ -101,7 +106,7 @@ def opened(path: Path, threads: int, writing: bool = False) -> Iterator["DuckDBP
 def failure(path: Path, error: Exception) -> InputError:
     cause = str(error).partition("\n")[0]
     if "lock" in cause.lower().split() or "file handle conflict" in cause:
-        return InputError(f"{path}: the store is in use by another program; try again when that has finished")
+        return InputError(_IN_USE.fill(path=path))
     return InputError(f"{path}: the store cannot be used: {cause}")
 
 

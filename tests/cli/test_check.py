@@ -113,3 +113,8 @@ def test_help_lists_every_command():
 
     shown = run_cli("--help").stdout
     assert all(f"\n  {name} " in shown for name in COMMANDS)
+
+
+def test_a_missing_file_is_reported_in_czech_too():
+    result = run_cli("check", "chybí.mrc", "--lang", "cs")
+    assert (result.returncode, result.stderr) == (2, "logicmarc: chybí.mrc: soubor nebo složka neexistuje\n")

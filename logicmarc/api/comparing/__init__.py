@@ -28,9 +28,8 @@ from logicmarc.facts.tags import TagSelection, union
 from logicmarc.language.core import Value
 from logicmarc.language.program import ANSWER
 from logicmarc.results.spool import Spool
+from logicmarc.results.summary import NOTHING_READ
 from logicmarc.wording import Phrase
-
-_NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
 
 
 def compare(
@@ -99,7 +98,7 @@ def _compare_on(
     comparison.records, comparison.unreadable = len(corpus.register), corpus.unreadable
     comparison.input_findings = dict(sorted(corpus.input_findings.items()))
     if not comparison.records:
-        raise InputError(f"{_NOTHING_READ.say(corpus.run.lang)}{corpus.first_problem}")
+        raise InputError(f"{NOTHING_READ.say(corpus.run.lang)}{corpus.first_problem}")
     flags = {side.name: Flags(stack.enter_context(Spool()), comparison.records) for side in sides}
     for side in sides:
         if side.rules:

@@ -6,7 +6,7 @@ import stat
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
 
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, file_fault
 
 if TYPE_CHECKING:
     import pymarc
@@ -32,7 +32,7 @@ def require_readable(path: str) -> None:
         if not os.access(path, os.R_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     except (OSError, ValueError) as error:
-        raise InputError(f"{shown(path)}: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(file_fault(shown(path), error)) from None
 
 
 def shown(path: str) -> str:
@@ -61,7 +61,7 @@ def files_in(path: str, seen: set[str] | None = None) -> Iterator[str]:
     try:
         names = sorted(os.listdir(path))
     except OSError as error:
-        raise InputError(f"{shown(path)}: {error.strerror}") from None
+        raise InputError(file_fault(shown(path), error)) from None
     for name in names:
         if not is_hidden(name):
             yield from files_in(os.path.join(path, name), seen)
