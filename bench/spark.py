@@ -99,7 +99,7 @@ class Bench:
             used.update(own_processes())
             cost["scratch bytes"] = max(cost["scratch bytes"], bytes_in(self._folder / "scratch"))
 
-        with repeating(sample, 0.5):
+        with repeating(sample, 1):
             write_findings(checking, [str(file)], out)
         sample()
         cost["cpu s"], cost["wall s"] = sum(used.values()) - sum(before.values()), time.monotonic() - started
