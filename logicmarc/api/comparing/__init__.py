@@ -29,7 +29,6 @@ from logicmarc.language.core import Value
 from logicmarc.language.program import ANSWER
 from logicmarc.results.spool import Spool
 from logicmarc.results.summary import NOTHING_READ
-from logicmarc.wording import Phrase
 
 
 def compare(
