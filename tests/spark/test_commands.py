@@ -27,11 +27,12 @@ def test_without_a_master_a_local_one_is_started():
     assert said(run_cli(*command, "--engine", "spark")) == said(expected)
 
 
-def test_a_master_url(tmp_path):
+def test_a_master_url(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
     query = 'T = R.245$a, N = count { O : record(O) }, matches(concat(T, N), "[čř]")'
     options = ["--engine", "spark", "--master", "local[1]", "--format", "parquet", "-o", tmp_path / "out"]
     assert said(run_cli("query", query, FILES, *options)) == (0, "", "")
-    expected = logicmarc.query(query, ROOT / FILES).to_arrow()
+    expected = logicmarc.query(query, FILES).to_arrow()
     assert len(expected)
     assert pq.read_table(tmp_path / "out") == expected
 
