@@ -37,11 +37,14 @@ def main() -> None:
 
     asked = timed([LOGICMARC, "query", QUERY, store, "--format", "jsonl", "--config", "none"], folder, runs=5)
     answers = [json.loads(line)["R"] for line in asked.output.read_text("utf-8").splitlines()]
-    scripted = timed([sys.executable, "-c", SCRIPT, file], folder, statuses=[0])
-    if answers != scripted.output.read_text("utf-8").split():
+    # The script's time grows in proportion, so it gets the first tenth of the records.
+    scripted = timed([sys.executable, "-c", SCRIPT, corpus.file(count // 10)], folder, statuses=[0])
+    if [id for id in answers if int(id) <= count // 10] != scripted.output.read_text("utf-8").split():
         sys.exit("the query and the script disagree")
     work = f"`{QUERY}`, {len(answers):,} answers"
-    compared(work, (asked.seconds, asked.megabytes), "a pymarc script", scripted.seconds)
+    compared(
+        work, (asked.seconds, asked.megabytes), "a pymarc script, 10 times a tenth", 10 * scripted.seconds
+    )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The `logicmarc` command: its subcommands, and how it ends."""
 
+import gc
 import inspect
 import os
 import sys
@@ -95,5 +96,8 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
 def main() -> None:
     tune_process()
     use_utf8()
-    # Only the command that is called is loaded, for a quick start.
-    application([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="logicmarc")
+    try:
+        # Only the command that is called is loaded, for a quick start.
+        application([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="logicmarc")
+    finally:
+        gc.freeze()  # spares the exit a last search for cycles

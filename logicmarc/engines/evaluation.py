@@ -12,7 +12,7 @@ import pyarrow as pa
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines import faults
-from logicmarc.engines.workspace import Given, Workspace, schema_of
+from logicmarc.engines.workspace import Given, Workspace, table_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.parallel import ordered_map
@@ -66,7 +66,7 @@ class Evaluation:
         if self._across is None:
             self._across = self._new(self._workers)
             for predicate in self._kept:
-                self._across.add(predicate, schema_of(self._plan.types[predicate]).empty_table())
+                self._across.add(predicate, table_of([], self._plan.types[predicate]))
         return self._across
 
     def adopt(self, workspace: Workspace) -> None:
@@ -107,6 +107,7 @@ class Evaluation:
             return batch, {}, {}
         with self._borrowed() as workspace:
             workspace.load(batch)
+            workspace.derive([*self.local_goals, *self._kept])
             results = gather(workspace, self.local_goals, order), gather(workspace, self._kept)
             workspace.unload()
         return batch, *results

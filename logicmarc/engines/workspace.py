@@ -5,6 +5,7 @@ from typing import Protocol
 
 import pyarrow as pa
 
+from logicmarc.facts.arrays import table_from
 from logicmarc.facts.batch import Batch
 from logicmarc.language.builtins import TEXT, Type
 from logicmarc.language.core import Value
@@ -43,11 +44,7 @@ def schema_of(types: Sequence[Type]) -> pa.Schema:
 
 
 def table_of(rows: Iterable[tuple[Value, ...]], types: Sequence[Type]) -> pa.Table:
-    schema = schema_of(types)
-    columns = list(zip(*(row or (0,) for row in rows), strict=True)) or [()] * len(schema)
-    return pa.table(
-        [pa.array(column, kind) for column, kind in zip(columns, schema.types, strict=True)], schema=schema
-    )
+    return table_from([row or (0,) for row in rows], schema_of(types))
 
 
 def tuples_of(table: pa.Table, types: Sequence[Type]) -> list[tuple[Value, ...]]:

@@ -1,5 +1,6 @@
-"""NumPy to Arrow and back without copying. `pyarrow.array` and `to_numpy` would load more modules first."""
+"""To Arrow and back. `pyarrow.array` and `to_numpy` would first import pandas, where it is installed."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,25 @@ Numbers = NDArray[Any]
 def to_arrow(values: Numbers, kind: pa.DataType) -> pa.Array:
     dense = np.ascontiguousarray(values, dtype=f"i{kind.byte_width}")
     return pa.Array.from_buffers(kind, len(dense), [None, pa.py_buffer(dense)])
+
+
+def column_of(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
+    """Of integers, or of texts and None."""
+    if kind != pa.string():
+        return to_arrow(np.array(values, np.int64), kind)
+    encoded = [b"" if text is None else text.encode() for text in values]
+    offsets = np.zeros(len(values) + 1, np.int32)
+    np.cumsum(np.fromiter(map(len, encoded), np.int32, len(values)), out=offsets[1:])
+    present = None
+    if None in values:
+        present = pa.py_buffer(np.packbits([text is not None for text in values], bitorder="little"))
+    buffers = [present, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(kind, len(values), buffers)
+
+
+def table_from(rows: Sequence[Sequence[Any]], schema: pa.Schema) -> pa.Table:
+    columns = list(zip(*rows, strict=True)) or [()] * len(schema)
+    return pa.Table.from_arrays(list(map(column_of, columns, schema.types)), schema=schema)
 
 
 def to_numpy(column: pa.ChunkedArray) -> Numbers:

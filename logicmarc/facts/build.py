@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import pyarrow as pa
-
+from logicmarc.facts.arrays import table_from
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
 from logicmarc.facts.field import Field
 from logicmarc.facts.tags import TagSelection
@@ -41,10 +40,7 @@ class BatchBuilder:
 
     def batch(self) -> Batch:
         return Batch(
-            _table(self._records, RECORDS), _table(self._fields, FIELDS), _table(self._subfields, SUBFIELDS)
+            table_from(self._records, RECORDS),
+            table_from(self._fields, FIELDS),
+            table_from(self._subfields, SUBFIELDS),
         )
-
-
-def _table(rows: list[tuple[Any, ...]], schema: pa.Schema) -> pa.Table:
-    columns = [pa.array([row[i] for row in rows], kind) for i, kind in enumerate(schema.types)]
-    return pa.Table.from_arrays(columns, schema=schema)

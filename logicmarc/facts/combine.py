@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import to_arrow, to_numpy
+from logicmarc.facts.arrays import table_from, to_arrow, to_numpy
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
 
 
@@ -108,4 +108,4 @@ def _joined(tables: list[pa.Table], schema: pa.Schema) -> pa.Table:
     filled = [table for table in tables if len(table)]
     if filled:
         return pa.concat_tables(filled)
-    return pa.Table.from_arrays([pa.array([], kind) for kind in schema.types], schema=schema)
+    return table_from([], schema)

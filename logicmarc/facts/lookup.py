@@ -40,8 +40,8 @@ def _fields(batch: Batch, rows: Numbers, keys: Numbers) -> list[Field]:
     owners = to_numpy(batch.subfields["f"])
     firsts = np.searchsorted(owners, keys)
     counts = np.searchsorted(owners, keys, "right") - firsts
-    subfields = tuple(_values(batch.subfields.select(["code", "text"]), ranges(firsts, counts)))
-    heads = _values(batch.fields.select(["tag", "text", "ind1", "ind2"]), rows)
+    subfields = tuple(values_at(batch.subfields.select(["code", "text"]), ranges(firsts, counts)))
+    heads = values_at(batch.fields.select(["tag", "text", "ind1", "ind2"]), rows)
     return [
         Field(tag, text, ind1, ind2, subfields[end - count : end])
         for (tag, text, ind1, ind2), end, count in zip(
@@ -50,7 +50,7 @@ def _fields(batch: Batch, rows: Numbers, keys: Numbers) -> list[Field]:
     ]
 
 
-def _values(table: pa.Table, rows: Numbers) -> list[tuple[Any, ...]]:
+def values_at(table: pa.Table, rows: Numbers) -> list[tuple[Any, ...]]:
     """The given rows, which rise. They are taken chunk by chunk, as Arrow would join the chunks first."""
     values: list[tuple[Any, ...]] = []
     start = 0

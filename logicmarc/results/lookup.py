@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, to_numpy
+from logicmarc.facts.arrays import Numbers, column_of, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch
-from logicmarc.facts.lookup import fields_at
+from logicmarc.facts.lookup import fields_at, values_at
 
 TITLE_TAG = "245"
 _TITLE_CODES = "anp"
@@ -24,11 +24,12 @@ def columns_at(table: pa.Table, key: str, wanted: Numbers, names: Sequence[str])
     rows = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     absent = keys[rows] != wanted
     if len(keys) > _FEW_ROWS:
-        return [
-            column.to_pylist() for column in table.select(names).take(pa.array(rows, mask=absent)).columns
-        ]
+        distinct, rows = np.unique(rows, return_inverse=True)
+        found = values_at(table.select(names), distinct)
+        columns = [list(column) for column in zip(*found, strict=True)]
+    else:
+        columns = [table[name].to_pylist() for name in names]
     pairs = list(zip(rows.tolist(), absent.tolist(), strict=True))
-    columns = [table[name].to_pylist() for name in names]
     return [[None if missing else column[row] for row, missing in pairs] for column in columns]
 
 
@@ -39,10 +40,11 @@ def titles_of(batch: Batch, records: Collection[int]) -> dict[int, str]:
     if len(tags) > _FEW_ROWS:
         import pyarrow.compute as pc
 
-        is_title = pc.equal(tags, TITLE_TAG).to_numpy()
+        is_title = pc.equal(tags, column_of([TITLE_TAG], pa.string())[0])
+        keys = to_numpy(batch.fields["f"].filter(is_title))
     else:
-        is_title = np.array([tag == TITLE_TAG for tag in tags.to_pylist()], bool)
-    fs = [f for f in to_numpy(batch.fields["f"])[is_title].tolist() if f >> POSITION_BITS in records]
+        keys = to_numpy(batch.fields["f"])[np.array([tag == TITLE_TAG for tag in tags.to_pylist()], bool)]
+    fs = [f for f in keys.tolist() if f >> POSITION_BITS in records]
     titles: dict[int, str] = {}
     for f, field in fields_at(batch, fs).items():
         title = " ".join(text.strip() for code, text in field.subfields if code in _TITLE_CODES)

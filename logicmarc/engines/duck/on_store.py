@@ -3,21 +3,17 @@
 from collections.abc import Collection
 from pathlib import Path
 
+import pyarrow as pa
+
 from logicmarc.analysis.plan import Plan
-from logicmarc.engines.duck.scans import RECORD_COLUMNS
+from logicmarc.engines.duck.scans import WIDE_COLUMNS
 from logicmarc.engines.duck.workspace import DuckWorkspace
 from logicmarc.engines.sql.access import Scan
+from logicmarc.engines.sql.workspace import Relation
 from logicmarc.engines.workspace import Given
 from logicmarc.errors import InputError
-from logicmarc.facts.batch import POSITION_BITS
 from logicmarc.language.core import Rule
 from logicmarc.store.format import attach, one_of, require_known_format
-
-_COLUMNS = {
-    "records": RECORD_COLUMNS,
-    "fields": f"f >> {POSITION_BITS} AS r, f, tag, occurrence, ind1, ind2, text",
-    "subfields": f"f >> {POSITION_BITS} AS r, f, tag, CAST(n AS BIGINT) AS n, code, text",
-}
 
 
 class StoreWorkspace(DuckWorkspace):
@@ -30,6 +26,11 @@ class StoreWorkspace(DuckWorkspace):
             self.close()
             raise
 
+    def store(self, rows: pa.Table, columns: str = "*") -> Relation:
+        # With a store attached, DuckDB may not look at Python's variables.
+        self.connection.register("incoming", rows.__arrow_c_stream__())
+        return self.create(f"SELECT {columns} FROM incoming")
+
     def record_count(self) -> int:
         return self._run("SELECT count(*) FROM store.stored_records")[0][0]
 
@@ -38,4 +39,4 @@ class StoreWorkspace(DuckWorkspace):
 
     def scan(self, scan: Scan, columns: Collection[str], rule: Rule) -> str:
         condition = f"{one_of('tag', scan.tags)} AND {one_of('code', scan.codes)}"
-        return f"(SELECT {_COLUMNS[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"
+        return f"(SELECT {WIDE_COLUMNS[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"

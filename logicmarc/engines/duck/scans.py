@@ -1,33 +1,38 @@
 """The tables that one batch's scans read.
 
 Each scan is a table of its own, so that the planner knows its size. A large one is copied only as far as it is
-needed: the columns that the rule reads, and the records in which the rule's rarest condition holds.
+needed: the columns that the rule reads, and the records in which the rule's rarest condition holds. Those that
+take in much of the batch share one copy of it.
 """
 
 from collections.abc import Callable, Collection
 
-import numpy as np
 import pyarrow as pa
 
 from logicmarc.engines.duck.partition import Partition, Ranges, size_of
-from logicmarc.engines.sql.access import Scan
+from logicmarc.engines.sql.access import Scan, names_one_value
 from logicmarc.engines.sql.workspace import Relation
 from logicmarc.facts.arrays import Numbers, to_numpy
-from logicmarc.facts.batch import Batch
+from logicmarc.facts.batch import POSITION_BITS, Batch
 
 # Copying this many rows costs about as much as one more statement.
 FEW_ROWS = 5_000
 _ALL_COLUMNS = frozenset(["tag", "occurrence", "ind1", "ind2", "n", "code", "text", "label"])
-RECORD_COLUMNS = "r, coalesce(id, concat(file, '#', ordinal)) AS label"
+_MUCH = 0.4
+WIDE_COLUMNS = {
+    "records": "r, coalesce(id, concat(file, '#', ordinal)) AS label",
+    "fields": f"f >> {POSITION_BITS} AS r, f, tag, occurrence, ind1, ind2, text",
+    "subfields": f"f >> {POSITION_BITS} AS r, f, tag, CAST(n AS BIGINT) AS n, code, text",
+}
 
 
 class BatchScans:
     def __init__(self, batch: Batch, store: Callable[[pa.Table, str], Relation]) -> None:
-        self.made: list[Relation] = []
         self._records, self._store = batch.records, store
         self._partitions = {"fields": Partition(batch.fields), "subfields": Partition(batch.subfields)}
         self._ranges: dict[Scan, Ranges] = {}
         self._whole: dict[tuple[str, Ranges], dict[frozenset[str], str]] = {}
+        self._entire: dict[str, str] = {}
 
     def size(self, scan: Scan) -> int:
         return len(self._records) if scan.table == "records" else size_of(self._ranges_of(scan))
@@ -49,20 +54,21 @@ class BatchScans:
                 return table
         if scan.table == "records":
             rows = self._records if "label" in wanted else self._records.select(["r"])
-            stored[wanted] = self._stored(rows, RECORD_COLUMNS if "label" in wanted else "r")
+            stored[wanted] = self._stored(rows, WIDE_COLUMNS["records"] if "label" in wanted else "r")
             return stored[wanted]
         partition = self._partitions[scan.table]
-        places = partition.places(self._ranges_of(scan))
         only = records(size) if size >= FEW_ROWS else None
         if only is not None:
-            chosen = np.isin(partition.records_at(places), only)
-            return self._stored(partition.rows(places[chosen], wanted), "*")
-        stored[wanted] = self._stored(partition.rows(places, wanted), "*")
+            return self._stored(partition.rows(partition.places_in(only, self._ranges_of(scan)), wanted), "*")
+        if size >= FEW_ROWS and size > len(partition.table) * _MUCH and not names_one_value(scan):
+            if scan.table not in self._entire:
+                self._entire[scan.table] = self._stored(partition.table, WIDE_COLUMNS[scan.table])
+            return self._entire[scan.table]
+        stored[wanted] = self._stored(partition.rows(partition.places(self._ranges_of(scan)), wanted), "*")
         return stored[wanted]
 
     def _stored(self, rows: pa.Table, columns: str) -> str:
-        self.made.append(self._store(rows, columns))
-        return self.made[-1].table
+        return self._store(rows, columns).table
 
     def _ranges_of(self, scan: Scan) -> Ranges:
         if scan not in self._ranges:

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
+from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
 from logicmarc.engines.duck.scans import BatchScans
 from logicmarc.engines.sql.access import Scan, scan_of
@@ -46,19 +47,32 @@ class DuckWorkspace(SqlWorkspace):
         )
         self._tables = 0
         self._stopped = False
+        self._skips_rows = True
         self._run(f"SET disabled_optimizers = '{_DISABLED_OPTIMIZERS}'; SET enable_progress_bar = false")
         self._scans: BatchScans | None = None
         self._records_in: dict[str, Numbers] = {}
+        self._lasting: dict[str, Relation] | None = None  # the relations from before the open transaction
 
     def load(self, batch: Batch) -> None:
         self.unload()
+        if self._skips_rows:
+            # Worth its cost only where it lets a scan skip much of a large table.
+            self._run(f"SET disabled_optimizers = '{_DISABLED_OPTIMIZERS},join_filter_pushdown'")
+            self._skips_rows = False
         self._scans = BatchScans(batch, self.store)
 
     def unload(self) -> None:
-        self.forget_records()
-        for relation in self._scans.made if self._scans else ():
-            self.discard(relation)
+        if self._lasting is not None:
+            self._run("ROLLBACK")
+            self.relations, self._lasting = self._lasting, None
         self._scans, self._records_in = None, {}
+
+    def run_stratum(self, stratum: Stratum) -> None:
+        # A batch's tables are made in one transaction, which is cheaper than committing and dropping each.
+        if self._scans and self._lasting is None and not self.is_static(stratum):
+            self._lasting = dict(self.relations)
+            self._run("BEGIN")
+        super().run_stratum(stratum)
 
     def has_rows(self, scan: Scan) -> bool:
         return bool(self._scans and self._scans.size(scan))
@@ -103,14 +117,21 @@ class DuckWorkspace(SqlWorkspace):
         return self._records_in[key]
 
     def create(self, select: str, span: Span | None = None) -> Relation:
-        self._tables += 1
-        table = f"t{self._tables}"
+        table = self._new_name()
         return Relation(table, self._run(f"CREATE TEMP TABLE {table} AS {select}", span)[0][0])
 
     def store(self, rows: pa.Table, columns: str = "*") -> Relation:
         # As a plain stream, since a table would make DuckDB import pyarrow.dataset, which is slow.
-        self.connection.register("incoming", rows.__arrow_c_stream__())
-        return self.create(f"SELECT {columns} FROM incoming")
+        # DuckDB finds this variable by its name, at half the cost of registering it.
+        incoming = rows.__arrow_c_stream__()  # noqa: F841
+        table = self._new_name()
+        with self._translated(None):
+            self.connection.execute(f"CREATE TEMP TABLE {table} AS SELECT {columns} FROM incoming")
+        return Relation(table, rows.num_rows)
+
+    def _new_name(self) -> str:
+        self._tables += 1
+        return f"t{self._tables}"
 
     def append(self, relation: Relation, more: Relation) -> Relation:
         self._run(f"INSERT INTO {relation.table} SELECT * FROM {more.table}")

@@ -55,6 +55,11 @@ def scan_of(atom: Atom) -> Scan:
     return Scan("subfields" if atom.predicate == "subfield" else "fields", atom.tags, atom.codes)
 
 
+def names_one_value(scan: Scan) -> bool:
+    """Only then does the SQL rely on the scan to hold no other rows."""
+    return any(values is not None and len(values) == 1 for values in (scan.tags, scan.codes))
+
+
 def steps_of(body: Body) -> list[Step]:
     """The body with an access in place of its atoms, each where the first atom that it serves stood."""
     about: dict[Var | Const, list[Atom]] = {}

@@ -65,23 +65,27 @@ class SqlWorkspace(ABC):
                 self.relations[predicate] = self.append(known, more)
                 self.discard(more)
 
-    def forget_records(self) -> None:
-        for predicate in [name for name in self.relations if self.plan.stages[name] is not Stage.STATIC]:
-            self._replace(predicate, None)
-
     def derive(self, goals: Iterable[str]) -> None:
         wanted = set(goals)
-        for stratum in self._worth_running(self.plan.needed(wanted, self.relations), wanted):
-            for predicate in stratum.predicates:
-                self.relations[predicate] = self._facts(predicate)
-            if stratum.recursive:
-                self._run_recursion(stratum)
-            elif rules := self._live(stratum.rules):
-                predicate = stratum.predicates[0]
-                facts = self.relations[predicate]
-                rows = f"SELECT DISTINCT * FROM ({self._select(rules)}) AS derived"
-                rows += f" UNION SELECT * FROM {facts.table}" if facts.size else ""
-                self._replace(predicate, self.create(rows, rules[0].head.span))
+        strata = self._worth_running(self.plan.needed(wanted, self.relations), wanted)
+        # The static ones first, so that a database can keep them apart from a batch's tables.
+        for stratum in sorted(strata, key=lambda stratum: not self.is_static(stratum)):
+            self.run_stratum(stratum)
+
+    def is_static(self, stratum: Stratum) -> bool:
+        return self.plan.stages[stratum.predicates[0]] is Stage.STATIC
+
+    def run_stratum(self, stratum: Stratum) -> None:
+        for predicate in stratum.predicates:
+            self.relations[predicate] = self._facts(predicate)
+        if stratum.recursive:
+            self._run_recursion(stratum)
+        elif rules := self._live(stratum.rules):
+            predicate = stratum.predicates[0]
+            facts = self.relations[predicate]
+            rows = f"SELECT DISTINCT * FROM ({self._select(rules)}) AS derived"
+            rows += f" UNION SELECT * FROM {facts.table}" if facts.size else ""
+            self._replace(predicate, self.create(rows, rules[0].head.span))
 
     def _worth_running(self, strata: list[Stratum], wanted: set[str]) -> list[Stratum]:
         """Leaves out what only dead clauses read, judging by which tags are there at all."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, to_arrow
+from logicmarc.facts.arrays import Numbers, column_of, to_arrow
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
 from logicmarc.facts.field import BLANK
 from logicmarc.facts.tags import TagSelection
@@ -161,7 +161,7 @@ class Regular:
             ).arrow(),
             to_arrow(ordinals[kept], pa.int64()),
             ids.arrow(present),
-            pa.array(map(oai_ids.get, kept.tolist()), pa.string())
+            column_of(list(map(oai_ids.get, kept.tolist())), pa.string())
             if oai_ids
             else pa.nulls(len(kept), pa.string()),
         ]
