@@ -14,6 +14,7 @@ from logicmarc import sets
 from logicmarc.analysis.cache import cached_plan
 from logicmarc.analysis.plan import Plan
 from logicmarc.api.slips import slips_of
+from logicmarc.engines.workspace import Workspace
 from logicmarc.errors import LogicMarcError
 from logicmarc.language.core import Value
 from logicmarc.language.program import CheckClause, Parameter, Program
@@ -33,6 +34,7 @@ class Compiled:
     tallies: list[CheckClause]
     ignored_input: set[str]
     notices: list[str]
+    spare: list[Workspace] | None = None  # a list where many small runs follow one another on one engine
 
 
 class Rules:

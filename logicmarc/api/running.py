@@ -103,7 +103,7 @@ class Run:
 
     @contextmanager
     def evaluation(self, rules: Compiled, goals: Sequence[str]) -> Iterator[Evaluation]:
-        with Evaluation(rules.plan, goals, rules.given, self.engine, self.threads) as evaluation:
+        with Evaluation(rules.plan, goals, rules.given, self.engine, self.threads, rules.spare) as evaluation:
             if self.timeout is None:
                 yield evaluation
                 return

@@ -40,9 +40,20 @@ def gather(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()
 
 
 class Evaluation:
-    """Go through `batches` first; `across_records` then holds all that the other goals need."""
+    """Go through `batches` first; `across_records` then holds all that the other goals need.
 
-    def __init__(self, plan: Plan, goals: Sequence[str], given: Given, engine: str, workers: int) -> None:
+    With `spare`, a workspace passes from run to run of one plan, which saves opening it and deriving its tables.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        goals: Sequence[str],
+        given: Given,
+        engine: str,
+        workers: int,
+        spare: list[Workspace] | None = None,
+    ) -> None:
         self.local_goals = [goal for goal in goals if plan.stages[goal] is Stage.LOCAL]
         self.global_goals = [goal for goal in goals if plan.stages[goal] is not Stage.LOCAL]
         self._plan, self._given, self._workers = plan, given, workers
@@ -52,6 +63,10 @@ class Evaluation:
         self._made: list[Workspace] = []
         self._across: Workspace | None = None
         self._stopped = threading.Event()
+        self._spare, self._stopping = spare, threading.Lock()
+        if spare:
+            self._made.append(spare.pop())
+            self._idle.put(self._made[0])
 
     def batches(self, batches: Iterable[Batch], order: Sequence[int] = ()) -> Iterator[tuple[Batch, Rows]]:
         """Each batch with its rows of the local goals, sorted by the columns with these numbers."""
@@ -60,6 +75,10 @@ class Evaluation:
                 self.across_records().add(*kept.popitem())
             yield batch, rows
             del batch, rows
+        with self._stopping:
+            if self._spare == [] and not self.interrupted and not self._idle.empty():
+                self._spare.append(self._idle.get())
+                self._made.remove(self._spare[0])
         self._close_idle()
 
     def across_records(self) -> Workspace:
@@ -81,9 +100,10 @@ class Evaluation:
         return self._stopped.is_set()
 
     def interrupt(self) -> None:
-        self._stopped.set()
-        for workspace in self._made:
-            workspace.interrupt()
+        with self._stopping:
+            self._stopped.set()
+            for workspace in self._made:
+                workspace.interrupt()
 
     def __enter__(self) -> Self:
         return self

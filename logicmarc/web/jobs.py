@@ -63,6 +63,8 @@ class Job:
             setup = replace(setup, rules=Rules(RuleText(self.rules, POSTED_RULES)), baseline=None)
         elif self.sets:
             setup = replace(setup, rules=_bundled(self.sets))
+        if not self.rules and (compiled := compile_rules(setup.rules)).spare is None:
+            compiled.spare = []
         return self.work(self, setup)
 
     def checking(self, setup: Setup) -> Checking:

@@ -35,21 +35,22 @@ class Input(NamedTuple):
     path: str  # from the root, as executors have working folders of their own
     is_store: bool = False
 
+    @property
+    def folder(self) -> str:
+        """What the path has before the name."""
+        return self.path.removesuffix(self.name)
+
 
 @dataclass(frozen=True)
 class _Files:
-    inputs: list[Input]
+    inputs: list[Input]  # all with the same `folder`
     encoding: str | None
 
     def batches(self, tags: TagSelection, size: int) -> Iterator[Batch]:
-        names = {shown(item.path): shown(item.name) for item in self.inputs}
+        folder = shown(self.inputs[0].folder)
 
         def name(file: str) -> str:
-            outer = file  # a member of an archive or a folder is named under it
-            while outer and outer not in names and f"{outer}/" not in names:
-                outer = outer.rpartition("/")[0]
-            outer += "" if outer in names else "/"
-            return names[outer] + file[len(outer) :]
+            return file.removeprefix(folder)
 
         paths = [item.path for item in self.inputs]
         for batch in read_batches(paths, tags=tags, batch_size=size, encoding=self.encoding):
@@ -126,7 +127,7 @@ def deal(inputs: list[Input], run: Run, slots: int, spread: Spread) -> list[Shar
             contents += cut[item]
             room = 0
             continue
-        if room <= 0 or size > fair:
+        if room <= 0 or size > fair or item.folder != group[0].folder:
             group, room = [], fair
             contents.append(_Files(group, run.encoding))
         group.append(item)
