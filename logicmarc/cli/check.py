@@ -9,6 +9,12 @@ from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark, remark_all
 from logicmarc.errors import InputError, LogicMarcError
+from logicmarc.wording import Phrase
+
+_NO_CHECKS = Phrase(
+    "the rules have no check to run, so only damage in the input is reported",
+    "v pravidlech není žádná kontrola ke spuštění, hlásí se tedy jen poškození vstupu",
+)
 
 
 def check(
@@ -67,6 +73,8 @@ def check(
         accepted.add_new(reason)
     compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
     remark_all(compiled.notices)
+    if not compiled.clauses:
+        remark_all([_NO_CHECKS.say(language)])
     with progress_bar(files, language) as progress:
         run = Run(engine, language, encoding, workers, batch_size, progress=progress, spark=master)
         checking = Checking(compiled, run, detailed=format in DETAILED, baseline=accepted)

@@ -15,6 +15,7 @@ from logicmarc.language.core import Value
 
 TABLE_FILE_BYTES = 500_000_000
 _SAMPLE = 64_000
+_HEADER_ROWS = 10
 _INTEGER = re.compile(r"-?[0-9]{1,18}")
 
 
@@ -29,15 +30,22 @@ class Sheet:
         return max((len(cells) for _, cells in self.rows), default=1)
 
     def facts(self, columns: Sequence[str], types: Sequence[Type]) -> list[tuple[Value, ...]]:
-        """`columns` are the declared names, if any. A first row that has them all is a header."""
+        """`columns` are the declared names, if any. An early row that has them all is a header."""
         if any(kind not in (TEXT, NUMBER) for kind in types):
             raise InputError(
                 f"{self.name}: a table holds text and numbers; join it to records by text(R.001)"
             )
         rows, picked = self.rows, list(range(len(types)))
-        first = [cell.casefold() for cell in rows[0][1]] if rows else []
-        if columns and all(column.casefold() in first for column in columns):
-            rows, picked = rows[1:], [first.index(column.casefold()) for column in columns]
+        top = [[cell.casefold() for cell in cells] for _, cells in rows[:_HEADER_ROWS]]
+        first, wanted = top[0] if top else [], [column.casefold() for column in columns]
+        header = next((i for i, cells in enumerate(top) if wanted and set(wanted) <= set(cells)), None)
+        # A lone word further down is more likely a value than a heading.
+        if header == 0 or (header and len(wanted) > 1):
+            if header:
+                self.notices.append(
+                    f"{self.name}: the rows above the header in line {rows[header][0]} are left out"
+                )
+            rows, picked = rows[header + 1 :], [top[header].index(column) for column in wanted]
         elif rows and self.width < len(types):
             raise InputError(
                 f"{self.name}: the rules need {len(types)} columns, but the file has {self.width}"
@@ -53,6 +61,8 @@ class Sheet:
             self.notices.append(
                 f"{self.name}: the first row has words where numbers go, and is taken as a header"
             )
+        if not rows:
+            self.notices.append(f"{self.name}: the table has no rows")
         return [
             tuple(self._value(cells, index, kind, line) for index, kind in zip(picked, types, strict=True))
             for line, cells in rows
@@ -62,7 +72,7 @@ class Sheet:
         cell = cells[index] if index < len(cells) else ""
         if kind is TEXT:
             return cell
-        digits = re.sub(r"(?<=[0-9])\s(?=[0-9]{3})", "", cell)
+        digits = re.sub(r"(?<=[0-9])\s(?=[0-9]{3})|[.,]00?$", "", cell)
         if not _INTEGER.fullmatch(digits):
             raise InputError(
                 f"{self.name}:{line}: column {index + 1} is used as a number, but holds {cell!r}"

@@ -118,3 +118,10 @@ def test_help_lists_every_command():
 def test_a_missing_file_is_reported_in_czech_too():
     result = run_cli("check", "chybí.mrc", "--lang", "cs")
     assert (result.returncode, result.stderr) == (2, "logicmarc: chybí.mrc: soubor nebo složka neexistuje\n")
+
+
+def test_rules_without_a_check_say_so(tmp_path):
+    (tmp_path / "empty.dl").touch()
+    assert (
+        "no check to run" in run_cli("check", "fixtures/example.txt", "--rules", tmp_path / "empty.dl").stderr
+    )

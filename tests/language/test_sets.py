@@ -126,6 +126,14 @@ def test_quotation_marks_typed_into_a_table_are_text(write):
     assert rows("t(A, B)", facts={"t": table}) == [('"Ano" a ne', "x;y"), ("a", "1"), ("b\nc", 'd "e"')]
 
 
+def test_a_header_below_a_title_and_whole_numbers_with_decimals(write):
+    table = write("t.csv", "Seznam;\n;\nYear;Title\n2020,00;Náhon\n")
+    found = logicmarc.query(
+        "t(T, Y), Y > 0", (), Rules(RuleText("table t(Title, Year)."), facts={"t": table})
+    )
+    assert found.rows == [("Náhon", 2020)]
+
+
 def test_a_faulty_table_names_its_line(write):
     with pytest.raises(InputError, match=r"t.csv:3: column 2 is used as a number, but holds 'x'"):
         rows("t(_, N), N > 0", facts={"t": write("t.csv", "a;1\n\nb;x\n")})
