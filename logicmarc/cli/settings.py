@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from logicmarc import sets
+from logicmarc.cli.streams import remark_all
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError
 from logicmarc.wording import Language
@@ -53,7 +54,10 @@ def adopt(named: str | None) -> None:
 def _read(path: Path) -> Settings:
     import tomllib
 
-    text = decode(read_bytes(path, _MOST_BYTES), str(path))[0].replace("\r\n", "\n").replace("\r", "\n")
+    text, guessed = decode(read_bytes(path, _MOST_BYTES), str(path))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if guessed:
+        remark_all([f"{path}: not UTF-8, so read as {guessed}"])
     try:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

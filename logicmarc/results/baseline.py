@@ -97,7 +97,7 @@ def _read(path: Path) -> dict[Entry, str | None]:
         raise InputError(f'{path}: this is no baseline, whose first line is {{"{_HEADER}": {VERSION}}}')
     if objects and (version := objects[0][1][_HEADER]) != VERSION:
         raise InputError(
-            f"{path}: the baseline has format {version}, and this LogicMARC reads {VERSION}; upgrade it"
+            f"{path}: the baseline has format {version!r}, and this LogicMARC reads {VERSION}; upgrade it"
         )
     reasons = {}
     for number, item in objects[1:]:
