@@ -18,8 +18,10 @@ def default_workers() -> int:
     return min(cores, _MOST_WORKERS)
 
 
-def ordered_map(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> Iterator[Result]:
-    """Like `map`, with at most `workers` items under way, so that memory stays flat."""
+def ordered_map(
+    work: Callable[[Item], Result], items: Iterable[Item], workers: int, ahead: int = 0
+) -> Iterator[Result]:
+    """Like `map`, holding at most `workers` items and `ahead` more, so that memory stays flat."""
     if workers <= 1:
         yield from map(work, items)
         return
@@ -27,11 +29,10 @@ def ordered_map(work: Callable[[Item], Result], items: Iterable[Item], workers: 
     pending: deque[Future[Result]] = deque()
     try:
         for item in items:
-            finished = [pending.popleft().result()] if len(pending) == workers else []
             pending.append(pool.submit(work, item))
             del item
-            while finished:
-                yield finished.pop()
+            if len(pending) == workers + ahead:
+                yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
     finally:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.strata import Stratum
 from logicmarc.analysis.tags import reads_fields
-from logicmarc.facts.tags import TagSelection, union
+from logicmarc.facts.tags import TagsAndCodes, TagSelection, union
 from logicmarc.language import core
 from logicmarc.language.builtins import Type
 from logicmarc.language.program import Program
@@ -44,3 +44,19 @@ class Plan:
 
     def tags(self, goals: Iterable[str]) -> TagSelection:
         return union({atom.tags for atom in self.field_atoms(goals)})
+
+    def tags_and_codes(self, goals: Iterable[str], whole: TagSelection) -> TagSelection:
+        """What the goals read, and all of the fields with the tags in `whole`."""
+        atoms = self.field_atoms(goals)
+        tags = union([whole, *{atom.tags for atom in atoms}])
+        if tags is None or whole is None:
+            return None
+        codes: dict[str, TagSelection] = dict.fromkeys(tags - whole, frozenset())
+        for read_tags, read_codes in {
+            (atom.tags, atom.codes) for atom in atoms if atom.predicate == "subfield"
+        }:
+            for tag in codes.keys() & (read_tags or ()):
+                codes[tag] = union([codes[tag], read_codes])
+        selection = TagsAndCodes(tags)
+        selection.codes = {tag: kept for tag, kept in codes.items() if kept is not None}
+        return selection

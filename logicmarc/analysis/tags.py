@@ -31,6 +31,9 @@ def narrow_tags(program: Program, strata: list[Stratum]) -> None:
         while _widen(stratum, columns) and stratum.recursive:
             pass
     program.rules = [replace(rule, body=_annotate(rule.body, {}, columns)) for rule in program.rules]
+    for clause in program.checks:
+        tags = columns[clause.predicate][1] if clause.predicate in columns else None
+        program.reported_tags[clause.predicate] = None if tags is None else frozenset(map(str, tags))
 
 
 def _widen(stratum: Stratum, columns: dict[str, list[_Values]]) -> bool:

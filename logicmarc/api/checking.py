@@ -75,7 +75,12 @@ class Checking:
 
     @property
     def tags(self) -> TagSelection:
-        return union([self.rules.plan.tags(self.goals), frozenset([TITLE_TAG] if self.detailed else [])])
+        plan = self.rules.plan
+        shown = [
+            frozenset([TITLE_TAG]),
+            *(plan.program.reported_tags[c.predicate] for c in self.rules.clauses),
+        ]
+        return plan.tags_and_codes(self.goals, union(shown if self.detailed else []))
 
     def findings(self, sources: Sources) -> Iterator[Finding]:
         if self.run.engine == "spark":

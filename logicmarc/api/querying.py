@@ -83,7 +83,8 @@ class Querying:
                 yield from self._in_place(evaluation, Path(cast(str, alone)))
                 return
             for batch, rows in evaluation.batches(
-                self.run.read(sources, self.rules.plan.tags([ANSWER])), self.shape.order
+                self.run.read(sources, self.rules.plan.tags_and_codes([ANSWER], frozenset())),
+                self.shape.order,
             ):
                 count_input(self.summary, batch)
                 self.problems += [problem_finding(problem, self.run.lang) for problem in batch.problems]

@@ -28,7 +28,7 @@ Sources: TypeAlias = "Source | Iterable[Source]"
 
 # pyDatalog slows down with every fact that it holds; DuckDB pays for each batch.
 _BATCH_SIZES = {"pydatalog": 50}
-_BATCH_SIZE = 50_000
+_BATCH_SIZE = 100_000
 
 
 class Options(TypedDict, total=False):
@@ -54,6 +54,8 @@ class Run:
     spark: Any = None
 
     def __post_init__(self) -> None:
+        if self.engine not in ("duckdb", "pydatalog", "spark"):
+            raise LogicMarcError(f"unknown engine {self.engine!r}; there are duckdb, pydatalog and spark")
         if self.lang not in ("en", "cs"):
             raise LogicMarcError(f"unknown language {self.lang!r}; there are en and cs")
         if any(number is not None and number < 1 for number in (self.workers, self.batch_size)):

@@ -58,7 +58,7 @@ class Evaluation:
         self.global_goals = [goal for goal in goals if plan.stages[goal] is not Stage.LOCAL]
         self._plan, self._given, self._workers = plan, given, workers
         self._kept = plan.kept(goals)
-        self._make = workspace_maker(engine)
+        self._engine = engine
         self._idle: SimpleQueue[Workspace] = SimpleQueue()
         self._made: list[Workspace] = []
         self._across: Workspace | None = None
@@ -115,7 +115,8 @@ class Evaluation:
             self._across.close()
 
     def _new(self, threads: int) -> Workspace:
-        workspace = self._make(self._plan, self._given, threads)
+        # The engine is imported only now, while the next batch is being read.
+        workspace = workspace_maker(self._engine)(self._plan, self._given, threads)
         self._made.append(workspace)
         if self._stopped.is_set():
             workspace.close()
@@ -130,6 +131,7 @@ class Evaluation:
             workspace.derive([*self.local_goals, *self._kept])
             results = gather(workspace, self.local_goals, order), gather(workspace, self._kept)
             workspace.unload()
+        pa.default_memory_pool().release_unused()
         return batch, *results
 
     @contextmanager

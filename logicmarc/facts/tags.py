@@ -1,11 +1,21 @@
 """Tag patterns such as `7XX`, and the choice of tags that a run reads."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import product
 
 # The tags to read; None reads them all.
 TagSelection = frozenset[str] | None
+
+
+class TagsAndCodes(frozenset[str]):
+    """A selection whose reader is also free to leave out subfields, in the tags that `codes` names."""
+
+    codes: Mapping[str, frozenset[str]]  # those that it must keep
+
+
+def codes_of(tags: TagSelection) -> Mapping[str, frozenset[str]]:
+    return tags.codes if isinstance(tags, TagsAndCodes) else {}
 
 
 def is_wildcard(pattern: str) -> bool:

@@ -72,3 +72,5 @@ class Program:
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read, by path
     notices: list[str] = field(default_factory=list)
     types: dict[str, tuple[Type, ...]] = field(default_factory=dict)  # filled by the analysis
+    # Likewise: by predicate, the tags of the fields at which a check can be reported; None for any.
+    reported_tags: dict[str, frozenset[str] | None] = field(default_factory=dict)

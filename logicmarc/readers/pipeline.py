@@ -74,8 +74,16 @@ def read_batches(
     for source in sources if isinstance(sources, Sequence) else ():
         if isinstance(source, str | os.PathLike):
             require_readable(os.fspath(source))
-    results = ordered_map(_run, _jobs(sources, tags, chosen), workers)
-    return gathered(_numbered(results), batch_size)
+    results = ordered_map(_run, _jobs(sources, tags, chosen), workers, ahead=2)
+    return gathered(_numbered(results), batch_size, _size_of(sources), workers)
+
+
+def _size_of(sources: Iterable[Source]) -> int:
+    """In bytes, or 0 where not all are plain files."""
+    if not isinstance(sources, Sequence):
+        return 0
+    files = [source for source in sources if isinstance(source, str | os.PathLike) and os.path.isfile(source)]
+    return sum(map(os.path.getsize, files)) if len(files) == len(sources) else 0
 
 
 def _run(job: _Job) -> tuple[_File, Parsed, bool]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _END = 1 << (62 - POSITION_BITS)  # past any r
 # Whole records are several times the size of those cut down to a rule set's tags.
-_MOST_WHOLE_RECORDS = 20_000
+_MOST_WHOLE_RECORDS, _MOST_RECORDS, _FEW_TAGS = 20_000, 50_000, 100
 
 
 def store_ranges(path: Path, batch_size: int) -> list[tuple[int, int]]:
@@ -38,9 +38,8 @@ def read_store(
     ranges: list[tuple[int, int]] | None = None,
 ) -> Iterator[Batch]:
     """The records keep the store's `r`, which rises but may have gaps."""
-    ranges = ranges or store_ranges(
-        path, min(batch_size, _MOST_WHOLE_RECORDS) if tags is None else batch_size
-    )
+    most = _MOST_WHOLE_RECORDS if tags is None or len(tags) > _FEW_TAGS else _MOST_RECORDS
+    ranges = ranges or store_ranges(path, min(batch_size, most))
     share = path.stat().st_size // len(ranges)
     with opened(path, threads) as connection:
         for start, end in ranges:

@@ -1,6 +1,6 @@
 """A workspace that reads a store in place, so that a selective query touches only the rows that it asks for."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from pathlib import Path
 
 import pyarrow as pa
@@ -26,7 +26,7 @@ class StoreWorkspace(DuckWorkspace):
             self.close()
             raise
 
-    def store(self, rows: pa.Table, columns: str = "*") -> Relation:
+    def store(self, rows: pa.Table, columns: str = "*", content: Hashable = None) -> Relation:
         # With a store attached, DuckDB may not look at Python's variables.
         self.connection.register("incoming", rows.__arrow_c_stream__())
         return self.create(f"SELECT {columns} FROM incoming")

@@ -95,7 +95,8 @@ class Partition:
             return self._labels.get(name) or self.table[name].to_pylist()
         if name in self._labels:
             return column_of(self._labels[name], pa.string())
-        return self.table[name].combine_chunks()
+        column = self.table[name]
+        return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def size_of(ranges: Ranges) -> int:

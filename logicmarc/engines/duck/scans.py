@@ -27,7 +27,7 @@ WIDE_COLUMNS = {
 
 
 class BatchScans:
-    def __init__(self, batch: Batch, store: Callable[[pa.Table, str], Relation]) -> None:
+    def __init__(self, batch: Batch, store: Callable[[pa.Table, str, Scan], Relation]) -> None:
         self._records, self._store = batch.records, store
         self._partitions = {"fields": Partition(batch.fields), "subfields": Partition(batch.subfields)}
         self._ranges: dict[Scan, Ranges] = {}
@@ -54,21 +54,25 @@ class BatchScans:
                 return table
         if scan.table == "records":
             rows = self._records if "label" in wanted else self._records.select(["r"])
-            stored[wanted] = self._stored(rows, WIDE_COLUMNS["records"] if "label" in wanted else "r")
+            stored[wanted] = self._stored(scan, rows, WIDE_COLUMNS["records"] if "label" in wanted else "r")
             return stored[wanted]
         partition = self._partitions[scan.table]
         only = records(size) if size >= FEW_ROWS else None
         if only is not None:
-            return self._stored(partition.rows(partition.places_in(only, self._ranges_of(scan)), wanted), "*")
+            return self._stored(
+                scan, partition.rows(partition.places_in(only, self._ranges_of(scan)), wanted), "*"
+            )
         if size >= FEW_ROWS and size > len(partition.table) * _MUCH and not names_one_value(scan):
             if scan.table not in self._entire:
-                self._entire[scan.table] = self._stored(partition.table, WIDE_COLUMNS[scan.table])
+                self._entire[scan.table] = self._stored(scan, partition.table, WIDE_COLUMNS[scan.table])
             return self._entire[scan.table]
-        stored[wanted] = self._stored(partition.rows(partition.places(self._ranges_of(scan)), wanted), "*")
+        stored[wanted] = self._stored(
+            scan, partition.rows(partition.places(self._ranges_of(scan)), wanted), "*"
+        )
         return stored[wanted]
 
-    def _stored(self, rows: pa.Table, columns: str) -> str:
-        return self._store(rows, columns).table
+    def _stored(self, scan: Scan, rows: pa.Table, columns: str) -> str:
+        return self._store(rows, columns, scan).table
 
     def _ranges_of(self, scan: Scan) -> Ranges:
         if scan not in self._ranges:

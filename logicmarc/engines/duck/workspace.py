@@ -1,9 +1,10 @@
 """A workspace in a private DuckDB database, which spills to a temporary folder."""
 
 import tempfile
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import Any
 
 import duckdb
 import pyarrow as pa
@@ -13,6 +14,7 @@ from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
 from logicmarc.engines.duck.scans import BatchScans
+from logicmarc.engines.duck.statements import Statements
 from logicmarc.engines.sql.access import Scan, scan_of
 from logicmarc.engines.sql.functions import RANGE_ERROR
 from logicmarc.engines.sql.workspace import Relation, SqlWorkspace
@@ -41,11 +43,14 @@ class DuckWorkspace(SqlWorkspace):
                 "memory_limit": MEMORY_LIMIT,
                 "temp_directory": self._spill.name,
                 "preserve_insertion_order": False,
+                # Or the allocator would keep, for each thread, the most that any batch has needed.
+                "allocator_flush_threshold": "16MB",
+                "allocator_bulk_deallocation_flush_threshold": "16MB",
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
             }
         )
-        self._tables = 0
+        self._tables, self._statements = 0, Statements(self.connection)
         self._stopped = False
         self._skips_rows = True
         self._run(f"SET disabled_optimizers = '{_DISABLED_OPTIMIZERS}'; SET enable_progress_bar = false")
@@ -64,6 +69,7 @@ class DuckWorkspace(SqlWorkspace):
     def unload(self) -> None:
         if self._lasting is not None:
             self._run("ROLLBACK")
+            self._statements.end_batch()
             self.relations, self._lasting = self._lasting, None
         self._scans, self._records_in = None, {}
 
@@ -117,21 +123,26 @@ class DuckWorkspace(SqlWorkspace):
         return self._records_in[key]
 
     def create(self, select: str, span: Span | None = None) -> Relation:
-        table = self._new_name()
-        return Relation(table, self._run(f"CREATE TEMP TABLE {table} AS {select}", span)[0][0])
+        with self._translated(span):
+            table, statement = self._creation(select, select)
+            return Relation(table, self.connection.execute(statement).fetchall()[0][0])
 
-    def store(self, rows: pa.Table, columns: str = "*") -> Relation:
+    def store(self, rows: pa.Table, columns: str = "*", content: Hashable = None) -> Relation:
         # As a plain stream, since a table would make DuckDB import pyarrow.dataset, which is slow.
         # DuckDB finds this variable by its name, at half the cost of registering it.
         incoming = rows.__arrow_c_stream__()  # noqa: F841
-        table = self._new_name()
         with self._translated(None):
-            self.connection.execute(f"CREATE TEMP TABLE {table} AS SELECT {columns} FROM incoming")
+            table, statement = self._creation(f"SELECT {columns} FROM incoming", content)
+            self.connection.execute(statement)
         return Relation(table, rows.num_rows)
 
-    def _new_name(self) -> str:
+    def _creation(self, select: str, content: Hashable) -> tuple[str, Any]:
+        """A new table's name, and the statement that makes it."""
         self._tables += 1
-        return f"t{self._tables}"
+        in_batch = self._lasting is not None
+        table = self._statements.table_name(content) if in_batch else f"t{self._tables}"
+        statement = f"CREATE TEMP TABLE {table} AS {select}"
+        return table, self._statements.parsed(statement) if in_batch else statement
 
     def append(self, relation: Relation, more: Relation) -> Relation:
         self._run(f"INSERT INTO {relation.table} SELECT * FROM {more.table}")

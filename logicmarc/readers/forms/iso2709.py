@@ -5,6 +5,7 @@ from bisect import bisect_left
 
 import numpy as np
 
+from logicmarc.facts.arrays import Numbers
 from logicmarc.facts.field import Field
 from logicmarc.readers import faults
 from logicmarc.readers.decoding.decoder import MARC8, UTF8, decode
@@ -30,7 +31,7 @@ def recognise(head: bytes) -> Form | None:
 
 def outline(data: bytes) -> Outline:
     values = np.frombuffer(data, np.uint8)
-    bounds = np.concatenate([[0], np.flatnonzero(values[:-1] == 0x1D) + 1, [len(data)]] if data else [[0]])
+    bounds = np.concatenate([[0], _after_terminators(data), [len(data)]] if data else [[0]])
     digits = values.take(bounds[:-1, None] + np.arange(5), mode="clip") - np.uint8(0x30)
     is_sound = (digits @ 10 ** np.arange(4, -1, -1) == np.diff(bounds)) & (digits < 10).all(axis=1)
     cuts = bounds.tolist()
@@ -48,6 +49,16 @@ def outline(data: bytes) -> Outline:
     found.starts += cuts[done:-1]
     found.ends += cuts[done + 1 :]
     return found
+
+
+def _after_terminators(data: bytes) -> Numbers:
+    """Short of the last byte. `find` is faster than NumPy while they are as far apart as records are."""
+    found, place, last = [], 0, len(data) - 1
+    for _ in range(len(data) // 200):
+        if not (place := data.find(0x1D, place, last) + 1):
+            return np.array(found, np.int64)
+        found.append(place)
+    return np.flatnonzero(np.frombuffer(data, np.uint8, last) == 0x1D) + 1
 
 
 def _skip_filler(data: bytes, start: int, end: int) -> int:

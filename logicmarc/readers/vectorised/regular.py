@@ -1,6 +1,6 @@
 """From a scanner's layout to facts. This is the counterpart of `settle` for regular records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,7 +10,7 @@ import pyarrow as pa
 from logicmarc.facts.arrays import Numbers, column_of, to_arrow
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
 from logicmarc.facts.field import BLANK
-from logicmarc.facts.tags import TagSelection
+from logicmarc.facts.tags import TagSelection, codes_of
 from logicmarc.readers import limits, spelling
 from logicmarc.readers.decoding.decoder import UTF8, Decoder
 from logicmarc.readers.forms.form import Outline
@@ -50,7 +50,7 @@ class Regular:
         decoder: Decoder,
         tags: TagSelection,
     ) -> None:
-        self._outline = outline
+        self._outline, self._codes = outline, codes_of(tags)
         self._records = records = Records(chunk.data, outline.starts, outline.ends)
         self.odd = odd = records.odd
         odd[list(outline.damage)] = True
@@ -219,6 +219,9 @@ class Regular:
         owner = np.repeat(np.arange(len(rows)), counts)
         n = np.arange(1, len(owner) + 1) - (np.cumsum(counts) - counts).take(owner)
         codes, starts, ends = layout.subfields((firsts - 1).take(owner) + n)
+        if self._codes:
+            kept = np.flatnonzero(_are_kept(self._codes, tag, owner, codes))
+            owner, n, codes, starts, ends = (column.take(kept) for column in (owner, n, codes, starts, ends))
         text = texts.spans(self._records.data, starts, ends)
         text = text.rewritten(
             text.unstable_rows(layout.escapes), lambda _, old: spelling.nfc(layout.unescape(old))
@@ -231,6 +234,20 @@ class Regular:
             text.arrow(),
         ]
         return pa.Table.from_arrays(columns, schema=SUBFIELDS)
+
+
+def _are_kept(wanted: Mapping[str, frozenset[str]], tag: Numbers, owner: Numbers, codes: Numbers) -> Numbers:
+    """For each subfield. `owner` is the index of its field in `tag`."""
+    named = sorted((packed(name), kept) for name, kept in wanted.items() if len(name.encode()) == 3)
+    known = np.array([*(number for number, _ in named), 1 << 24], tag.dtype)
+    table = np.zeros((len(known), 256), bool)
+    table[-1] = True  # any other tag
+    for row, (_, kept) in zip(table, named, strict=False):
+        row[[ord(code) for code in kept if len(code.encode()) == 1]] = True
+    rows = np.searchsorted(known, tag)
+    rows[known.take(rows) != tag] = len(named)
+    found: Numbers = table.ravel().take((rows << 8).take(owner) + codes)
+    return found
 
 
 def _occurrences(record: Numbers, tag: Numbers) -> Numbers:
