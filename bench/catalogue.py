@@ -30,7 +30,7 @@ def main() -> None:
     def compared(work: str, ours: tuple[float, float], peer: str, seconds: float) -> None:
         row(work, f"{ours[0]:.2f}", f"{ours[1]:.0f}", peer, f"{seconds:.1f}", f"{ours[0] / seconds:.3f}")
 
-    linting = few / peers.marclint_rate(corpus.file(few), folder)
+    linting = peers.marclint(corpus.file(few), folder).seconds
     checked = checking(store, count, folder, "--rules", "consistency", "--format", "jsonl")
     work = f"`consistency`, {checked.lines:,} findings"
     compared(work, (checked.seconds, checked.megabytes), f"marclint on {few:,}", linting)

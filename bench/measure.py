@@ -55,7 +55,7 @@ def timed(
     return Timing(statistics.median(seconds), max(peaks), output, remarks.read_text(errors="replace"))
 
 
-def checking(file: Path, count: int, folder: Path, *options: object, runs: int = 3) -> Timing:
+def checking(file: Path, count: int, folder: Path, *options: object, runs: int = 1) -> Timing:
     """`logicmarc check`, which must have read every record."""
     command = [LOGICMARC, "check", file, "--config", "none", "--lang", "en", *options]
     timing = timed(command, folder, runs)

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from measure import Timing, required, timed
@@ -14,11 +15,11 @@ use MARC::File::USMARC; use MARC::Lint;
 my ($file, $linter, $place) = (MARC::File::USMARC->in($ARGV[0]), MARC::Lint->new, 0);
 while (my $record = $file->next) { eval { $linter->check_record($record); 1 } or print "$place\\n"; $place++ }
 """
-_PARSE_XML = "import pymarc, sys; n = []; pymarc.map_xml(lambda r: n.append(1), sys.argv[1]); print(len(n))"
+_PARSE_XML = "import pymarc, sys; pymarc.map_xml(lambda record: None, sys.argv[1])"
 
 
-def marclint_rate(file: Path, folder: Path) -> float:
-    """Records a second."""
+def marclint(file: Path, folder: Path) -> Timing:
+    """The time is scaled up for the records that had to be left out."""
     program, safe = required("marclint"), file.with_suffix(".lint.mrc")
     if not safe.exists():
         fatal = subprocess.run(["perl", "-e", _FATAL, file], capture_output=True, check=True).stdout
@@ -28,7 +29,7 @@ def marclint_rate(file: Path, folder: Path) -> float:
     count, timing = safe.read_bytes().count(_END), timed([program, safe], folder, statuses=[0])
     if not re.search(rb"(?m)^ *%d +\d+ " % count, timing.output.read_bytes()[-500:]):
         sys.exit("marclint did not read every record")
-    return count / timing.seconds
+    return replace(timing, seconds=timing.seconds * file.read_bytes().count(_END) / count)
 
 
 def marcvalidate(file: Path, folder: Path) -> Timing:
@@ -40,9 +41,8 @@ def marc_lint(file: Path, folder: Path) -> Timing:
 
 
 def yaz(file: Path, folder: Path) -> Timing:
-    return timed([required("yaz-marcdump"), "-n", file], folder, runs=3, statuses=[0])
+    return timed([required("yaz-marcdump"), "-n", file], folder, statuses=[0])
 
 
-def pymarc_xml_rate(file: Path, folder: Path) -> float:
-    timing = timed([sys.executable, "-c", _PARSE_XML, file], folder, statuses=[0])
-    return int(timing.output.read_text()) / timing.seconds
+def pymarc_xml(file: Path, folder: Path) -> Timing:
+    return timed([sys.executable, "-c", _PARSE_XML, file], folder, statuses=[0])

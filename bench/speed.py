@@ -2,73 +2,82 @@
 
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import peers
 from corpus import Corpus
-from measure import LOGICMARC, arguments, checking, heading, prepared, row, timed
+from measure import LOGICMARC, Timing, arguments, checking, heading, prepared, row, timed
 
 from logicmarc import sets
 
 THREE_SETS = ("--rules", "handbook", "--rules", "nkp-core", "--rules", "marc21")
 HANDBOOK = Path(__file__).resolve().parent.parent / "rules.dl"
+EXAMPLE = HANDBOOK.parent / "fixtures" / "example.txt"
+IMPORTS = "import duckdb, pyarrow, numpy"
 
 
-def rates(corpus: Corpus, scale: float) -> dict[str, float]:
-    """Records a second, by what was run."""
-    folder, (few, some, many) = corpus.folder, (int(n * scale) for n in (30_000, 100_000, 300_000))
+def rates(corpus: Corpus, scale: float, rounds: int) -> dict[str, float]:
+    """Records a second, by what was run. The commands take turns, so that a slow spell falls on all alike."""
+    folder, (few, some, many) = corpus.folder, (int(n * scale) for n in (10_000, 100_000, 300_000))
     small, large = corpus.file(few), corpus.file(many)
-    found = {"marclint": peers.marclint_rate(small, folder)}
-    heading("Command", "Records", "Records a second", "Times marclint", "Peak MB")
-    row("marclint", f"{few:,}", f"{found['marclint']:,.0f}", 1, "")
-    for name, count, measure in [
+    on_iso2709 = [
+        ("marclint", few, lambda: peers.marclint(small, folder)),
         ("marcvalidate", few, lambda: peers.marcvalidate(small, folder)),
         ("marc-lint", few, lambda: peers.marc_lint(small, folder)),
         ("yaz-marcdump -n (reads only)", many, lambda: peers.yaz(large, folder)),
         ("handbook", many, lambda: checking(large, many, folder)),
-        ("handbook, as jsonl", many, lambda: checking(large, many, folder, "--format", "jsonl")),
-        ("handbook, one worker", many, lambda: checking(large, many, folder, "--workers", 1)),
         ("handbook, nkp-core and marc21", many, lambda: checking(large, many, folder, *THREE_SETS)),
-    ]:
-        timing = measure()
-        found[name] = rate = count / timing.seconds
-        row(name, f"{count:,}", f"{rate:,.0f}", f"{rate / found['marclint']:.1f}", f"{timing.megabytes:.0f}")
-    print()
-    parsing = peers.pymarc_xml_rate(corpus.file(few, "marcxml"), folder)
-    heading("Command", "Records", "Records a second", "Times pymarc", "Peak MB")
-    row("pymarc, only parsing MARCXML", f"{few:,}", f"{parsing:,.0f}", 1, "")
-    for name, form in [("handbook on MARCXML", "marcxml"), ("handbook on Aleph sequential", "aleph")]:
-        timing = checking(corpus.file(some, form), some, folder)
-        found[name] = rate = some / timing.seconds
-        row(name, f"{some:,}", f"{rate:,.0f}", f"{rate / parsing:.1f}", f"{timing.megabytes:.0f}")
-    print()
+    ]
+    on_texts = [
+        ("pymarc, only parsing MARCXML", few, lambda: peers.pymarc_xml(corpus.file(few, "marcxml"), folder)),
+        ("handbook on MARCXML", some, lambda: checking(corpus.file(some, "marcxml"), some, folder)),
+        ("handbook on Aleph sequential", some, lambda: checking(corpus.file(some, "aleph"), some, folder)),
+    ]
+    found = {}
+    for peer, commands in (("marclint", on_iso2709), ("pymarc", on_texts)):
+        timings = zip(*([run() for _, _, run in commands] for _ in range(rounds)), strict=True)
+        heading("Command", "Records", "Records a second", "Slowest to fastest", f"Times {peer}", "Peak MB")
+        for (name, count, _), runs in zip(commands, timings, strict=True):
+            each = sorted(count / run.seconds for run in runs)
+            found[name] = rate = median(each)
+            ratio, peak = rate / found[commands[0][0]], max(run.megabytes for run in runs)
+            spread = f"{each[0]:,.0f} to {each[-1]:,.0f}"
+            row(name, f"{count:,}", f"{rate:,.0f}", spread, f"{ratio:.1f}", f"{peak:.0f}")
+        print()
     return found
 
 
-def growth(corpus: Corpus, scale: float) -> None:
+def growth(corpus: Corpus, scale: float, rounds: int) -> None:
     folder, some, most = corpus.folder, int(100_000 * scale), int(1_000_000 * scale)
-    heading("Change", "From", "To", "Ratio")
+    heading("From", "To", "Seconds", "Ratio", "Peak MB", "Ratio")
 
-    def change(name: str, before: float, after: float, unit: str) -> None:
-        digits = 2 if unit == "s" else 0
-        row(name, f"{before:.{digits}f} {unit}", f"{after:.{digits}f} {unit}", f"{after / before:.2f}")
+    def compare(rounds: int, *commands: tuple[str, Callable[[], Timing]]) -> None:
+        timings = list(zip(*([run() for _, run in commands] for _ in range(rounds)), strict=True))
+        seconds = [median(run.seconds for run in runs) for runs in timings]
+        peaks = [max(run.megabytes for run in runs) for runs in timings]
+        for (name, _), time, peak in list(zip(commands, seconds, peaks, strict=True))[1:]:
+            times, memory = f"{seconds[0]:.2f} to {time:.2f}", f"{peaks[0]:.0f} to {peak:.0f}"
+            row(commands[0][0], name, times, f"{time / seconds[0]:.2f}", memory, f"{peak / peaks[0]:.2f}")
 
-    imports = timed([sys.executable, "-c", "import duckdb, pyarrow, numpy"], folder, runs=15)
-    change(
-        "The three imports, to one record",
-        imports.seconds,
-        checking(corpus.file(1), 1, folder, runs=15).seconds,
-        "s",
+    one, faulty = corpus.file(1), folder / "faulty.txt"
+    faulty.write_text(EXAMPLE.read_text("utf-8").split("\n\n")[0], "utf-8")
+    uncached = ["env", "XDG_CACHE_HOME=/dev/null", LOGICMARC, "check", one, "--config", "none"]
+    compare(
+        3 * rounds,
+        (f"`{IMPORTS}`", lambda: timed([sys.executable, "-c", IMPORTS], folder)),
+        ("One real record", lambda: checking(one, 1, folder)),
+        ("One record with a faulty 246", lambda: checking(faulty, 1, folder)),
+        ("One real record, rules not yet cached", lambda: timed(uncached, folder)),
     )
-    uncached = ["env", "XDG_CACHE_HOME=/dev/null", LOGICMARC, "check", corpus.file(1), "--config", "none"]
-    change(
-        "The same, before the rules are cached", imports.seconds, timed(uncached, folder, runs=7).seconds, "s"
+    twice = ("--rules", "handbook", "--rules", _twin(folder))
+    compare(
+        rounds,
+        (f"{some:,} records", lambda: checking(corpus.file(some), some, folder)),
+        (f"{most:,} records", lambda: checking(corpus.file(most), most, folder)),
+        ("Twice the rules", lambda: checking(corpus.file(some), some, folder, *twice)),
     )
-    before, after = (checking(corpus.file(count), count, folder) for count in (some, most))
-    change(f"{some:,} records to {most:,}: time", before.seconds, after.seconds, "s")
-    change(f"{some:,} records to {most:,}: memory", before.megabytes, after.megabytes, "MB")
-    twice = checking(corpus.file(some), some, folder, "--rules", "handbook", "--rules", _twin(folder))
-    change("handbook, to handbook and a renamed copy", before.seconds, twice.seconds, "s")
 
 
 def _twin(folder: Path) -> Path:
@@ -88,7 +97,7 @@ def plot(found: dict[str, float], path: Path) -> None:
     from matplotlib.figure import Figure
 
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "logicmarc"})
-    shown = sorted(((rate, name) for name, rate in found.items() if "jsonl" not in name))
+    shown = sorted(((rate, name) for name, rate in found.items()))
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     axes = figure.subplots()
     colours = ["#1f5fa8" if name.startswith("handbook") else "#9aa0a6" for _, name in shown]
@@ -104,14 +113,15 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--plot", type=Path, help="draws the rates into this file")
     parser.add_argument("--only", choices=["rates", "growth"])
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     corpus = prepared(options)
     if options.only != "growth":
-        found = rates(corpus, options.scale)
+        found = rates(corpus, options.scale, options.rounds)
         if options.plot:
             plot(found, options.plot)
     if options.only != "rates":
-        growth(corpus, options.scale)
+        growth(corpus, options.scale, options.rounds)
 
 
 if __name__ == "__main__":

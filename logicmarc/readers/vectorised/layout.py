@@ -33,8 +33,8 @@ class Records:
         ]
         return words
 
-    def at(self, positions: Numbers) -> Numbers:
-        return self.bytes.take(positions, mode="clip")
+    def at(self, positions: Numbers, further: int = 0) -> Numbers:
+        return self.bytes[min(further, len(self.bytes) - 1) :].take(positions, mode="clip")
 
     def reject_at(self, positions: Numbers | list[int]) -> None:
         """Marks as odd the records that hold these bytes."""
