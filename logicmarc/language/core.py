@@ -15,19 +15,19 @@ from logicmarc.language.source import Span
 Value = str | int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Var:
     name: str
     span: Span = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Const:
     value: Value
     span: Span = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Apply:
     """A built-in. Patterns are plain RE2 here, and the `extract` pair has the group as a third argument."""
 
@@ -39,7 +39,7 @@ class Apply:
 Term = Var | Const | Apply
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Atom:
     predicate: str
     arguments: tuple[Var | Const, ...]
@@ -49,7 +49,7 @@ class Atom:
     codes: frozenset[str] | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Compare:
     """With `=`, a variable that has no value yet gets the other side's."""
 
@@ -59,20 +59,20 @@ class Compare:
     span: Span = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Test:
     condition: Apply
     span: Span = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class OneOf:
     variable: Var
     values: tuple[Value, ...]
     span: Span = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Generate:
     """The variable is any of the values of a built-in that has many."""
 
@@ -81,21 +81,21 @@ class Generate:
     span: Span = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Not:
     body: Body
     span: Span = field(compare=False)
     shared: frozenset[str] = frozenset()  # the variables that also occur outside
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Choice:
     branches: tuple[Body, ...]
     span: Span = field(compare=False)
     shared: frozenset[str] = frozenset()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Aggregate:
     """Over the different tuples of `terms`; the first is the one that is summed, compared or joined."""
 
@@ -111,7 +111,7 @@ Literal = Atom | Compare | Test | OneOf | Generate | Not | Choice | Aggregate
 Body = tuple[Literal, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Rule:
     head: Atom
     body: Body

@@ -26,7 +26,7 @@ _COSTLY = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class External(Apply):
     """A term that the database leaves to a function registered as `name`; `arguments` are its variables."""
 
