@@ -14,6 +14,8 @@ def tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A run makes many small objects and few cycles.
     gc.set_threshold(100_000, 20, 100)
+    # An engine's thread needs the interpreter between short statements, and would wait 5 ms for it each time.
+    sys.setswitchinterval(0.0005)
     # glibc hands large blocks back to the kernel at once, which then clears them again for the next chunk.
     mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
     if mallopt:

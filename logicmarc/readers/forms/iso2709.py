@@ -53,7 +53,8 @@ def outline(data: bytes) -> Outline:
 
 def _after_terminators(data: bytes) -> Numbers:
     """Short of the last byte. `find` is faster than NumPy while they are as far apart as records are."""
-    found, place, last = [], 0, len(data) - 1
+    found: list[int] = []
+    place, last = 0, len(data) - 1
     for _ in range(len(data) // 200):
         if not (place := data.find(0x1D, place, last) + 1):
             return np.array(found, np.int64)
