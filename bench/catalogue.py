@@ -3,8 +3,8 @@
 import json
 import sys
 
-import peers
-from measure import LOGICMARC, arguments, checking, heading, prepared, row, timed
+from bench import peers
+from bench.measure import LOGICMARC, arguments, checking, heading, prepared, row, timed
 
 QUERY = 'R.765$9 = "Česky", not R.240, not R.130'
 SCRIPT = """

@@ -1,6 +1,7 @@
 """Benchmark files: real records repeated to any number, each copy with a fresh control number."""
 
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from itertools import cycle, islice
@@ -14,6 +15,7 @@ from logicmarc.writers import WriteError, encode_record
 
 _SHARED = Path(__file__).resolve().parent.parent.parent / "shared" / "records"
 DEFAULT_SOURCES = [_SHARED / "world" / "gpo" / "utf8", _SHARED / "czech"]
+FOLDER = Path(tempfile.gettempdir()) / "logicmarc-bench"
 SUFFIXES = {"iso2709": "mrc", "marcxml": "xml", "aleph": "seq"}
 _PLACEHOLDER = "987654321"
 _XML = (

@@ -7,13 +7,12 @@ import shutil
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from corpus import DEFAULT_SOURCES, Corpus
+from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
 
 LOGICMARC = str(Path(sys.executable).with_name("logicmarc"))
 # As a user's shell has it: with compiled modules kept, and output buffered.
@@ -72,7 +71,7 @@ def required(program: str) -> str:
 def arguments(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--records", type=Path, nargs="+", default=DEFAULT_SOURCES, help="files or folders")
-    parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "logicmarc-bench")
+    parser.add_argument("--folder", type=Path, default=FOLDER)
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies every number of records")
     return parser
 

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from measure import Timing, required, timed
+from bench.measure import Timing, required, timed
 
 _END = b"\x1d"
 # marclint dies on some invalid ISBNs. This prints the places of those records.

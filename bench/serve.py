@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from bench.corpus import DEFAULT_SOURCES, Corpus
+from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
 from tests.web.support import Server, serving
 
 TARGET_MS = 100
@@ -55,7 +55,7 @@ def main() -> None:
     sets = [f"--rules={name}" for name in arguments.rules]
     times: dict[str, list[float]] = {}
     with tempfile.TemporaryDirectory() as folder, serving(*sets) as server:
-        corpus = Corpus(arguments.records or DEFAULT_SOURCES, Path(folder)).file(arguments.count + WARM_UP)
+        corpus = Corpus(arguments.records or DEFAULT_SOURCES, FOLDER).file(arguments.count + WARM_UP)
         path = Path(folder) / "one.mrc"
         contenders = ways(server, sets, path)
         # Taking turns on each record, so that other load on the machine falls on all alike.

@@ -1,6 +1,6 @@
 """Spark on a cluster of two executor processes: rates, shuffle sizes, and an estimate for 100 million records.
 
-Usage: python bench/spark.py [--records FILE]... [--small N] [--large N] [--lose-executors]
+Usage: python -m bench.spark [--records FILE]... [--small N] [--large N] [--lose-executors]
 Every run's findings are compared with DuckDB's. Linux only, as it reads /proc.
 """
 
@@ -18,9 +18,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pyarrow.parquet as pq
-from corpus import DEFAULT_SOURCES, Corpus
 
 import logicmarc
+from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
 from logicmarc.api.checking import Checking
 from logicmarc.api.on_spark import write_findings
 from logicmarc.api.rules import compile_rules
@@ -190,7 +190,7 @@ def main() -> None:
     arguments = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
     with tempfile.TemporaryDirectory() as name:
-        corpus = Corpus(arguments.records or DEFAULT_SOURCES, Path(name))
+        corpus = Corpus(arguments.records or DEFAULT_SOURCES, FOLDER)
         bench = Bench(Path(name))
         try:
             if arguments.lose_executors:

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-import peers
-from corpus import Corpus
-from measure import LOGICMARC, Timing, arguments, checking, heading, prepared, row, timed
-
+from bench import peers
+from bench.corpus import Corpus
+from bench.measure import LOGICMARC, Timing, arguments, checking, heading, prepared, row, timed
 from logicmarc import sets
 
 THREE_SETS = ("--rules", "handbook", "--rules", "nkp-core", "--rules", "marc21")

@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _MEGABYTE = 1 << 20
 
 
@@ -19,5 +19,7 @@ def tune_process() -> None:
     # glibc hands large blocks back to the kernel at once, which then clears them again for the next chunk.
     mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
     if mallopt:
-        mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
-        mallopt(_M_TRIM_THRESHOLD, 64 * _MEGABYTE)
+        mallopt(_M_MMAP_THRESHOLD, 5 * _MEGABYTE)
+        mallopt(_M_TRIM_THRESHOLD, 32 * _MEGABYTE)
+        # It would also give each thread an arena, whose free blocks no other thread can use.
+        mallopt(_M_ARENA_MAX, max(1, (os.cpu_count() or 1) // 2))

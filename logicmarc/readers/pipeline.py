@@ -74,7 +74,7 @@ def read_batches(
     for source in sources if isinstance(sources, Sequence) else ():
         if isinstance(source, str | os.PathLike):
             require_readable(os.fspath(source))
-    results = ordered_map(_run, _jobs(sources, tags, chosen), workers, ahead=2)
+    results = ordered_map(_run, _jobs(sources, tags, chosen), workers, ahead=1)
     return gathered(_numbered(results), batch_size, _size_of(sources), workers)
 
 
