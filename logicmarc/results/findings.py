@@ -92,15 +92,14 @@ def _marks(finding: Finding, found: list[_Hit]) -> tuple[str | int, ...]:
     if finding.field is None or finding.field.text is not None:
         return ()
     wanted = {mark.format(*values) for clause, values in found for mark in clause.marks}
+    quoted = {value for _, values in found for value in values}
     marks: list[str | int] = [mark for mark in ("ind1", "ind2") if mark in wanted]
-    codes = {mark[1:] for mark in wanted if mark.startswith("$")}
-    named = [(n, code, text) for n, (code, text) in enumerate(finding.field.subfields, 1) if code in codes]
-    if len(named) > 1:
-        # Of several subfields with one code, the message may quote the one that is meant.
-        quoted = {value for _, values in found for value in values}
-        singled_out = {code for _, code, text in named if text in quoted}
-        named = [(n, code, text) for n, code, text in named if code not in singled_out or text in quoted]
-    return tuple(marks + [n for n, _, _ in named])
+    named = [
+        (n, code, text) for n, (code, text) in enumerate(finding.field.subfields, 1) if f"${code}" in wanted
+    ]
+    # Of several subfields with one code, the message may quote the one that is meant.
+    singled_out = {code for _, code, text in named if text in quoted}
+    return (*marks, *(n for n, code, text in named if code not in singled_out or text in quoted))
 
 
 def _with_problems(placed: list[Placed], problems: list[Problem], language: Language) -> list[Placed]:

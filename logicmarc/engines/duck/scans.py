@@ -31,7 +31,7 @@ class BatchScans:
         self._records, self._store = batch.records, store
         self._partitions = {"fields": Partition(batch.fields), "subfields": Partition(batch.subfields)}
         self._ranges: dict[Scan, Ranges] = {}
-        self._whole: dict[tuple[str, Ranges], dict[frozenset[str], str]] = {}
+        self._by_columns: dict[tuple[str, Ranges], dict[frozenset[str], str]] = {}
         self._entire: dict[str, str] = {}
 
     def size(self, scan: Scan) -> int:
@@ -46,33 +46,28 @@ class BatchScans:
 
     def table(self, scan: Scan, columns: Collection[str], records: Callable[[int], Numbers | None]) -> str:
         """`records` gives the only records that matter, if it knows of far fewer than that many rows."""
-        size = self.size(scan)
-        wanted = _ALL_COLUMNS if size < FEW_ROWS else _ALL_COLUMNS.intersection(columns)
-        stored = self._whole.setdefault((scan.table, self._ranges_of(scan)), {})
+        size, ranges = self.size(scan), self._ranges_of(scan)
+        is_large = size >= FEW_ROWS
+        wanted = _ALL_COLUMNS.intersection(columns) if is_large else _ALL_COLUMNS
+        stored = self._by_columns.setdefault((scan.table, ranges), {})
         for present, table in stored.items():
             if wanted <= present:
                 return table
         if scan.table == "records":
             rows = self._records if "label" in wanted else self._records.select(["r"])
-            stored[wanted] = self._stored(scan, rows, WIDE_COLUMNS["records"] if "label" in wanted else "r")
+            stored[wanted] = self._store(
+                rows, WIDE_COLUMNS["records"] if "label" in wanted else "r", scan
+            ).table
             return stored[wanted]
         partition = self._partitions[scan.table]
-        only = records(size) if size >= FEW_ROWS else None
-        if only is not None:
-            return self._stored(
-                scan, partition.rows(partition.places_in(only, self._ranges_of(scan)), wanted), "*"
-            )
-        if size >= FEW_ROWS and size > len(partition.table) * _MUCH and not names_one_value(scan):
+        if is_large and (only := records(size)) is not None:
+            return self._store(partition.rows(partition.places_in(only, ranges), wanted), "*", scan).table
+        if is_large and size > len(partition.table) * _MUCH and not names_one_value(scan):
             if scan.table not in self._entire:
-                self._entire[scan.table] = self._stored(scan, partition.table, WIDE_COLUMNS[scan.table])
+                self._entire[scan.table] = self._store(partition.table, WIDE_COLUMNS[scan.table], scan).table
             return self._entire[scan.table]
-        stored[wanted] = self._stored(
-            scan, partition.rows(partition.places(self._ranges_of(scan)), wanted), "*"
-        )
+        stored[wanted] = self._store(partition.rows(partition.places(ranges), wanted), "*", scan).table
         return stored[wanted]
-
-    def _stored(self, scan: Scan, rows: pa.Table, columns: str) -> str:
-        return self._store(rows, columns, scan).table
 
     def _ranges_of(self, scan: Scan) -> Ranges:
         if scan not in self._ranges:
