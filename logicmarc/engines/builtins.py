@@ -4,18 +4,20 @@ import operator
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-import pyarrow.compute as pc
-from stdnum import isbn, issn
+import pyarrow as pa
 
 from logicmarc.engines import faults
+from logicmarc.facts.arrays import column_of, kernels
 from logicmarc.facts.batch import POSITION_BITS
 from logicmarc.language import core, limits
 from logicmarc.language.builtins import WHITE_SPACE
 from logicmarc.language.core import Aggregate, Const, Term, Value, Var
 from logicmarc.language.patterns import compiled
 
+_SIMPLY_CASED = re.compile(r"[\0-\xde\xe0-\u012f\u0131-\u0148\u014a-\u017f]*")  # Latin, but for ß, İ and ŉ
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -98,9 +100,28 @@ def _piece(text: str, separator: str, number: int) -> str | None:
     return pieces[number - 1] if 0 < number <= len(pieces) else None
 
 
+class _WithoutMarks(dict[int, int | None]):
+    """A table for `str.translate` that fills itself."""
+
+    def __missing__(self, code: int) -> int | None:
+        self[code] = None if unicodedata.category(chr(code)).startswith("M") else code
+        return self[code]
+
+
+_WITHOUT_MARKS = _WithoutMarks()
+
+
 def _unaccent(text: str) -> str:
-    bare = (c for c in unicodedata.normalize("NFD", text) if not unicodedata.category(c).startswith("M"))
-    return unicodedata.normalize("NFC", "".join(bare))
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).translate(_WITHOUT_MARKS))
+
+
+def _in_case(case: str, text: str) -> str:
+    """Letter by letter, like DuckDB. Python's own mapping looks at neighbours and changes lengths."""
+    if _SIMPLY_CASED.fullmatch(text):
+        return text.lower() if case == "lower" else text.upper()
+    return str(getattr(kernels(), f"utf8_{case}")(column_of([text], pa.string()))[0].as_py())
 
 
 def _matches_of(text: str, pattern: str) -> Iterator[Any]:
@@ -132,9 +153,17 @@ def _compact(text: str) -> str:
 
 
 def _isbn13(text: str) -> str | None:
+    from stdnum import isbn
+
     digits = _compact(text)
     valid = re.fullmatch("[0-9]{9}[0-9X]|[0-9]{13}", digits) and isbn.is_valid(digits)
     return isbn.to_isbn13(digits) if valid else None
+
+
+def _valid_issn(text: str) -> bool:
+    from stdnum import issn
+
+    return bool(re.fullmatch("[0-9]{7}[0-9X]", _compact(text))) and issn.is_valid(_compact(text))
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -151,9 +180,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "text": str,
     "length": len,
     "slice": lambda text, first, last: text[max(first, 1) - 1 : max(last, 0)],
-    # Python's own case mapping looks at neighbours and changes lengths; Arrow's is letter by letter, like DuckDB's.
-    "lower": lambda text: text.lower() if text.isascii() else pc.utf8_lower(text).as_py(),
-    "upper": lambda text: text.upper() if text.isascii() else pc.utf8_upper(text).as_py(),
+    "lower": partial(_in_case, "lower"),
+    "upper": partial(_in_case, "upper"),
     "trim": lambda text: text.strip(WHITE_SPACE),
     "unaccent": _unaccent,
     "concat": lambda *parts: "".join(map(str, parts)),
@@ -169,9 +197,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "contains": operator.contains,
     "matches": lambda text, pattern: compiled(pattern).search(text) is not None,
     "valid_isbn": lambda text: _isbn13(text) is not None,
-    "valid_issn": lambda text: (
-        bool(re.fullmatch("[0-9]{7}[0-9X]", _compact(text))) and issn.is_valid(_compact(text))
-    ),
+    "valid_issn": _valid_issn,
     "#characters": lambda text, first, last: text[first - 1 : last] if len(text) >= last else None,
     "#record_of": lambda field: field >> POSITION_BITS,
     "#whole": lambda record: record << POSITION_BITS,

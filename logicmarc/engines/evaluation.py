@@ -23,14 +23,22 @@ Rows = dict[str, pa.Table]  # by predicate; empty ones are left out
 def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
     """A maker takes the plan, the given rows and the number of threads that one statement may use."""
     if engine == "duckdb":
-        from logicmarc.engines.duck.workspace import DuckWorkspace
+        from logicmarc.engines.columns.workspace import ColumnWorkspace
 
-        return DuckWorkspace
+        return lambda plan, given, threads: ColumnWorkspace(
+            plan, given, partial(_database, plan, given, threads)
+        )
     if engine == "pydatalog":
         from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
 
         return PyDatalogWorkspace
     raise LogicMarcError(f"unknown engine {engine!r}; here it can be duckdb or pydatalog")
+
+
+def _database(plan: Plan, given: Given, threads: int) -> Workspace:
+    from logicmarc.engines.duck.workspace import DuckWorkspace
+
+    return DuckWorkspace(plan, given, threads)
 
 
 def gather(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()) -> Rows:

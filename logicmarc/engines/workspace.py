@@ -12,6 +12,7 @@ from logicmarc.language.core import Value
 
 # The rows of parameters and supplied tables, by predicate.
 Given = Mapping[str, Sequence[tuple[Value, ...]]]
+ROWS_A_PIECE = 100_000
 
 
 class Workspace(Protocol):

@@ -10,6 +10,13 @@ from numpy.typing import NDArray
 Numbers = NDArray[Any]
 
 
+def kernels() -> Any:
+    """`pyarrow.compute`, which is slow to load, and which a run on a few records does without."""
+    import pyarrow.compute
+
+    return pyarrow.compute
+
+
 def to_arrow(values: Numbers, kind: pa.DataType) -> pa.Array:
     dense = np.ascontiguousarray(values, dtype=f"i{kind.byte_width}")
     return pa.Array.from_buffers(kind, len(dense), [None, pa.py_buffer(dense)])

@@ -68,6 +68,19 @@ def translate(pattern: str, function: str, span: Span) -> tuple[str, int]:
     return translated, min(groups, 1)
 
 
+@lru_cache(maxsize=1024)
+def with_one_group(pattern: str, group: int) -> str:
+    """A translated pattern in which only the whole or the first group captures, by name, as Arrow wants it."""
+    tokens = _TOKEN.findall(pattern)
+    if tokens and tokens[-1].startswith(r"\Q") and not tokens[-1].endswith(r"\E"):
+        tokens.append(r"\E")
+    tokens = tokens if group else ["(", *tokens, ")"]
+    opening = [index for index, token in enumerate(tokens) if token[0] == "(" and token[-1] in "(>"]
+    for index in opening:
+        tokens[index] = "(?P<found>" if index == opening[0] else "(?:"
+    return "".join(tokens)
+
+
 def check_replacement(pattern: str, replacement: str, span: Span) -> None:
     allowed = {"\\", *map(str, range(min(compiled(pattern).groups, 9) + 1))}
     if any(escaped not in allowed for escaped in re.findall(r"\\(.?)", replacement, re.DOTALL)):

@@ -18,7 +18,7 @@ from logicmarc.engines.duck.statements import Statements
 from logicmarc.engines.sql.access import Scan, scan_of
 from logicmarc.engines.sql.functions import RANGE_ERROR
 from logicmarc.engines.sql.workspace import Relation, SqlWorkspace
-from logicmarc.engines.workspace import Given, schema_of
+from logicmarc.engines.workspace import ROWS_A_PIECE, Given, schema_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch
@@ -28,7 +28,6 @@ from logicmarc.language.source import Span
 
 MEMORY_LIMIT = "1GB"
 _RARE = 5  # a fact that is this many times rarer than a scan is used to narrow it
-_ROWS_A_PIECE = 100_000
 # The first two would undo the barriers in our SQL; the others cost more planning than they save on one batch.
 _DISABLED_OPTIMIZERS = "cte_filter_pusher,cte_inlining,common_subplan,compressed_materialization,regex_range"
 
@@ -157,7 +156,7 @@ class DuckWorkspace(SqlWorkspace):
             return
         ordering = f" ORDER BY {', '.join(f'c{index}' for index in order)}" if order else ""
         select = f"SELECT * FROM {relation.table}{ordering}"
-        with self._translated(None), self.connection.sql(select).to_arrow_reader(_ROWS_A_PIECE) as reader:
+        with self._translated(None), self.connection.sql(select).to_arrow_reader(ROWS_A_PIECE) as reader:
             for piece in reader:
                 yield pa.Table.from_arrays(piece.columns, schema=schema)
 

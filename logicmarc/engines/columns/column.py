@@ -1,0 +1,182 @@
+"""The values of one variable in many rows: numbers, texts, or one value that all rows have."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.engines.columns import limits
+from logicmarc.facts.arrays import Numbers, column_of, kernels, to_arrow, to_numpy
+from logicmarc.language.core import Value
+
+# Turning this many values into Python's costs less than loading Arrow's kernels.
+_SHORT_POOL = 2_000
+
+
+class Pool:
+    """Texts that rows point to, in Python's form, Arrow's or both."""
+
+    def __init__(self, values: list[str] | pa.Array, distinct: bool = False) -> None:
+        self.size, self.distinct = len(values), distinct
+        self._list: list[str] | None = values if isinstance(values, list) else None
+        self._array: pa.Array | None = None if isinstance(values, list) else values
+        self._places: dict[str, int] | None = None
+        self._encoded: Texts | None = None
+
+    @property
+    def values(self) -> list[str]:
+        if self._list is None:
+            self._list = self.array.to_pylist()
+        return self._list
+
+    @property
+    def array(self) -> pa.Array:
+        if self._array is None:
+            self._array = column_of(self.values, pa.string())
+        return self._array
+
+    @property
+    def offsets(self) -> Numbers:
+        return np.frombuffer(self.array.buffers()[1], np.int32, self.size + 1, 4 * self.array.offset)
+
+    @property
+    def weight(self) -> int:
+        """About the number of bytes."""
+        return sum(map(len, self.values)) if self._array is None else int(self.offsets[-1] - self.offsets[0])
+
+    def take(self, at: Numbers) -> "Pool":
+        if len(at) <= limits.FEW and (self._list is not None or self.size <= _SHORT_POOL):
+            values = self.values
+            return Pool([values[place] for place in at.tolist()])
+        offsets = self.offsets
+        limits.require((offsets[1:].take(at) - offsets.take(at)).sum() <= limits.TEXT_BYTES)
+        return Pool(self.array.take(to_arrow(at, pa.int64())))
+
+    def encoded(self) -> "Texts":
+        """The same texts, pointing into a distinct pool."""
+        if self._encoded is None:
+            if self._list is not None or self.size <= _SHORT_POOL:
+                self._encoded = texts_of(self.values)
+            else:
+                found = self.array.dictionary_encode()
+                self._encoded = Texts(Pool(found.dictionary, True), numbers_of(found.indices))
+        return self._encoded
+
+    def places_of(self, other: "Pool") -> Numbers:
+        """Where each of the other's texts is in this distinct pool, or -1."""
+        if other.size <= _SHORT_POOL and (self._list is not None or self.size <= _SHORT_POOL):
+            if self._places is None:
+                self._places = {text: place for place, text in enumerate(self.values)}
+            return np.array([self._places.get(text, -1) for text in other.values], np.int64)
+        found = kernels().index_in(other.array, self.array)
+        return np.where(present_in(found), numbers_of(found), -1)
+
+
+class Texts:
+    """Rows move as numbers, and a built-in works on the pool, which is often far shorter."""
+
+    __slots__ = ("at", "pool")
+
+    def __init__(self, pool: Pool, at: Numbers | None = None) -> None:
+        self.pool, self.at = pool, np.arange(pool.size) if at is None else at
+
+    def take(self, rows: Numbers) -> "Texts":
+        return Texts(self.pool, self.at.take(rows))
+
+    def compact(self) -> "Texts":
+        """With a pool that is no longer than the column."""
+        return self if self.pool.size <= len(self.at) else Texts(self.pool.take(self.at))
+
+    def encoded(self) -> "Texts":
+        """With equal numbers for equal texts."""
+        if self.pool.distinct:
+            return self
+        own = self.compact()
+        return own.pool.encoded().take(own.at)
+
+    def places_in(self, pool: Pool) -> Numbers:
+        if self.pool is pool:
+            return self.at
+        own = self.compact()
+        return pool.places_of(own.pool).take(own.at)
+
+
+Varying: TypeAlias = Numbers | Texts
+Column: TypeAlias = Varying | Value
+
+
+def taken(column: Column, rows: Numbers) -> Column:
+    return column if isinstance(column, Value) else column.take(rows)
+
+
+def spread(column: Column, size: int) -> Varying:
+    if isinstance(column, str):
+        return Texts(Pool([column], True), np.zeros(size, np.int64))
+    return np.full(size, column, np.int64) if isinstance(column, int) else column
+
+
+def listed(column: Column, size: int) -> list[Any]:
+    if isinstance(column, Texts):
+        return column.pool.take(column.at).values
+    return [column] * size if isinstance(column, Value) else column.tolist()
+
+
+def texts_of(values: Sequence[str]) -> Texts:
+    places: dict[str, int] = {}
+    at = [places.setdefault(text, len(places)) for text in values]
+    return Texts(Pool(list(places), True), np.array(at, np.int64))
+
+
+def column_from(values: Sequence[Any], is_text: bool) -> Varying:
+    return texts_of(values) if is_text else np.array(values, np.int64)
+
+
+def from_arrow(column: pa.Array | pa.ChunkedArray) -> Varying:
+    """A null becomes some value; `present_in` tells them apart."""
+    array = in_one_piece(column)
+    if array.type == pa.string():
+        buffers = [None, *array.buffers()[1:]]
+        return Texts(Pool(pa.Array.from_buffers(array.type, len(array), buffers, offset=array.offset)))
+    return _bits(array, 1) if array.type == pa.bool_() else numbers_of(array)
+
+
+def in_one_piece(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+    if isinstance(column, pa.Array):
+        return column
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def numbers_of(array: pa.Array) -> Numbers:
+    return to_numpy(pa.chunked_array([array])).astype(np.int64, copy=False)
+
+
+def present_in(array: pa.Array) -> Numbers:
+    return _bits(array, 0) if array.null_count else np.ones(len(array), bool)
+
+
+def _bits(array: pa.Array, buffer: int) -> Numbers:
+    packed = np.frombuffer(array.buffers()[buffer], np.uint8)
+    return np.unpackbits(packed, count=array.offset + len(array), bitorder="little")[array.offset :].view(
+        bool
+    )
+
+
+def joined(columns: Sequence[Column], sizes: Sequence[int]) -> Column:
+    """The columns end to end."""
+    first = columns[0]
+    if len(columns) == 1 or (all(isinstance(column, Value) for column in columns) and len(set(columns)) == 1):
+        return first
+    limits.require(sum(sizes) <= limits.ROWS)
+    parts: list[Any] = list(map(spread, columns, sizes))
+    if not isinstance(first, Texts | str):
+        return np.concatenate(parts)
+    if all(part.pool is parts[0].pool for part in parts):
+        return Texts(parts[0].pool, np.concatenate([part.at for part in parts]))
+    parts = [part.compact() for part in parts]
+    pools = [part.pool for part in parts]
+    starts = np.cumsum([0, *(pool.size for pool in pools)])
+    at = np.concatenate([part.at + start for part, start in zip(parts, starts, strict=False)])
+    if starts[-1] <= _SHORT_POOL:
+        return texts_of([text for pool in pools for text in pool.values]).take(at)
+    return Texts(Pool(pa.concat_arrays([pool.array for pool in pools])), at)

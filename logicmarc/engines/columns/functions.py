@@ -1,0 +1,170 @@
+"""The built-ins on columns: by one of Arrow's kernels, or by Python once for each different row."""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.engines.builtins import COMPARISONS, FUNCTIONS
+from logicmarc.engines.columns import limits
+from logicmarc.engines.columns.column import (
+    Column,
+    Texts,
+    Varying,
+    column_from,
+    from_arrow,
+    joined,
+    listed,
+    present_in,
+    spread,
+    taken,
+)
+from logicmarc.engines.columns.grouping import groups
+from logicmarc.engines.columns.index import expanded
+from logicmarc.engines.columns.kernels import ON_ALL_ARGUMENTS, ON_FIRST_ARGUMENT, scalar
+from logicmarc.facts.arrays import Numbers, to_arrow
+from logicmarc.language.builtins import BUILTINS, TEXT
+from logicmarc.language.core import Value
+from logicmarc.language.limits import INTEGERS, RANGE_VALUES
+
+# The values, and which rows have one, where not all do.
+Result = tuple[Column, Numbers | None]
+
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_SAFE_OPERAND = 2**31
+_MIRRORED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+def holds(function: str, arguments: Sequence[Column], size: int) -> Numbers:
+    """For each row, whether a comparison or a test is true."""
+    if function in COMPARISONS:
+        left, right = arguments
+        if isinstance(left, Value) and not isinstance(right, Value):
+            return holds(_MIRRORED[function], [right, left], size)
+        if isinstance(left, np.ndarray):
+            return np.asarray(COMPARISONS[function](left, right))
+        if function in ("=", "!=") and isinstance(left, Texts) and left.pool.distinct:
+            other = spread(right, 1)
+            assert isinstance(other, Texts)
+            return np.asarray(COMPARISONS[function](left.at, other.places_in(left.pool)))
+    found, _ = apply(function, arguments, size)
+    return np.full(size, bool(found)) if isinstance(found, Value) else np.asarray(found, bool)
+
+
+def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
+    first, *others = arguments
+    if function in _ARITHMETIC and all(map(_is_safe, arguments)):
+        return _ARITHMETIC[function](*arguments), None
+    varying = [column for column in arguments if not isinstance(column, Value)]
+    if len(varying) == 1 and isinstance(varying[0], Texts):
+        texts = varying[0].compact()
+        on_pool = [column if isinstance(column, Value) else Texts(texts.pool) for column in arguments]
+        if function in ON_FIRST_ARGUMENT and varying[0] is first and texts.pool.size > limits.FEW:
+            _require_room(function, [texts, *others])
+            return _at(_from_kernel(ON_FIRST_ARGUMENT[function](texts.pool.array, *others)), texts.at)
+        return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
+    return _row_by_row(function, arguments, size)
+
+
+def generate(function: str, arguments: Sequence[Column], size: int) -> tuple[Numbers, Varying]:
+    """Of a built-in that has many values: each row as often as it has one, and these values."""
+    numbers, lists = _in_python(function, arguments, size)
+    limits.require(function != "range" or all(item.stop - item.start <= RANGE_VALUES for item in lists))
+    counts = np.array(list(map(len, lists)), np.int64)
+    limits.require(counts.sum() <= limits.ROWS)
+    values = column_from([value for item in lists for value in item], BUILTINS[function].result is TEXT)
+    own, places = expanded(np.arange(size), (np.cumsum(counts) - counts).take(numbers), counts.take(numbers))
+    return own, values.take(places)
+
+
+def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result:
+    first, *others = arguments
+    if size > limits.FEW and not all(isinstance(column, Value) for column in arguments):
+        if function in ON_ALL_ARGUMENTS:
+            return _from_kernel(ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))
+        if function in ON_FIRST_ARGUMENT and isinstance(first, Texts) and not first.pool.distinct:
+            numbers, rows = groups(others, size)
+            if len(rows) * limits.FEW < size:
+                return _group_by_group(function, first, others, numbers)
+    numbers, values = _in_python(function, arguments, size)
+    is_text = function in BUILTINS and BUILTINS[function].result is TEXT
+    present = np.array([value is not None for value in values]) if None in values else None
+    if present is not None:
+        values = [value or ("" if is_text else 0) for value in values]
+    limits.require(is_text or (min(values) in INTEGERS and max(values) in INTEGERS))
+    if len(values) == 1 and all(isinstance(column, Value) for column in arguments):
+        return values[0], None if present is None else present.take(numbers)
+    return _at((column_from(values, is_text), present), numbers)
+
+
+def _group_by_group(function: str, first: Texts, others: Sequence[Column], numbers: Numbers) -> Result:
+    """For a kernel that wants constants: one call for each set of their values."""
+    order = np.argsort(numbers.astype(np.min_scalar_type(numbers.max())), kind="stable")
+    parts = np.split(order, np.cumsum(np.bincount(numbers))[:-1])
+    results = [
+        apply(function, [first.take(rows), *(listed(taken(c, rows[:1]), 1)[0] for c in others)], len(rows))
+        for rows in parts
+    ]
+    sizes = list(map(len, parts))
+    present = [
+        np.ones(n, bool) if mask is None else mask for (_, mask), n in zip(results, sizes, strict=True)
+    ]
+    back = np.empty(len(order), np.int64)
+    back[order] = np.arange(len(order))
+    return _at((joined([column for column, _ in results], sizes), np.concatenate(present)), back)
+
+
+def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[Numbers, list[Any]]:
+    """The results, and for each row the number of its own."""
+    numbers = np.arange(size)
+    if all(isinstance(column, Value) for column in arguments):
+        numbers, size = np.zeros(size, np.int64), 1
+    elif size > limits.FEW:
+        numbers, rows = groups(arguments, size)
+        arguments, size = [taken(column, rows) for column in arguments], len(rows)
+    limits.require(size <= limits.PYTHON_CALLS)
+    _require_room(function, arguments, size)
+    call: Callable[..., Any] = COMPARISONS.get(function) or FUNCTIONS[function]
+    return numbers, list(map(call, *(listed(column, size) for column in arguments)))
+
+
+def _require_room(function: str, arguments: Sequence[Column], size: int | None = None) -> None:
+    """Three built-ins can multiply the length of a text. Without a size, they are to work on the pool."""
+    if function not in ("concat", "replace", "substitute"):
+        return
+
+    def lengths(column: Column) -> Numbers:
+        if size is None and isinstance(column, Texts):
+            return np.array([column.pool.weight + column.pool.size])
+        return np.array([len(str(value)) + 1 for value in listed(column, size or 1)])
+
+    if function == "concat":
+        limits.require(sum(lengths(column).sum() for column in arguments) <= limits.TEXT_BYTES)
+    else:
+        limits.require(lengths(arguments[0]) @ lengths(arguments[2]) <= 5 * limits.TEXT_BYTES)
+
+
+def _is_safe(column: Column) -> bool:
+    return not isinstance(column, Texts | str) and bool(
+        np.min(column) > -_SAFE_OPERAND and np.max(column) < _SAFE_OPERAND
+    )
+
+
+def _for_kernel(column: Column) -> Any:
+    if isinstance(column, Texts):
+        return column.pool.take(column.at).array
+    return (
+        scalar(str(column)) if isinstance(column, Value) else to_arrow(column, pa.int64()).cast(pa.string())
+    )
+
+
+def _from_kernel(array: pa.Array) -> Result:
+    limits.require(array.nbytes <= limits.TEXT_BYTES)
+    return from_arrow(array), present_in(array) if array.null_count else None
+
+
+def _at(result: Result, rows: Numbers) -> Result:
+    column, present = result
+    return taken(column, rows), None if present is None else present.take(rows)

@@ -1,0 +1,16 @@
+"""What is done on columns has no way to spill or to be stopped halfway, so larger work is left to DuckDB."""
+
+ROWS = 4_000_000
+TEXT_BYTES = 200_000_000
+PYTHON_CALLS = 200_000
+# Up to here, Python is done before one of Arrow's kernels has started.
+FEW = 100
+
+
+class TooLargeError(Exception):
+    """Never reaches a user: DuckDB runs the rule, and says what is wrong if anything is."""
+
+
+def require(holds: object) -> None:
+    if not holds:
+        raise TooLargeError

@@ -1,0 +1,162 @@
+"""A batch as the relations of the language's facts.
+
+Records and fields get small numbers that keep their order, so that a join on them is a look in a table.
+"""
+
+from collections.abc import Hashable
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.engines.columns.column import (
+    Column,
+    Pool,
+    Texts,
+    from_arrow,
+    in_one_piece,
+    joined,
+    present_in,
+    spread,
+    texts_of,
+)
+from logicmarc.engines.columns.functions import apply
+from logicmarc.engines.columns.relation import EMPTY, Relation
+from logicmarc.facts.arrays import Numbers, to_numpy
+from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
+from logicmarc.facts.partition import Partition, size_of
+from logicmarc.language.builtins import FIELD_LABEL, RECORD, RECORD_LABEL, Type
+from logicmarc.language.core import Atom, Const
+
+_ASCII = Pool([chr(code) for code in range(128)], True)
+
+
+class Records:
+    def __init__(self, batch: Batch) -> None:
+        self.count = len(batch)
+        self._batch, self._rs = batch, to_numpy(batch.records["r"])
+        fs = to_numpy(batch.fields["f"])
+        ends = fs.searchsorted((self._rs + 1) << POSITION_BITS)
+        counts = np.diff(ends, prepend=0)
+        widths = np.where(counts, np.append(0, fs).take(ends) & POSITION_MASK, 0) + 1
+        self._wholes: Numbers = np.cumsum(widths) - widths  # position 0 of each record
+        self._shifts: Numbers = (self._rs << POSITION_BITS) - self._wholes
+        self._owners = np.arange(self.count).repeat(counts)
+        self._fields = fs - self._shifts.repeat(counts)
+        self._tags = _labels(batch.fields["tag"])
+        self._partitions = {"fields": Partition(self._tags.pool.values, self._tags.at)}
+        self._relations: dict[Hashable, Relation] = {}
+        self._tables: dict[tuple[str, object], tuple[list[Column], Numbers | None]] = {}
+
+    def whole(self, records: Numbers) -> Numbers:
+        return self._wholes.take(records)
+
+    def record_of(self, fields: Numbers) -> Numbers:
+        return self._wholes.searchsorted(fields, "right") - 1
+
+    def keys(self, numbers: Numbers, kind: Type) -> Numbers:
+        """The `r` or `f` by which the batch knows these records or fields."""
+        return (
+            self._rs.take(numbers) if kind is RECORD else numbers + self._shifts.take(self.record_of(numbers))
+        )
+
+    def numbers(self, keys: Numbers, kind: Type) -> Numbers:
+        if kind is RECORD:
+            return self._rs.searchsorted(keys)
+        return keys - self._shifts.take(self._rs.searchsorted(keys >> POSITION_BITS))
+
+    def relation(self, atom: Atom) -> Relation:
+        """At least the facts that can matter to the atom."""
+        which = atom.arguments[1] if atom.predicate == "indicator" else None
+        kind = atom.predicate, which.value if isinstance(which, Const) and which.value in (1, 2) else None
+        key = kind, atom.tags, atom.codes
+        if key not in self._relations:
+            self._relations[key] = self._cut(kind, atom)
+        return self._relations[key]
+
+    def _cut(self, kind: tuple[str, object], atom: Atom) -> Relation:
+        predicate = atom.predicate
+        if predicate == "record":
+            return Relation([np.arange(self.count)], self.count)
+        if predicate == RECORD_LABEL:
+            return Relation([np.arange(self.count), self._record_labels()], self.count)
+        if not size_of(self._partitions["fields"].ranges(atom.tags, None)):
+            return EMPTY
+        if kind not in self._tables:
+            self._tables[kind] = self._table(*kind)
+        columns, present = self._tables[kind]
+        if kind not in self._relations:
+            size = len(np.asarray(columns[0]))
+            rows = None if present is None else partial(np.flatnonzero, present)
+            self._relations[kind] = Relation(columns, size if present is None else int(present.sum()), rows)
+        whole = self._relations[kind]
+        if kind == ("indicator", None):
+            return whole
+        partition = self._partitions["subfields" if predicate == "subfield" else "fields"]
+        ranges = partition.ranges(atom.tags, atom.codes)
+        if size_of(ranges) == partition.size:
+            return whole
+        if not ranges:
+            return EMPTY
+        if (kind, ranges) not in self._relations:
+            if present is None:
+                part = Relation(columns, size_of(ranges), partial(partition.rows, ranges), whole)
+            else:
+                found = partition.rows(ranges)
+                found = found[present.take(found)]
+                part = Relation(columns, len(found), lambda: found, whole)
+            self._relations[kind, ranges] = part
+        return self._relations[kind, ranges]
+
+    def _table(self, predicate: str, which: object) -> tuple[list[Column], Numbers | None]:
+        """A column for each argument, and which rows are facts, where not all are."""
+        table, fields = self._batch.fields, self._fields
+        if predicate == "field":
+            return [self._owners, fields, self._tags], None
+        if predicate == "position":
+            return [fields, to_numpy(table["f"]) & POSITION_MASK], None
+        if predicate == "control":
+            return [fields, from_arrow(table["text"])], present_in(in_one_piece(table["text"]))
+        if predicate == FIELD_LABEL:
+            parts: list[Column] = [self._tags, "[", from_arrow(table["occurrence"]), "]"]
+            return [fields, apply("concat", parts, len(fields))[0]], None
+        if predicate == "subfield":
+            return self._subfields(), None
+        if isinstance(which, int):
+            values = in_one_piece(table[f"ind{which}"])
+            return [fields, which, _labels(values)], present_in(values)
+        (first, present), (second, also) = self._table(predicate, 1), self._table(predicate, 2)
+        both = [joined(pair, [len(fields)] * 2) for pair in zip(first, second, strict=True)]
+        return both, np.concatenate([np.asarray(present), np.asarray(also)])
+
+    def _subfields(self) -> list[Column]:
+        table = self._batch.subfields
+        fs = to_numpy(table["f"])
+        counts = np.diff(fs.searchsorted((self._rs + 1) << POSITION_BITS), prepend=0)
+        fields, codes = fs - self._shifts.repeat(counts), _labels(table["code"])
+        tags = np.zeros(self._fields[-1] + 1, np.min_scalar_type(self._tags.pool.size))
+        tags[self._fields] = self._tags.at
+        self._partitions["subfields"] = Partition(
+            self._tags.pool.values, tags.take(fields), codes.pool.values, codes.at
+        )
+        return [fields, from_arrow(table["n"]), codes, from_arrow(table["text"])] if len(fs) else [fields]
+
+    def _record_labels(self) -> Column:
+        rows = zip(
+            *(self._batch.records[name].to_pylist() for name in ("id", "file", "ordinal")), strict=True
+        )
+        return Texts(Pool([f"{file}#{ordinal}" if id is None else id for id, file, ordinal in rows]))
+
+
+def _labels(column: pa.Array | pa.ChunkedArray) -> Texts:
+    """Tags, codes or indicators, which are few. Single bytes are their own numbers."""
+    if not len(column):
+        return texts_of([])
+    texts = spread(from_arrow(column), 0)
+    assert isinstance(texts, Texts)
+    offsets = texts.pool.offsets
+    if (np.diff(offsets) == 1).all():
+        data = np.frombuffer(texts.pool.array.buffers()[2], np.uint8, len(column), offsets[0])
+        if data.max() < _ASCII.size:
+            return Texts(_ASCII, data.astype(np.int64))
+    return texts.pool.encoded()

@@ -1,0 +1,81 @@
+"""The facts of a predicate, as columns."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from logicmarc.engines.columns.column import Column, joined, spread, taken
+from logicmarc.engines.columns.functions import holds
+from logicmarc.engines.columns.grouping import distinct
+from logicmarc.engines.columns.index import Index
+from logicmarc.facts.arrays import Numbers
+from logicmarc.language.core import Value
+
+Constants = tuple[tuple[int, Value], ...]  # by the number of the column
+
+
+class Relation:
+    """A part of another relation shares its columns, and finds its own rows in them when they are needed."""
+
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        size: int,
+        rows: Callable[[], Numbers] | None = None,
+        whole: "Relation | None" = None,
+    ) -> None:
+        self.size = size
+        self.whole = whole  # has more rows, and may be read in place of this one
+        self._columns, self._find_rows = columns, rows
+        self._rows: Numbers | None = None
+        self._parts: dict[Constants, Relation] = {}
+        self._indexes: dict[tuple[int, ...], Index] = {}
+
+    def column(self, number: int, rows: Numbers | None = None) -> Column:
+        column = self._columns[number]
+        if isinstance(column, Value):
+            return column
+        rows = self._shared_rows(rows)
+        return column if rows is None else column.take(rows)
+
+    def where(self, constants: Constants) -> "Relation":
+        if not constants or not self.size:
+            return self
+        if constants not in self._parts:
+            before, (number, value) = self.where(constants[:-1]), constants[-1]
+            if before.size:
+                kept = holds("=", [before.column(number), value], before.size)
+                if not kept.all():
+                    before = before._part(np.flatnonzero(kept))
+            if before is self:
+                return self  # kept in `_parts`, it would outlive its batch as a cycle
+            self._parts[constants] = before
+        return self._parts[constants]
+
+    def index(self, numbers: tuple[int, ...]) -> Index:
+        if numbers not in self._indexes:
+            self._indexes[numbers] = Index([spread(self.column(number), self.size) for number in numbers])
+        return self._indexes[numbers]
+
+    def _part(self, rows: Numbers) -> "Relation":
+        part = Relation(self._columns, len(rows))
+        part._rows = self._shared_rows(rows)
+        return part
+
+    def _shared_rows(self, rows: Numbers | None) -> Numbers | None:
+        if self._rows is None and self._find_rows:
+            self._rows = self._find_rows()
+        if self._rows is None:
+            return rows
+        return self._rows if rows is None else self._rows.take(rows)
+
+
+EMPTY = Relation([], 0)
+
+
+def union(parts: Sequence[tuple[Sequence[Column], int]]) -> tuple[list[Column], int]:
+    """The different rows of several sets of columns, none of them empty, and how many they are."""
+    sizes = [size for _, size in parts]
+    columns = [joined(same, sizes) for same in zip(*(columns for columns, _ in parts), strict=True)]
+    rows = distinct(columns, sum(sizes))
+    return (columns, sum(sizes)) if rows is None else ([taken(c, rows) for c in columns], len(rows))

@@ -1,0 +1,168 @@
+"""Finds the ways in which a body holds, one step at a time for all rows."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from logicmarc.engines.columns.aggregates import aggregated
+from logicmarc.engines.columns.column import Column
+from logicmarc.engines.columns.frame import NOTHING, Frame
+from logicmarc.engines.columns.functions import apply, generate, holds
+from logicmarc.engines.columns.grouping import groups
+from logicmarc.engines.columns.join import join
+from logicmarc.engines.columns.records import Records
+from logicmarc.engines.columns.relation import Relation, union
+from logicmarc.engines.columns.steps import Step, cost
+from logicmarc.facts.arrays import Numbers
+from logicmarc.language import core
+from logicmarc.language.builtins import RECORD_FACTS
+from logicmarc.language.core import Aggregate, Apply, Atom, Compare, Const, OneOf, Term, Var
+
+_ROW = "#row"  # in an inner body, the row of the outer one
+_STEPS_WEIGHED = 12
+
+
+class Facts(Protocol):
+    records: Records | None
+
+    def relation(self, literal: Atom | OneOf) -> Relation: ...
+
+    def require_running(self) -> None: ...
+
+
+class Solver:
+    def __init__(self, facts: Facts) -> None:
+        self._facts, self._records = facts, facts.records
+
+    def solve(self, steps: Sequence[Step], frame: Frame, needed: Collection[str]) -> Frame:
+        relations: dict[Step, Relation] = {}
+        # The facts of records first: where a tag is missing, nothing has to be derived.
+        for step in sorted(steps, key=_is_derived):
+            if isinstance(step.literal, Atom | OneOf):
+                relations[step] = self._facts.relation(step.literal)
+                if not relations[step].size:
+                    return NOTHING
+        waiting = list(steps)
+        live = Counter([*needed, *(name for step in steps for name in step.names)])
+        while waiting and frame.size:
+            self._facts.require_running()
+            step = waiting.pop(self._next(waiting, relations, frame))
+            for name in step.names:
+                live[name] -= 1
+                if not live[name]:
+                    del live[name]
+            if step in relations:
+                frame = join(frame, step, relations[step], live)
+            else:
+                frame = self._take(step, frame, live).only(live)
+        return frame
+
+    def _next(self, waiting: list[Step], relations: dict[Step, Relation], frame: Frame) -> int:
+        if len(waiting) == 1:
+            return 0
+        records = self._records.count if self._records else 1
+        costs = (cost(step, relations.get(step), frame, records) for step in waiting[:_STEPS_WEIGHED])
+        return min((found, number) for number, found in enumerate(costs) if found)[1]
+
+    def _take(self, step: Step, frame: Frame, live: Collection[str]) -> Frame:
+        match literal := step.literal:
+            case Compare():
+                return self._compare(literal, frame, live)
+            case core.Test():
+                return self._test(literal.condition.function, literal.condition.arguments, frame, live)
+            case core.Generate():
+                frame, arguments = self._values(literal.source.arguments, frame)
+                if not frame.size:
+                    return NOTHING
+                rows, values = generate(literal.source.function, arguments, frame.size)
+                return _bound(frame.only({*live, literal.variable.name}).take(rows), literal.variable, values)
+            case core.Not():
+                return frame.only(live).where(~self._holds_in(step.inner, frame.only(literal.shared)))
+            case Aggregate():
+                return self._aggregate(literal, step.inner[0], frame)
+        return self._choose(step, frame, live)
+
+    def _compare(self, literal: Compare, frame: Frame, live: Collection[str]) -> Frame:
+        for variable, other in ((literal.left, literal.right), (literal.right, literal.left)):
+            if isinstance(variable, Var) and variable.name not in frame.columns:
+                frame, values = self._values([other], frame)
+                return frame.plus({variable.name: values[0]}) if frame.size else NOTHING
+        return self._test(literal.operator, (literal.left, literal.right), frame, live)
+
+    def _test(self, function: str, terms: Sequence[Term], frame: Frame, live: Collection[str]) -> Frame:
+        frame, arguments = self._values(terms, frame)
+        return frame.only(live).where(holds(function, arguments, frame.size)) if frame.size else NOTHING
+
+    def _values(self, terms: Sequence[Term], frame: Frame, depth: int = 0) -> tuple[Frame, list[Column]]:
+        """The rows in which all the terms have a value, and these values."""
+        for number, term in enumerate(terms):
+            if isinstance(term, Apply):
+                frame, arguments = self._values(term.arguments, frame, depth + 1)
+                if not frame.size:
+                    return NOTHING, []
+                column, present = self._apply(term.function, arguments, frame.size)
+                frame = frame.plus({f"#value {depth} {number}": column})
+                frame = frame if present is None else frame.where(present)
+        return frame, [
+            term.value
+            if isinstance(term, Const)
+            else frame.columns[term.name if isinstance(term, Var) else f"#value {depth} {number}"]
+            for number, term in enumerate(terms)
+        ]
+
+    def _apply(self, function: str, arguments: list[Column], size: int) -> tuple[Column, Numbers | None]:
+        if self._records and function in ("#whole", "#record_of"):
+            convert = self._records.whole if function == "#whole" else self._records.record_of
+            return convert(np.asarray(arguments[0])), None
+        return apply(function, arguments, size)
+
+    def _inside(self, steps: Sequence[Step], frame: Frame, names: Sequence[str]) -> tuple[list[Column], int]:
+        """The outer row and these variables, for each way in which an inner body holds."""
+        found = self.solve(steps, frame.plus({_ROW: np.arange(frame.size)}), {_ROW, *names})
+        return [found.columns[name] for name in (_ROW, *names)] if found.size else [], found.size
+
+    def _holds_in(self, bodies: Sequence[Sequence[Step]], frame: Frame) -> Numbers:
+        found = np.zeros(frame.size, bool)
+        for steps in bodies:
+            columns, size = self._inside(steps, frame, ())
+            if size:
+                found[np.asarray(columns[0])] = True
+        return found
+
+    def _choose(self, step: Step, frame: Frame, live: Collection[str]) -> Frame:
+        new = [name for name in step.names if name in live and name not in frame.columns]
+        outer, shared = frame.only(live), frame.only(step.names)
+        if not new:
+            return outer.where(self._holds_in(step.inner, shared))
+        parts = [part for steps in step.inner if (part := self._inside(steps, shared, new))[1]]
+        if not parts:
+            return NOTHING
+        (rows, *columns), _ = union(parts)
+        return outer.take(np.asarray(rows)).plus(dict(zip(new, columns, strict=True)))
+
+    def _aggregate(self, literal: Aggregate, steps: Sequence[Step], frame: Frame) -> Frame:
+        shared = frame.only(literal.shared)
+        numbers, firsts = groups(list(shared.columns.values()), frame.size)
+        columns, size = self._inside(steps, shared.take(firsts), [term.name for term in literal.terms])
+        has_zero = literal.kind in ("count", "sum")
+        if not size:
+            return _bound(frame, literal.variable, 0) if has_zero else NOTHING
+        (owners, *terms), _ = union([(columns, size)])
+        values = aggregated(literal, np.asarray(owners), terms, len(firsts))
+        if not has_zero:
+            filled = np.bincount(np.asarray(owners), minlength=len(firsts)).take(numbers) > 0
+            frame, numbers = frame.where(filled), numbers[filled]
+        return _bound(frame, literal.variable, values.take(numbers))
+
+
+def _is_derived(step: Step) -> bool:
+    return not isinstance(step.literal, Atom) or step.literal.predicate not in RECORD_FACTS
+
+
+def _bound(frame: Frame, variable: Var, column: Column) -> Frame:
+    """Gives the variable these values, or keeps the rows in which it has them."""
+    if variable.name in frame.columns and frame.size:
+        return frame.where(holds("=", [frame.columns[variable.name], column], frame.size))
+    return frame.plus({variable.name: column})
