@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
+import pyarrow as pa
 
 from logicmarc.engines.builtins import aggregate
 from logicmarc.engines.columns import limits
-from logicmarc.engines.columns.column import Column, Texts, Varying, listed, spread, texts_of
-from logicmarc.facts.arrays import Numbers
-from logicmarc.language.core import Aggregate
+from logicmarc.engines.columns.column import Column, Texts, Varying, from_arrow, listed, spread, texts_of
+from logicmarc.engines.columns.grouping import groups
+from logicmarc.engines.columns.kernels import scalar
+from logicmarc.facts.arrays import Numbers, kernels, to_arrow
+from logicmarc.language.core import Aggregate, Value
 from logicmarc.language.limits import INTEGERS
 
 
@@ -22,6 +25,16 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
         return np.bincount(numbers, minlength=count)
     first = spread(terms[0], len(numbers))
     if isinstance(first, Texts):
+        keys = [term for term in terms[1:] if not isinstance(term, Value)]
+        if (
+            literal.kind == "join"
+            and len(numbers) > limits.FEW
+            and not any(isinstance(key, Texts) for key in keys)
+        ):
+            # Groups of numbers are numbered in their order.
+            _, order = groups([numbers, *keys], len(numbers))
+            if len(order) == len(numbers):
+                return _joined(first.take(order), np.bincount(numbers, minlength=count))
         limits.require(len(numbers) <= limits.PYTHON_CALLS)
         rows = sorted(zip(numbers.tolist(), *(listed(term, len(numbers)) for term in terms), strict=True))
         values = [""] * count
@@ -36,3 +49,10 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
         found[numbers] = first
         (np.minimum if literal.kind == "min" else np.maximum).at(found, numbers, first)
     return found
+
+
+def _joined(texts: Texts, counts: Numbers) -> Varying:
+    lists = pa.ListArray.from_arrays(
+        to_arrow(np.append(0, np.cumsum(counts)), pa.int32()), texts.own_pool().array
+    )
+    return from_arrow(kernels().binary_join(lists, scalar(" ")))

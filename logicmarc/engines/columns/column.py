@@ -10,9 +10,6 @@ from logicmarc.engines.columns import limits
 from logicmarc.facts.arrays import Numbers, column_of, kernels, to_arrow, to_numpy
 from logicmarc.language.core import Value
 
-# Turning this many values into Python's costs less than loading Arrow's kernels.
-_SHORT_POOL = 2_000
-
 
 class Pool:
     """Texts that rows point to, in Python's form, Arrow's or both."""
@@ -46,7 +43,7 @@ class Pool:
         return sum(map(len, self.values)) if self._array is None else int(self.offsets[-1] - self.offsets[0])
 
     def take(self, at: Numbers) -> "Pool":
-        if len(at) <= limits.FEW and (self._list is not None or self.size <= _SHORT_POOL):
+        if len(at) <= limits.FEW and (self._list is not None or self.size <= limits.SHORT_POOL):
             values = self.values
             return Pool([values[place] for place in at.tolist()])
         offsets = self.offsets
@@ -56,7 +53,7 @@ class Pool:
     def encoded(self) -> "Texts":
         """The same texts, pointing into a distinct pool."""
         if self._encoded is None:
-            if self._list is not None or self.size <= _SHORT_POOL:
+            if self._list is not None or self.size <= limits.SHORT_POOL:
                 self._encoded = texts_of(self.values)
             else:
                 found = self.array.dictionary_encode()
@@ -65,7 +62,7 @@ class Pool:
 
     def places_of(self, other: "Pool") -> Numbers:
         """Where each of the other's texts is in this distinct pool, or -1."""
-        if other.size <= _SHORT_POOL and (self._list is not None or self.size <= _SHORT_POOL):
+        if other.size <= limits.SHORT_POOL and (self._list is not None or self.size <= limits.SHORT_POOL):
             if self._places is None:
                 self._places = {text: place for place, text in enumerate(self.values)}
             return np.array([self._places.get(text, -1) for text in other.values], np.int64)
@@ -76,17 +73,26 @@ class Pool:
 class Texts:
     """Rows move as numbers, and a built-in works on the pool, which is often far shorter."""
 
-    __slots__ = ("at", "pool")
+    __slots__ = ("_at", "pool")
 
     def __init__(self, pool: Pool, at: Numbers | None = None) -> None:
-        self.pool, self.at = pool, np.arange(pool.size) if at is None else at
+        """Without `at`, all of the pool in its order."""
+        self.pool, self._at = pool, at
+
+    @property
+    def at(self) -> Numbers:
+        return np.arange(self.pool.size) if self._at is None else self._at
 
     def take(self, rows: Numbers) -> "Texts":
-        return Texts(self.pool, self.at.take(rows))
+        return Texts(self.pool, rows if self._at is None else self._at.take(rows))
+
+    def own_pool(self) -> Pool:
+        """With a text for each row."""
+        return self.pool if self._at is None else self.pool.take(self._at)
 
     def compact(self) -> "Texts":
         """With a pool that is no longer than the column."""
-        return self if self.pool.size <= len(self.at) else Texts(self.pool.take(self.at))
+        return self if self._at is None or self.pool.size <= len(self._at) else Texts(self.own_pool())
 
     def encoded(self) -> "Texts":
         """With equal numbers for equal texts."""
@@ -118,7 +124,7 @@ def spread(column: Column, size: int) -> Varying:
 
 def listed(column: Column, size: int) -> list[Any]:
     if isinstance(column, Texts):
-        return column.pool.take(column.at).values
+        return column.own_pool().values
     return [column] * size if isinstance(column, Value) else column.tolist()
 
 
@@ -134,11 +140,19 @@ def column_from(values: Sequence[Any], is_text: bool) -> Varying:
 
 def from_arrow(column: pa.Array | pa.ChunkedArray) -> Varying:
     """A null becomes some value; `present_in` tells them apart."""
+    if column.type == pa.string():
+        return Texts(pool_of(column))
     array = in_one_piece(column)
-    if array.type == pa.string():
-        buffers = [None, *array.buffers()[1:]]
-        return Texts(Pool(pa.Array.from_buffers(array.type, len(array), buffers, offset=array.offset)))
     return _bits(array, 1) if array.type == pa.bool_() else numbers_of(array)
+
+
+def pool_of(column: pa.Array | pa.ChunkedArray) -> Pool:
+    if not len(column):
+        return Pool([])
+    array = in_one_piece(column)
+    return Pool(
+        pa.Array.from_buffers(array.type, len(array), [None, *array.buffers()[1:]], offset=array.offset)
+    )
 
 
 def in_one_piece(column: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -177,6 +191,6 @@ def joined(columns: Sequence[Column], sizes: Sequence[int]) -> Column:
     pools = [part.pool for part in parts]
     starts = np.cumsum([0, *(pool.size for pool in pools)])
     at = np.concatenate([part.at + start for part, start in zip(parts, starts, strict=False)])
-    if starts[-1] <= _SHORT_POOL:
+    if starts[-1] <= limits.SHORT_POOL:
         return texts_of([text for pool in pools for text in pool.values]).take(at)
     return Texts(Pool(pa.concat_arrays([pool.array for pool in pools])), at)

@@ -15,7 +15,6 @@ from logicmarc.engines.columns.column import (
     Varying,
     column_from,
     from_arrow,
-    joined,
     listed,
     present_in,
     spread,
@@ -24,6 +23,7 @@ from logicmarc.engines.columns.column import (
 from logicmarc.engines.columns.grouping import groups
 from logicmarc.engines.columns.index import expanded
 from logicmarc.engines.columns.kernels import ON_ALL_ARGUMENTS, ON_FIRST_ARGUMENT, scalar
+from logicmarc.engines.columns.spans import characters
 from logicmarc.facts.arrays import Numbers, to_arrow
 from logicmarc.language.builtins import BUILTINS, TEXT
 from logicmarc.language.core import Value
@@ -57,6 +57,9 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
     first, *others = arguments
     if function in _ARITHMETIC and all(map(_is_safe, arguments)):
         return _ARITHMETIC[function](*arguments), None
+    if function in ("slice", "#characters") and isinstance(first, Texts) and size > limits.FEW:
+        part, is_whole = characters(first, np.asarray(others[0]), np.asarray(others[1]))
+        return part, None if function == "slice" else is_whole
     varying = [column for column in arguments if not isinstance(column, Value)]
     if len(varying) == 1 and isinstance(varying[0], Texts):
         texts = varying[0].compact()
@@ -80,14 +83,12 @@ def generate(function: str, arguments: Sequence[Column], size: int) -> tuple[Num
 
 
 def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result:
-    first, *others = arguments
-    if size > limits.FEW and not all(isinstance(column, Value) for column in arguments):
-        if function in ON_ALL_ARGUMENTS:
-            return _from_kernel(ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))
-        if function in ON_FIRST_ARGUMENT and isinstance(first, Texts) and not first.pool.distinct:
-            numbers, rows = groups(others, size)
-            if len(rows) * limits.FEW < size:
-                return _group_by_group(function, first, others, numbers)
+    if (
+        size > limits.FEW
+        and function in ON_ALL_ARGUMENTS
+        and not all(isinstance(c, Value) for c in arguments)
+    ):
+        return _from_kernel(ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))
     numbers, values = _in_python(function, arguments, size)
     is_text = function in BUILTINS and BUILTINS[function].result is TEXT
     present = np.array([value is not None for value in values]) if None in values else None
@@ -97,23 +98,6 @@ def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result
     if len(values) == 1 and all(isinstance(column, Value) for column in arguments):
         return values[0], None if present is None else present.take(numbers)
     return _at((column_from(values, is_text), present), numbers)
-
-
-def _group_by_group(function: str, first: Texts, others: Sequence[Column], numbers: Numbers) -> Result:
-    """For a kernel that wants constants: one call for each set of their values."""
-    order = np.argsort(numbers.astype(np.min_scalar_type(numbers.max())), kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(numbers))[:-1])
-    results = [
-        apply(function, [first.take(rows), *(listed(taken(c, rows[:1]), 1)[0] for c in others)], len(rows))
-        for rows in parts
-    ]
-    sizes = list(map(len, parts))
-    present = [
-        np.ones(n, bool) if mask is None else mask for (_, mask), n in zip(results, sizes, strict=True)
-    ]
-    back = np.empty(len(order), np.int64)
-    back[order] = np.arange(len(order))
-    return _at((joined([column for column, _ in results], sizes), np.concatenate(present)), back)
 
 
 def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[Numbers, list[Any]]:
@@ -154,7 +138,7 @@ def _is_safe(column: Column) -> bool:
 
 def _for_kernel(column: Column) -> Any:
     if isinstance(column, Texts):
-        return column.pool.take(column.at).array
+        return column.own_pool().array
     return (
         scalar(str(column)) if isinstance(column, Value) else to_arrow(column, pa.int64()).cast(pa.string())
     )

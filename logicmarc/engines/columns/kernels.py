@@ -9,7 +9,6 @@ from logicmarc.facts.arrays import column_of, kernels
 from logicmarc.language.builtins import WHITE_SPACE
 from logicmarc.language.patterns import with_one_group
 
-_LONGEST = 2**31 - 1
 _COMPARISONS = {
     "=": "equal",
     "!=": "not_equal",
@@ -32,26 +31,12 @@ def _with_constant(name: str) -> Callable[..., pa.Array]:
     return lambda texts, other: _kernel(name)(texts, scalar(other))
 
 
-def _slice(texts: pa.Array, first: int, last: int) -> pa.Array:
-    start, stop = (min(max(place, 0), _LONGEST) for place in (first - 1, last))
-    return kernels().utf8_slice_codeunits(texts, start, max(start, stop))
-
-
-def _characters(texts: pa.Array, first: int, last: int) -> pa.Array:
-    is_long = kernels().greater_equal(kernels().utf8_length(texts), column_of([last], pa.int64())[0])
-    return _only(is_long, _slice(texts, first, last))
-
-
 def _extract(texts: pa.Array, pattern: str, group: int) -> pa.Array:
     return kernels().extract_regex(texts, with_one_group(pattern, group)).flatten()[0]
 
 
 def _number(texts: pa.Array) -> pa.Array:
-    return _only(kernels().match_substring_regex(texts, "^-?[0-9]{1,18}$"), texts).cast(pa.int64())
-
-
-def _only(condition: pa.Array, texts: pa.Array) -> pa.Array:
-    return kernels().if_else(condition, texts, pa.nulls(1, pa.string())[0])
+    return _extract(texts, "^-?[0-9]{1,18}$", 0).cast(pa.int64())
 
 
 # These take texts, and constants for the other arguments.
@@ -59,7 +44,6 @@ ON_FIRST_ARGUMENT: dict[str, Callable[..., pa.Array]] = {
     **{sign: _with_constant(name) for sign, name in _COMPARISONS.items()},
     "number": _number,
     "length": _kernel("utf8_length"),
-    "slice": _slice,
     "lower": _kernel("utf8_lower"),
     "upper": _kernel("utf8_upper"),
     "trim": _kernel("utf8_trim", WHITE_SPACE),
@@ -70,7 +54,6 @@ ON_FIRST_ARGUMENT: dict[str, Callable[..., pa.Array]] = {
     "ends_with": _kernel("ends_with"),
     "contains": _kernel("match_substring"),
     "matches": _kernel("match_substring_regex"),
-    "#characters": _characters,
 }
 # These take texts or scalars anywhere.
 ON_ALL_ARGUMENTS: dict[str, Callable[..., pa.Array]] = {

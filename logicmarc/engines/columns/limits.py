@@ -5,6 +5,8 @@ TEXT_BYTES = 200_000_000
 PYTHON_CALLS = 200_000
 # Up to here, Python is done before one of Arrow's kernels has started.
 FEW = 100
+# Turning this many texts into Python's costs less than loading the kernels.
+SHORT_POOL = 2_000
 
 
 class TooLargeError(Exception):

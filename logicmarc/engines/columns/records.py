@@ -7,7 +7,6 @@ from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 
 from logicmarc.engines.columns.column import (
     Column,
@@ -17,18 +16,15 @@ from logicmarc.engines.columns.column import (
     in_one_piece,
     joined,
     present_in,
-    spread,
-    texts_of,
 )
 from logicmarc.engines.columns.functions import apply
 from logicmarc.engines.columns.relation import EMPTY, Relation
+from logicmarc.engines.columns.spans import labels
 from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.partition import Partition, size_of
 from logicmarc.language.builtins import FIELD_LABEL, RECORD, RECORD_LABEL, Type
 from logicmarc.language.core import Atom, Const
-
-_ASCII = Pool([chr(code) for code in range(128)], True)
 
 
 class Records:
@@ -43,7 +39,7 @@ class Records:
         self._shifts: Numbers = (self._rs << POSITION_BITS) - self._wholes
         self._owners = np.arange(self.count).repeat(counts)
         self._fields = fs - self._shifts.repeat(counts)
-        self._tags = _labels(batch.fields["tag"])
+        self._tags = labels(batch.fields["tag"])
         self._partitions = {"fields": Partition(self._tags.pool.values, self._tags.at)}
         self._relations: dict[Hashable, Relation] = {}
         self._tables: dict[tuple[str, object], tuple[list[Column], Numbers | None]] = {}
@@ -124,7 +120,7 @@ class Records:
             return self._subfields(), None
         if isinstance(which, int):
             values = in_one_piece(table[f"ind{which}"])
-            return [fields, which, _labels(values)], present_in(values)
+            return [fields, which, labels(values)], present_in(values)
         (first, present), (second, also) = self._table(predicate, 1), self._table(predicate, 2)
         both = [joined(pair, [len(fields)] * 2) for pair in zip(first, second, strict=True)]
         return both, np.concatenate([np.asarray(present), np.asarray(also)])
@@ -133,30 +129,16 @@ class Records:
         table = self._batch.subfields
         fs = to_numpy(table["f"])
         counts = np.diff(fs.searchsorted((self._rs + 1) << POSITION_BITS), prepend=0)
-        fields, codes = fs - self._shifts.repeat(counts), _labels(table["code"])
+        fields, codes = fs - self._shifts.repeat(counts), labels(table["code"])
         tags = np.zeros(self._fields[-1] + 1, np.min_scalar_type(self._tags.pool.size))
         tags[self._fields] = self._tags.at
         self._partitions["subfields"] = Partition(
             self._tags.pool.values, tags.take(fields), codes.pool.values, codes.at
         )
-        return [fields, from_arrow(table["n"]), codes, from_arrow(table["text"])] if len(fs) else [fields]
+        return [fields, from_arrow(table["n"]), codes, from_arrow(table["text"])]
 
     def _record_labels(self) -> Column:
         rows = zip(
             *(self._batch.records[name].to_pylist() for name in ("id", "file", "ordinal")), strict=True
         )
         return Texts(Pool([f"{file}#{ordinal}" if id is None else id for id, file, ordinal in rows]))
-
-
-def _labels(column: pa.Array | pa.ChunkedArray) -> Texts:
-    """Tags, codes or indicators, which are few. Single bytes are their own numbers."""
-    if not len(column):
-        return texts_of([])
-    texts = spread(from_arrow(column), 0)
-    assert isinstance(texts, Texts)
-    offsets = texts.pool.offsets
-    if (np.diff(offsets) == 1).all():
-        data = np.frombuffer(texts.pool.array.buffers()[2], np.uint8, len(column), offsets[0])
-        if data.max() < _ASCII.size:
-            return Texts(_ASCII, data.astype(np.int64))
-    return texts.pool.encoded()

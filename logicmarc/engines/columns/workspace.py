@@ -186,7 +186,7 @@ class ColumnWorkspace:
     def _for_output(self, column: Column, size: int, kind: Type) -> pa.Array:
         values = spread(column, size)
         if isinstance(values, Texts):
-            return values.pool.take(values.at).array
+            return values.own_pool().array
         if self.records and kind in (RECORD, FIELD):
             values = self.records.keys(values, kind)
         return to_arrow(values, pa.int64())

@@ -1,0 +1,72 @@
+"""Parts of texts, found by arithmetic on their bytes."""
+
+import numpy as np
+import pyarrow as pa
+
+from logicmarc.engines.columns import limits
+from logicmarc.engines.columns.column import Pool, Texts, numbers_of, pool_of
+from logicmarc.facts.arrays import Numbers, ranges, to_arrow
+
+_ASCII = Pool([chr(code) for code in range(128)], True)
+_WORD = 8
+_MASKS = np.array([2 ** (8 * length) - 1 for length in range(_WORD)], np.int64)
+_LONGEST = 2**31
+
+
+def labels(column: pa.Array | pa.ChunkedArray) -> Texts:
+    """Short texts, such as tags, pointing into a distinct pool."""
+    pool = pool_of(column)
+    if pool.size <= limits.SHORT_POOL:
+        return pool.encoded()
+    data, lengths = _bytes_of(pool), np.diff(pool.offsets)
+    if len(data) == pool.size and lengths.all():
+        return Texts(_ASCII, data.astype(np.int64))
+    return _texts_at(data, pool.offsets[:-1] - pool.offsets[0], lengths).encoded()
+
+
+def characters(texts: Texts, first: Numbers, last: Numbers) -> tuple[Texts, Numbers]:
+    """From the first to the last, counted from 1; and whether each text reaches the last."""
+    texts = texts.compact()
+    data, offsets = _bytes_of(texts.pool), texts.pool.offsets - texts.pool.offsets[0]
+    following = np.flatnonzero(data.view(np.int8) < -64)  # the bytes of a character after its first
+    if len(following):
+        offsets = offsets - following.searchsorted(offsets)
+    starts, ends = offsets.take(texts.at), offsets[1:].take(texts.at)
+    wanted = starts + last.clip(0, _LONGEST)
+    ends = np.minimum(ends, wanted)
+    reaches = ends == wanted
+    starts = np.minimum(starts + (first.clip(1, _LONGEST) - 1), ends)
+    if len(following):
+        following -= np.arange(len(following))
+        starts, ends = (places + following.searchsorted(places, "right") for places in (starts, ends))
+    return _texts_at(data, starts, ends - starts), reaches
+
+
+def _bytes_of(pool: Pool) -> Numbers:
+    start, end = pool.offsets[0], pool.offsets[-1]
+    return np.frombuffer(pool.array.buffers()[2] or b"", np.uint8)[start:end]
+
+
+def _texts_at(data: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
+    shortest, longest = lengths.min(), lengths.max()
+    if shortest == longest == 1:
+        return Texts(_ASCII, data.take(starts).astype(np.int64))
+    if longest >= _WORD:
+        return Texts(_pool_at(data, starts, lengths))
+    # A short text fits in a number along with its length, and numbers are hashed much faster.
+    padded = np.concatenate([data, np.zeros(_WORD, np.uint8)])
+    words = np.ndarray(len(data) + 1, "<i8", padded, strides=(1,))[starts]
+    widths = longest if shortest == longest else lengths
+    words &= _MASKS.take(widths)
+    words |= widths.astype(np.int64) << 56
+    found = to_arrow(words, pa.int64()).dictionary_encode()
+    words = numbers_of(found.dictionary)
+    pool = _pool_at(words.astype("<i8").view(np.uint8), np.arange(len(words)) * _WORD, words >> 56, True)
+    return Texts(pool, numbers_of(found.indices))
+
+
+def _pool_at(data: Numbers, starts: Numbers, lengths: Numbers, distinct: bool = False) -> Pool:
+    limits.require(lengths.sum() * _WORD <= limits.TEXT_BYTES)  # each byte is found by a number
+    offsets = np.append(0, np.cumsum(lengths)).astype(np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data.take(ranges(starts, lengths)))]
+    return Pool(pa.Array.from_buffers(pa.string(), len(starts), buffers), distinct)
