@@ -3,12 +3,15 @@
 import argparse
 import os
 import platform
+import re
 import shutil
 import statistics
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +26,7 @@ _ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in
 @dataclass
 class Timing:
     seconds: float
-    megabytes: float  # the peak of resident memory
+    megabytes: float  # the peak of resident memory, of all its processes together
     output: Path
     remarks: str
 
@@ -44,14 +47,43 @@ def timed(
     for _ in range(runs):
         with output.open("wb") as out, remarks.open("wb") as err:
             start = time.perf_counter()
-            status = subprocess.run(wrapped, stdout=out, stderr=err, env=_ENVIRONMENT).returncode
-            seconds.append(time.perf_counter() - start)
+            process = subprocess.Popen(wrapped, stdout=out, stderr=err, env=_ENVIRONMENT)
+            with _watching(process.pid) as kilobytes:
+                status = process.wait()
+                seconds.append(time.perf_counter() - start)
         if status not in statuses:
             sys.exit(
                 f"{command[0]} failed with status {status}: {remarks.read_text(errors='replace')[-1000:]}"
             )
-        peaks.append(int((folder / "peak").read_text().split()[-1]) * 1024 / 1e6)
+        largest = int((folder / "peak").read_text().split()[-1])
+        peaks.append(max(largest, sum(kilobytes.values())) * 1024 / 1e6)
     return Timing(statistics.median(seconds), max(peaks), output, remarks.read_text(errors="replace"))
+
+
+@contextmanager
+def _watching(pid: int) -> Iterator[dict[str, int]]:
+    """The peak of each process below this one. Their sum counts shared pages once for each, so it errs high."""
+    peaks: dict[str, int] = {}
+    ended = threading.Event()
+
+    def look(parent: object) -> None:
+        with suppress(OSError):
+            for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+                if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text()):
+                    peaks[child] = int(found[1])
+                look(child)
+
+    def watch() -> None:
+        while not ended.wait(0.05):
+            look(pid)
+
+    thread = threading.Thread(target=watch)
+    thread.start()
+    try:
+        yield peaks
+    finally:
+        ended.set()
+        thread.join()
 
 
 def checking(file: Path, count: int, folder: Path, *options: object, runs: int = 1) -> Timing:

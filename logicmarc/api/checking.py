@@ -86,7 +86,7 @@ class Checking:
         if self.run.engine == "spark":
             from logicmarc.api import on_spark
 
-            yield from filter(self._is_new, on_spark.findings(self, sources))
+            yield from filter(self.is_new, on_spark.findings(self, sources))
             return
         for _, placed in self.by_batch(self.run.read(sources, self.tags)):
             del _
@@ -109,7 +109,7 @@ class Checking:
         self.summary.findings.update((finding.check, finding.severity) for _, finding in placed)
         if self.baseline:
             self.baseline.ids_seen |= self.baseline.ids.intersection(batch.records["id"].to_pylist())
-            return [item for item in placed if self._is_new(item[1])]
+            return [item for item in placed if self.is_new(item[1])]
         return placed
 
     def stale_entries(self) -> list[Entry]:
@@ -118,7 +118,7 @@ class Checking:
         )
         return self.baseline.stale(ran, loaded) if self.baseline else []
 
-    def _is_new(self, finding: Finding) -> bool:
+    def is_new(self, finding: Finding) -> bool:
         """Moves an accepted finding from the one count to the other."""
         if self.baseline is None or not self.baseline.accepts(finding):
             return True

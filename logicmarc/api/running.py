@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 Sources: TypeAlias = "Source | Iterable[Source]"
 
-# pyDatalog slows down with every fact that it holds; DuckDB pays for each batch.
+# pyDatalog slows down with every fact that it holds; the default engine pays for each batch.
 _BATCH_SIZES = {"pydatalog": 50}
 _BATCH_SIZE = 100_000
 
@@ -67,9 +67,12 @@ class Run:
     def threads(self) -> int:
         return 1 if self.engine == "pydatalog" else self.workers or default_workers()
 
+    @property
+    def records_a_batch(self) -> int:
+        return self.batch_size or _BATCH_SIZES.get(self.engine, _BATCH_SIZE)
+
     def read(self, sources: Sources, tags: TagSelection) -> Iterator[Batch]:
-        size = self.batch_size or _BATCH_SIZES.get(self.engine, _BATCH_SIZE)
-        each = each_source(sources)
+        each, size = each_source(sources), self.records_a_batch
         if isinstance(each, Sequence) and not any(map(is_store, each)):
             return read_batches(
                 each, tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads

@@ -4,6 +4,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from logicmarc.cli.streams import binary_output, output
+from logicmarc.cli.workers import findings_in_processes
 from logicmarc.errors import LogicMarcError
 from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_table
 from logicmarc.reports.text import write_text
@@ -21,7 +22,7 @@ _YES, _NO = Phrase("yes", "ano"), Phrase("no", "ne")
 
 def write_findings(checking: "Checking", files: list[str], format: str, out: str | None) -> None:
     run, rules = checking.run, checking.rules
-    findings = checking.findings(files)
+    findings = findings_in_processes(checking, files)
     rows = map(attrgetter(*COLUMNS), findings)
     if format == "parquet" and run.engine == "spark":
         from logicmarc.api import on_spark

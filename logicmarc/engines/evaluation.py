@@ -139,7 +139,8 @@ class Evaluation:
             workspace.derive([*self.local_goals, *self._kept])
             results = gather(workspace, self.local_goals, order), gather(workspace, self._kept)
             workspace.unload()
-        pa.default_memory_pool().release_unused()
+        if self._workers > 1:  # each thread would keep the most that any batch has needed
+            pa.default_memory_pool().release_unused()
         return batch, *results
 
     @contextmanager

@@ -15,7 +15,7 @@ from logicmarc.api.rules import Compiled
 from logicmarc.comparisons.inputs import file_hash
 from logicmarc.comparisons.model import Hashed
 from logicmarc.comparisons.witnesses import Record
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, file_fault
 from logicmarc.facts.batch import POSITION_BITS
 from logicmarc.readers import Source
 from logicmarc.readers.streams.sources import files_in, shown
@@ -84,4 +84,4 @@ def _hashes(paths: list[str]) -> list[str]:
     try:
         return [file_hash(path) for path in paths]
     except OSError as error:
-        raise InputError(f"{shown(error.filename or paths[0])}: {error.strerror}") from None
+        raise InputError(file_fault(shown(error.filename or paths[0]), error)) from None

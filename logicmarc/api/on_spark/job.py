@@ -1,8 +1,7 @@
 """The driver's part: it deals out the input, and orders the steps of a check or a query."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -101,9 +100,4 @@ def _measure(outcome: tasks.Outcome) -> tuple[int, int]:
 
 def _add_up(total: Summary, outcomes: Iterable[tasks.Outcome]) -> None:
     for outcome in outcomes:
-        for name in (item.name for item in fields(Summary)):
-            old, more = getattr(total, name), getattr(outcome.summary, name)
-            if isinstance(old, dict):
-                old.update(more if isinstance(old, Counter) else {k: old.get(k, 0) + more[k] for k in more})
-            else:
-                setattr(total, name, old + more)
+        total.add(outcome.summary)

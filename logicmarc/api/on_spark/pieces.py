@@ -11,14 +11,14 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import IO, NamedTuple
 
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, file_fault
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.tags import TagSelection
 from logicmarc.readers.decoding.decoder import canonical
 from logicmarc.readers.faults import Fault
 from logicmarc.readers.gather import gathered
+from logicmarc.readers.numbering import FileState, numbered
 from logicmarc.readers.parse import Parsed, parse
-from logicmarc.readers.pipeline import _File, _numbered
 from logicmarc.readers.streams import chunks
 from logicmarc.readers.streams.archives import Stream, members
 from logicmarc.readers.streams.sources import shown
@@ -29,7 +29,7 @@ _Step = tuple[int, chunks.Chunk | Fault]  # with the reader's place
 class Survey(NamedTuple):
     start: int  # of its first record
     end: int
-    said: _File  # as if the file began with this piece
+    said: FileState  # as if the file began with this piece
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ class Piece:
     encoding: str | None
     after: int
     until: int
-    before: _File  # what the earlier pieces have counted and said
+    before: FileState  # what the earlier pieces have counted and said
 
     def batches(self, tags: TagSelection, size: int) -> Iterator[Batch]:
         file = deepcopy(self.before)
 
-        def parsed() -> Iterator[tuple[_File, Parsed, bool]]:
+        def parsed() -> Iterator[tuple[FileState, Parsed, bool]]:
             reported = self.after
             for place, chunk in self._steps():
                 if isinstance(chunk, Fault):
@@ -53,11 +53,11 @@ class Piece:
                     result.batch.input_bytes, reported = place - reported, place
                     yield file, result, chunk.last
 
-        return gathered(_numbered(parsed()), size)
+        return gathered(numbered(parsed()), size)
 
     def survey(self) -> Survey | None:
         """Counts its records. None where damage keeps a chunk from ending at one of its edges."""
-        file, ends = _File(self.before.name), {0: 0}
+        file, ends = FileState(self.before.name), {0: 0}
         start = None
         for place, chunk in self._steps():
             if isinstance(chunk, Fault):
@@ -66,7 +66,7 @@ class Piece:
             if place > self.after:
                 start = chunk.origin if start is None else start
                 if not file.refused:
-                    next(_numbered([(file, parse(chunk, file.name, frozenset()), False)]))
+                    next(numbered([(file, parse(chunk, file.name, frozenset()), False)]))
         if start is None or not {self.after, self.until} <= ends.keys():
             return None
         return Survey(start, ends[self.until], file)
@@ -91,7 +91,7 @@ class Piece:
                     if ends_file or isinstance(chunk, Fault) or not chunk.last:
                         yield binary.tell(), chunk
         except OSError as error:
-            raise InputError(f"{shown(self.path)}: {error.strerror or error}") from None
+            raise InputError(file_fault(shown(self.path), error)) from None
 
 
 def pieces_of(path: str, name: str, encoding: str | None, piece_bytes: int) -> list[Piece]:
@@ -106,7 +106,7 @@ def pieces_of(path: str, name: str, encoding: str | None, piece_bytes: int) -> l
         if _opened(binary, encoding) is None:
             return []
     ranges = zip([0, *edges], [*edges, size], strict=True)
-    return [Piece(path, encoding, after, until, _File(shown(name))) for after, until in ranges]
+    return [Piece(path, encoding, after, until, FileState(shown(name))) for after, until in ranges]
 
 
 def joined(pieces: Sequence[Piece], surveys: Sequence[Survey | None]) -> list[Piece]:

@@ -24,20 +24,24 @@ class Outline:
         self.ends.append(end)
 
 
+def nothing(data: bytes) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Form:
-    """A form as one file uses it."""
+    """A form as one file uses it. It is sent to other processes, so it can hold no lambda."""
 
     name: str
     outline: Callable[[bytes], Outline]
     read: Callable[[bytes, str], list[Draft]]  # the careful reader, given one record and its encoding
-    claim: Callable[[bytes], str | None] = lambda raw: None  # the encoding that a record is said to have
+    claim: Callable[[bytes], str | None] = nothing  # the encoding that a record is said to have
     unit: Literal["byte", "line"] = "line"
     scanner: str | None = None  # the module of `vectorised` that reads it fast
     needs_leader: bool = True
     field_to_a_line: bool = False
     boundary: Callable[[bytes], int] | None = None  # the last place to cut at, if `outline` cannot tell
-    missing_end: Callable[[bytes], str | None] = lambda data: None  # what the last chunk should end with
+    missing_end: Callable[[bytes], str | None] = nothing  # what the last chunk should end with
 
     def drafts(self, raw: bytes, encoding: str) -> list[Draft]:
         try:

@@ -38,16 +38,19 @@ def recognise(head: bytes) -> Form | None:
         return None
     if not _FIELD.search(head) and not re.fullmatch(_PREFIX + b"(?:" + _ENVELOPES + b"|record)", root[1]):
         return None
-    encoding = _declared(head)
     return Form(
         "marcxml",
         outline,
         read,
-        lambda raw: encoding,
+        partial(_claim, _declared(head)),
         scanner="marcxml",
         boundary=boundary,
         missing_end=partial(_missing_end, root[1]),
     )
+
+
+def _claim(declared: str, raw: bytes) -> str:
+    return declared
 
 
 def _declared(head: bytes) -> str:
