@@ -4,10 +4,11 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from logicmarc.cli.streams import binary_output, output
-from logicmarc.cli.workers import findings_in_processes
+from logicmarc.cli.workers import findings_in_processes, shown_in_processes
 from logicmarc.errors import LogicMarcError
 from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_table
-from logicmarc.reports.text import write_text
+from logicmarc.reports.terminal import Painter
+from logicmarc.reports.text import TextReport, write_text
 from logicmarc.results.finding import COLUMNS, SCHEMA
 from logicmarc.wording import Phrase
 
@@ -49,7 +50,8 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
     else:
         with output(out, files) as stream:
             if format == "text":
-                write_text(findings, stream, run.lang)
+                report = TextReport(Painter(stream), run.lang)
+                write_text(shown_in_processes(checking, files, report), stream, run.lang)
             elif format == "jsonl":
                 write_jsonl(COLUMNS, rows, stream)
             else:

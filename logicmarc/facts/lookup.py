@@ -1,6 +1,7 @@
 """From a batch back to plain Python values."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -40,30 +41,23 @@ def _fields(batch: Batch, rows: Numbers, keys: Numbers) -> list[Field]:
     owners = to_numpy(batch.subfields["f"])
     firsts = np.searchsorted(owners, keys)
     counts = np.searchsorted(owners, keys, "right") - firsts
-    subfields = tuple(values_at(batch.subfields.select(["code", "text"]), ranges(firsts, counts)))
-    heads = values_at(batch.fields.select(["tag", "text", "ind1", "ind2"]), rows)
-    return [
-        Field(tag, text, ind1, ind2, subfields[end - count : end])
-        for (tag, text, ind1, ind2), end, count in zip(
-            heads, np.cumsum(counts).tolist(), counts.tolist(), strict=True
-        )
-    ]
+    pairs = tuple(zip(*values_at(batch.subfields, ["code", "text"], ranges(firsts, counts)), strict=True))
+    subfields = [pairs[start:end] for start, end in pairwise([0, *np.cumsum(counts).tolist()])]
+    heads = values_at(batch.fields, ["tag", "text", "ind1", "ind2"], rows)
+    return list(map(Field._make, zip(*heads, subfields, strict=True)))
 
 
-def values_at(table: pa.Table, rows: Numbers) -> list[tuple[Any, ...]]:
-    """The given rows, which rise. They are taken chunk by chunk, as Arrow would join the chunks first."""
-    values: list[tuple[Any, ...]] = []
+def values_at(table: pa.Table, names: Sequence[str], rows: Numbers) -> list[list[Any]]:
+    """These columns at these rows, which never fall. Chunk by chunk, as Arrow would join the chunks first."""
+    columns: list[list[Any]] = [[] for _ in names]
     start = 0
-    for chunk in table.to_batches():
+    for chunk in table.select(names).to_batches():
         low, high = np.searchsorted(rows, [start, start + len(chunk)])
         inside = rows[low:high] - start
         start += len(chunk)
-        if not len(inside):
-            continue
-        if len(table) - len(rows) <= _LONGEST_GAP:
-            every = list(zip(*(column.to_pylist() for column in chunk.columns), strict=True))
-            values += [every[row] for row in inside.tolist()]
-        else:
-            taken = chunk.take(to_arrow(inside, pa.int64()))
-            values += zip(*(column.to_pylist() for column in taken.columns), strict=True)
-    return values
+        for values, column in zip(columns, chunk.columns, strict=True) if len(inside) else ():
+            if len(table) - len(rows) <= _LONGEST_GAP:
+                values += map(column.to_pylist().__getitem__, inside.tolist())
+            else:
+                values += column.take(to_arrow(inside, pa.int64())).to_pylist()
+    return columns

@@ -15,5 +15,5 @@ def marked_parts(field: Field, marks: Collection[str | int]) -> list[tuple[str, 
         (field.ind1 or "", "ind1" in marks),
         (field.ind2 or "", "ind2" in marks),
         (" ", False),
-        *((f"${code}{text}", n in marks) for n, (code, text) in enumerate(field.subfields, 1)),
+        *[(f"${code}{text}", n in marks) for n, (code, text) in enumerate(field.subfields, 1)],
     ]

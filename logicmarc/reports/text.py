@@ -1,8 +1,9 @@
 """Findings for a person at a terminal, grouped by record."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import TextIO
+from operator import attrgetter
+from typing import TextIO, cast
 
 from logicmarc.reports.notation import marked_parts
 from logicmarc.reports.terminal import SEVERITY_NAMES, Painter, width
@@ -13,20 +14,36 @@ _RECORD = Phrase("record", "záznam")
 _LONGEST_PART = 100
 
 
-def write_text(findings: Iterable[Finding], out: TextIO, language: Language) -> None:
-    paint = Painter(out)
-    names = {severity: paint(name.say(language), severity) for severity, name in SEVERITY_NAMES.items()}
-    for _, group in groupby(findings, lambda finding: (finding.file, finding.record)):
-        lines: list[str] = []
-        for finding in group:
-            if not lines:
-                lines.append(paint(printable(_heading(finding, language)), "bold"))
-            lines.append(
-                f"  {names[finding.severity]} {paint(finding.check, 'dim')}: {printable(finding.message)}"
-            )
+def write_text(findings: Iterable[Finding | str], out: TextIO, language: Language) -> None:
+    """A text among the findings is whole records, as `TextReport` has shown them in another process."""
+    report = TextReport(Painter(out), language)
+    for is_shown, items in groupby(findings, lambda item: isinstance(item, str)):
+        for text in items if is_shown else map(report.show, by_record(cast(Iterable[Finding], items))):
+            out.write(cast(str, text))
+
+
+def by_record(findings: Iterable[Finding]) -> Iterator[list[Finding]]:
+    return (list(group) for _, group in groupby(findings, attrgetter("file", "record")))
+
+
+class TextReport:
+    def __init__(self, paint: Painter, language: Language) -> None:
+        self._paint, self._language = paint, language
+        self._openings: dict[tuple[str, str], str] = {}
+
+    def show(self, findings: list[Finding]) -> str:
+        """Those of one record."""
+        paint, openings = self._paint, self._openings
+        lines = [paint(printable(_heading(findings[0], self._language)), "bold")]
+        for finding in findings:
+            severity, check = key = finding.severity, finding.check
+            if key not in openings:
+                name = SEVERITY_NAMES[severity].say(self._language)
+                openings[key] = f"  {paint(name, severity)} {paint(check, 'dim')}: "
+            lines.append(openings[key] + printable(finding.message))
             if finding.field:
                 lines += _field_lines(finding, paint)
-        out.write("\n".join(lines) + "\n\n")
+        return "\n".join(lines) + "\n\n"
 
 
 def _heading(finding: Finding, language: Language) -> str:
@@ -41,8 +58,13 @@ def _heading(finding: Finding, language: Language) -> str:
 def _field_lines(finding: Finding, paint: Painter) -> list[str]:
     assert finding.field
     line = carets = "    "
+    plain = ""  # since the last faulty part; only what stands before a caret has to be measured
     for part, faulty in marked_parts(finding.field, finding.marks):
-        text = printable(part if faulty or len(part) <= _LONGEST_PART else part[:_LONGEST_PART] + "…")
-        line += paint(text, finding.severity) if faulty else text
-        carets += ("^" if faulty else " ") * width(text)
-    return [line, paint(carets.rstrip(), finding.severity)]
+        if faulty:
+            plain, part = printable(plain), printable(part)
+            line += plain + paint(part, finding.severity)
+            carets += " " * width(plain) + "^" * width(part)
+            plain = ""
+        else:
+            plain += part if len(part) <= _LONGEST_PART else part[:_LONGEST_PART] + "…"
+    return [line + printable(plain), paint(carets.rstrip(), finding.severity)]

@@ -1,13 +1,15 @@
 """Turns a batch and the rows of its checks into findings, in input order."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
+from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
 from logicmarc.language.program import CheckClause
 from logicmarc.results.finding import Finding
@@ -19,7 +21,16 @@ Placed = tuple[int | None, Finding]
 
 _MOST_MESSAGES = 5
 _MORE = Phrase("(And {count} more.)", "(Dalších případů: {count}.)")
-_Hit = tuple[CheckClause, tuple[str, ...]]
+
+
+class _Hit(NamedTuple):
+    """What a clause says with some values. Most come again in many records, and are worded once."""
+
+    check: tuple[str, str]  # id and severity
+    source: str | None
+    message: str
+    marks: frozenset[str]
+    quoted: tuple[str, ...]
 
 
 def findings_of(
@@ -30,23 +41,28 @@ def findings_of(
     detailed: bool,
 ) -> list[Placed]:
     """With `detailed`, findings also carry the title, the field and its faulty parts."""
-    hits = _hits(rows, clauses)
-    keys = sorted(hits)
-    fs = np.array([key[0] for key in keys], np.int64)
+    fs, found = _hits(rows, clauses, language)
     records = columns_at(batch.records, "r", fs >> POSITION_BITS, ["file", "ordinal", "id"])
     places = columns_at(batch.fields, "f", fs, ["tag", "occurrence"])
+    keys: list[int] = fs.tolist()
+    fields = fields_at(batch, keys) if detailed else {}
     placed: list[Placed] = []
-    for key, file, ordinal, id, tag, occurrence in zip(keys, *records, *places, strict=True):
-        found = hits[key]
-        message = _message(*found[0], language) if len(found) == 1 else _messages(found, language)
+    for f, hits, file, ordinal, id, tag, occurrence in zip(keys, found, *records, *places, strict=True):
+        (check, severity), source, message, wanted, quoted = hits[0]
+        if len(hits) > 1:
+            message = _messages(hits, language)
+            wanted = wanted.union(*[hit.marks for hit in hits])
+            quoted = tuple({value for hit in hits for value in hit.quoted})
+        field = fields.get(f)
+        marks = _marks(field, wanted, quoted) if field and wanted else ()
         placed.append(
-            (key[0], Finding(file, ordinal, id, key[1], key[2], tag, occurrence, message, found[0][0].source))
+            (
+                f,
+                Finding(
+                    file, ordinal, id, check, severity, tag, occurrence, message, source, None, field, marks
+                ),
+            )
         )
-    if detailed:
-        fields = fields_at(batch, fs.tolist())
-        for key, (_, finding) in zip(keys, placed, strict=True):
-            finding.field = fields.get(key[0])
-            finding.marks = _marks(finding, hits[key])
     placed = _with_problems(placed, batch.problems, language)
     if detailed:
         titles = titles_of(batch, {f >> POSITION_BITS for f, _ in placed if f is not None})
@@ -63,43 +79,53 @@ def problem_finding(problem: Problem, language: Language) -> Finding:
 
 
 def _hits(
-    rows: Mapping[str, pa.Table], clauses: Sequence[CheckClause]
-) -> dict[tuple[int, str, str], list[_Hit]]:
-    hits: dict[tuple[int, str, str], list[_Hit]] = {}
+    rows: Mapping[str, pa.Table], clauses: Sequence[CheckClause], language: Language
+) -> tuple[Numbers, list[list[_Hit]]]:
+    """For each finding, in order, the key of its place and its hits."""
+    checks = {check: n for n, check in enumerate(sorted({(c.id, c.severity) for c in clauses}))}
+    hits: list[_Hit] = []  # by clause, and then by values
+    parts = [np.empty((3, 0), np.int64)]
     for clause in clauses:
         if clause.predicate in rows:
             _, fields, *quoted = rows[clause.predicate].columns
-            columns: list[list[Any]] = [to_numpy(fields).tolist(), *(column.to_pylist() for column in quoted)]
-            for row in sorted(zip(*columns, strict=True)):
-                hits.setdefault((row[0], clause.id, clause.severity), []).append((clause, row[1:]))
-    return hits
+            values = list(zip(*(column.to_pylist() for column in quoted), strict=True)) or [()] * len(fields)
+            numbers = {each: n for n, each in enumerate(sorted(set(values)), len(hits))}
+            hits += [_hit(clause, each, language) for each in numbers]
+            check = np.full(len(values), checks[clause.id, clause.severity])
+            parts.append(np.array([[numbers[each] for each in values], check, to_numpy(fields)], np.int64))
+    table = np.concatenate(parts, axis=1)
+    table = table.take(np.lexsort(table), axis=1)
+    starts = np.flatnonzero(np.diff(table[1:], prepend=-1).any(axis=0))
+    ordered = [hits[n] for n in table[0].tolist()]
+    return table[2].take(starts), [ordered[a:b] for a, b in pairwise([*starts.tolist(), len(ordered)])]
 
 
-def _message(clause: CheckClause, values: tuple[str, ...], language: Language) -> str:
+def _hit(clause: CheckClause, values: tuple[str, ...], language: Language) -> _Hit:
     if clause.message:
-        return clause.message.say(language).format(*values)
-    return clause.reason.say(language) if clause.reason else clause.id
+        message = clause.message.say(language).format(*values)
+    else:
+        message = clause.reason.say(language) if clause.reason else clause.id
+    marks = frozenset([mark.format(*values) for mark in clause.marks])
+    return _Hit((clause.id, clause.severity), clause.source, message, marks, values)
 
 
-def _messages(found: list[_Hit], language: Language) -> str:
-    messages = list(dict.fromkeys(_message(clause, values, language) for clause, values in found))
+def _messages(hits: list[_Hit], language: Language) -> str:
+    messages = list(dict.fromkeys([hit.message for hit in hits]))
     if len(messages) > _MOST_MESSAGES:
         messages[_MOST_MESSAGES:] = [_MORE.say(language, count=len(messages) - _MOST_MESSAGES)]
     return " ".join(messages)
 
 
-def _marks(finding: Finding, found: list[_Hit]) -> tuple[str | int, ...]:
-    if finding.field is None or finding.field.text is not None:
+def _marks(field: Field, wanted: frozenset[str], quoted: tuple[str, ...]) -> tuple[str | int, ...]:
+    if field.text is not None:
         return ()
-    wanted = {mark.format(*values) for clause, values in found for mark in clause.marks}
-    quoted = {value for _, values in found for value in values}
-    marks: list[str | int] = [mark for mark in ("ind1", "ind2") if mark in wanted]
-    named = [
-        (n, code, text) for n, (code, text) in enumerate(finding.field.subfields, 1) if f"${code}" in wanted
-    ]
-    # Of several subfields with one code, the message may quote the one that is meant.
-    singled_out = {code for _, code, text in named if text in quoted}
-    return (*marks, *(n for n, code, text in named if code not in singled_out or text in quoted))
+    named = [(n, code, text) for n, (code, text) in enumerate(field.subfields, 1) if f"${code}" in wanted]
+    if len(named) > 1:
+        # Of several subfields with one code, the message may quote the one that is meant.
+        texts = set(quoted)
+        singled_out = {code for _, code, text in named if text in texts}
+        named = [(n, code, text) for n, code, text in named if code not in singled_out or text in texts]
+    return (*[mark for mark in ("ind1", "ind2") if mark in wanted], *[n for n, _, _ in named])
 
 
 def _with_problems(placed: list[Placed], problems: list[Problem], language: Language) -> list[Placed]:

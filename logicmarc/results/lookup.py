@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, column_of, to_numpy
+from logicmarc.facts.arrays import Numbers, column_of, kernels, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.lookup import fields_at, values_at
 
@@ -17,20 +17,16 @@ _FEW_ROWS = 2_000
 
 
 def columns_at(table: pa.Table, key: str, wanted: Numbers, names: Sequence[str]) -> list[list[Any]]:
-    """For each name, the value at each wanted key, or None where the table, sorted by `key`, has no such row."""
+    """For each name, the value at each wanted key, or None where there is no such row. Both keys never fall."""
     keys = to_numpy(table[key])
     if not len(keys) or not len(wanted):
         return [[None] * len(wanted) for _ in names]
     rows = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    absent = keys[rows] != wanted
-    if len(keys) > _FEW_ROWS:
-        distinct, rows = np.unique(rows, return_inverse=True)
-        found = values_at(table.select(names), distinct)
-        columns = [list(column) for column in zip(*found, strict=True)]
-    else:
-        columns = [table[name].to_pylist() for name in names]
-    pairs = list(zip(rows.tolist(), absent.tolist(), strict=True))
-    return [[None if missing else column[row] for row, missing in pairs] for column in columns]
+    columns = values_at(table, names, rows)
+    for absent in np.flatnonzero(keys[rows] != wanted).tolist():
+        for column in columns:
+            column[absent] = None
+    return columns
 
 
 def titles_of(batch: Batch, records: Collection[int]) -> dict[int, str]:
@@ -38,15 +34,13 @@ def titles_of(batch: Batch, records: Collection[int]) -> dict[int, str]:
         return {}
     tags = batch.fields["tag"]
     if len(tags) > _FEW_ROWS:
-        import pyarrow.compute as pc
-
-        is_title = pc.equal(tags, column_of([TITLE_TAG], pa.string())[0])
+        is_title = kernels().equal(tags, column_of([TITLE_TAG], pa.string())[0])
         keys = to_numpy(batch.fields["f"].filter(is_title))
     else:
         keys = to_numpy(batch.fields["f"])[np.array([tag == TITLE_TAG for tag in tags.to_pylist()], bool)]
     fs = [f for f in keys.tolist() if f >> POSITION_BITS in records]
     titles: dict[int, str] = {}
     for f, field in fields_at(batch, fs).items():
-        title = " ".join(text.strip() for code, text in field.subfields if code in _TITLE_CODES)
+        title = " ".join([text.strip() for code, text in field.subfields if code in _TITLE_CODES])
         titles.setdefault(f >> POSITION_BITS, title.rstrip(" /:;=,"))
     return titles

@@ -5,12 +5,13 @@ Only the command does this: a library must not fork or start anew the program th
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from logicmarc.analysis.locality import Stage
 from logicmarc.readers.jobs import Job, jobs_of
 from logicmarc.readers.limits import MEGABYTE
 from logicmarc.readers.pipeline import batches_of, size_of
+from logicmarc.reports.text import TextReport
 from logicmarc.results.finding import Finding
 from logicmarc.store.format import is_store
 
@@ -22,6 +23,13 @@ WORTH_PROCESSES = 8 * MEGABYTE
 
 def findings_in_processes(checking: "Checking", files: list[str]) -> Iterator[Finding]:
     """What `checking.findings` gives."""
+    return cast(Iterator[Finding], shown_in_processes(checking, files, None))
+
+
+def shown_in_processes(
+    checking: "Checking", files: list[str], report: TextReport | None
+) -> Iterator[Finding | str]:
+    """The findings, of which the workers may have turned runs into the report's text."""
     run, stages = checking.run, checking.rules.plan.stages
     is_local = all(stages[goal] is Stage.LOCAL for goal in checking.goals)
     if run.engine != "duckdb" or run.threads == 1 or not is_local or any(map(is_store, files)):
@@ -35,7 +43,7 @@ def findings_in_processes(checking: "Checking", files: list[str]) -> Iterator[Fi
         if (held := held + job.held_bytes) >= WORTH_PROCESSES:
             from logicmarc.cli.workers.leader import lead
 
-            yield from lead(checking, chain(first, jobs), size_of(files))
+            yield from lead(checking, chain(first, jobs), size_of(files), report)
             return
     for _, placed in checking.by_batch(batches_of(first, run.records_a_batch, 0, run.threads)):
         yield from (finding for _, finding in placed)

@@ -9,15 +9,17 @@ from queue import SimpleQueue
 from typing import NamedTuple
 
 from logicmarc.api.checking import Checking
+from logicmarc.cli.workers.packing import unpack
 from logicmarc.cli.workers.processes import Channel, workers
-from logicmarc.cli.workers.worker import Outcome, Turn, serve
+from logicmarc.cli.workers.worker import Brief, Outcome, Turn, serve
 from logicmarc.parallel import ordered_map
 from logicmarc.readers.jobs import Job
 from logicmarc.readers.limits import MEGABYTE
+from logicmarc.reports.text import TextReport
 from logicmarc.results.finding import Finding
 
 # Of input. Where all tags are read, half as much makes as many facts.
-SHARE_BYTES = 56 * MEGABYTE
+SHARE_BYTES = 40 * MEGABYTE
 _JOB_BYTES = 20_000  # about what the tables of a parsed job take, however small it is
 
 
@@ -27,12 +29,13 @@ class _Share(NamedTuple):
     next_r: Future[int]
 
 
-def lead(checking: Checking, jobs: Iterable[Job], input_bytes: int) -> Iterator[Finding]:
+def lead(
+    checking: Checking, jobs: Iterable[Job], input_bytes: int, report: TextReport | None
+) -> Iterator[Finding | str]:
     run, baseline = checking.run, checking.baseline
+    ids = frozenset(baseline.ids if baseline else ())
     alone = replace(run, workers=1, progress=None)
-    work = partial(
-        serve, checking.rules, alone, checking.detailed, frozenset(baseline.ids if baseline else ())
-    )
+    work = partial(serve, Brief(checking.rules, alone, checking.detailed, ids, None if baseline else report))
     most = SHARE_BYTES // (2 if checking.tags is None else 1)
     with workers(run.threads, work) as channels:
         idle: SimpleQueue[Channel] = SimpleQueue()
@@ -45,7 +48,9 @@ def lead(checking: Checking, jobs: Iterable[Job], input_bytes: int) -> Iterator[
                 baseline.ids_seen |= outcome.ids_seen
             if run.progress:
                 run.progress(outcome.summary.records, outcome.input_bytes)
-            yield from filter(checking.is_new, outcome.findings()) if baseline else outcome.findings()
+            yield from (
+                item for item in unpack(outcome.found) if isinstance(item, str) or checking.is_new(item)
+            )
 
 
 def _fair(most: int, input_bytes: int, count: int) -> int:

@@ -1,25 +1,30 @@
 """What a worker process does with each share of the input: parse it, number it in its turn, and check it."""
 
-import marshal
+import gc
 from collections.abc import Iterator
-from dataclasses import fields
-from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from logicmarc.api.checking import Checking
 from logicmarc.api.rules import Compiled
 from logicmarc.api.running import Run
+from logicmarc.cli.workers.packing import Packed, pack
 from logicmarc.cli.workers.processes import Channel
-from logicmarc.facts.field import Field
+from logicmarc.facts.batch import Batch
 from logicmarc.readers.gather import gathered
 from logicmarc.readers.jobs import Job
 from logicmarc.readers.numbering import FileState, numbered
-from logicmarc.results.finding import Finding
+from logicmarc.reports.text import TextReport
 from logicmarc.results.summary import Summary
 
 Item = TypeVar("Item")
 
-_PLAIN = attrgetter(*(item.name for item in fields(Finding) if item.name not in ("field", "marks")))
+
+class Brief(NamedTuple):
+    rules: Compiled
+    run: Run
+    detailed: bool
+    ids: frozenset[str]  # of the baseline's records
+    report: TextReport | None
 
 
 class Turn(NamedTuple):
@@ -30,35 +35,36 @@ class Turn(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    packed: list[bytes]  # `marshal` is several times faster than `pickle` with so many small values
+    found: list[Packed]
     summary: Summary
     ids_seen: set[str]
     input_bytes: int
 
-    def findings(self) -> Iterator[Finding]:
-        for part in drained(self.packed):
-            for plain, field, marks in marshal.loads(part):
-                yield Finding(*plain, field and Field(*field), marks)  # type: ignore[call-arg]
 
-
-def serve(rules: Compiled, run: Run, detailed: bool, ids: frozenset[str], channel: Channel) -> None:
-    """`ids` are those of the baseline's records."""
-    rules.spare = []
+def serve(brief: Brief, channel: Channel) -> None:
+    brief.rules.spare = []
+    # Cycles are looked for between shares, when the many objects of the findings are gone.
+    gc.freeze()
+    gc.disable()
     while True:
-        results = [Job.run(job) for job in drained(channel.receive())]
+        results = list(map(Job.run, drained(channel.receive())))
         r, files = channel.receive()
         results = [(file, parsed, last) for file, (_, parsed, last) in zip(files, results, strict=True)]
         parts = list(numbered(drained(results), r))
         channel.send(Turn(r + sum(map(len, parts)), files))
-        checking, packed, seen, input_bytes = Checking(rules, run, detailed), [], set[str](), 0
-        for batch, placed in checking.by_batch(gathered(drained(parts), run.records_a_batch)):
-            packed.append(
-                marshal.dumps([(_PLAIN(f), f.field and tuple(f.field), f.marks) for _, f in placed])
-            )
-            seen |= ids.intersection(batch.records["id"].to_pylist() if ids else ())
-            input_bytes += batch.input_bytes
-            del batch, placed
-        channel.send(Outcome(packed, checking.summary, seen, input_bytes))
+        channel.send(_checked(brief, drained(parts)))
+        gc.collect()
+
+
+def _checked(brief: Brief, parts: Iterator[Batch]) -> Outcome:
+    checking = Checking(brief.rules, brief.run, brief.detailed)
+    found, seen, input_bytes = [], set[str](), 0
+    for batch, placed in checking.by_batch(gathered(parts, brief.run.records_a_batch)):
+        found += pack([finding for _, finding in placed], brief.report)
+        seen |= brief.ids.intersection(batch.records["id"].to_pylist() if brief.ids else ())
+        input_bytes += batch.input_bytes
+        del batch, placed
+    return Outcome(found, checking.summary, seen, input_bytes)
 
 
 def drained(items: list[Item]) -> Iterator[Item]:

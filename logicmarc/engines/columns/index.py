@@ -11,6 +11,7 @@ from logicmarc.facts.arrays import Numbers, ranges
 
 # A table with a cell for each key is filled this many times faster than a key is searched for.
 _CELLS_A_SEARCH = 50
+_CELLS_KEPT = 8  # for each key; an emptier table is made again, to save memory
 _MOST_CELLS = 4_000_000
 
 
@@ -55,11 +56,13 @@ class Index:
     def _find(self, columns: Sequence[Varying]) -> Numbers:
         """The number of each row's key, or -1."""
         wanted = self._keys_of(columns)
-        if self._table is None and self._span <= min(_CELLS_A_SEARCH * len(wanted), _MOST_CELLS):
-            self._table = np.full(self._span, -1, np.int32)
-            self._table[self._keys] = np.arange(len(self._keys), dtype=np.int32)
-        if self._table is not None:
-            return self._table.take(wanted)
+        table = self._table
+        if table is None and self._span <= min(_CELLS_A_SEARCH * len(wanted), _MOST_CELLS):
+            table = np.full(self._span, -1, np.int32)
+            table[self._keys] = np.arange(len(self._keys), dtype=np.int32)
+            self._table = table if self._span <= _CELLS_KEPT * len(self._keys) else None
+        if table is not None:
+            return table.take(wanted)
         found = self._keys.searchsorted(wanted)
         return np.where(self._keys.take(found, mode="clip") == wanted, found, -1)
 

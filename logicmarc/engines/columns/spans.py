@@ -19,9 +19,12 @@ def labels(column: pa.Array | pa.ChunkedArray) -> Texts:
     if pool.size <= limits.SHORT_POOL:
         return pool.encoded()
     data, lengths = _bytes_of(pool), np.diff(pool.offsets)
-    if len(data) == pool.size and lengths.all():
+    width = int(lengths[0])
+    if not 0 < width < _WORD or (lengths != width).any():
+        return pool.encoded()
+    if width == 1:
         return Texts(_ASCII, data.astype(np.int64))
-    return _texts_at(data, pool.offsets[:-1] - pool.offsets[0], lengths).encoded()
+    return _unpacked(_words(data)[:-1:width] & _MASKS[width] | width << 56)
 
 
 def characters(texts: Texts, first: Numbers, last: Numbers) -> tuple[Texts, Numbers]:
@@ -53,12 +56,16 @@ def _texts_at(data: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
         return Texts(_ASCII, data.take(starts).astype(np.int64))
     if longest >= _WORD:
         return Texts(_pool_at(data, starts, lengths))
-    # A short text fits in a number along with its length, and numbers are hashed much faster.
-    padded = np.concatenate([data, np.zeros(_WORD, np.uint8)])
-    words = np.ndarray(len(data) + 1, "<i8", padded, strides=(1,))[starts]
-    widths = longest if shortest == longest else lengths
-    words &= _MASKS.take(widths)
-    words |= widths.astype(np.int64) << 56
+    return _unpacked(_words(data)[starts] & _MASKS.take(lengths) | lengths.astype(np.int64) << 56)
+
+
+def _words(data: Numbers) -> Numbers:
+    """The eight bytes from each place on, as a number."""
+    return np.ndarray(len(data) + 1, "<i8", np.concatenate([data, np.zeros(_WORD, np.uint8)]), strides=(1,))
+
+
+def _unpacked(words: Numbers) -> Texts:
+    """A short text fits in a number along with its length, and numbers are hashed much faster."""
     found = to_arrow(words, pa.int64()).dictionary_encode()
     words = numbers_of(found.dictionary)
     pool = _pool_at(words.astype("<i8").view(np.uint8), np.arange(len(words)) * _WORD, words >> 56, True)
