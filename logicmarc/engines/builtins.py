@@ -18,6 +18,8 @@ from logicmarc.language.core import Aggregate, Const, Term, Value, Var
 from logicmarc.language.patterns import compiled
 
 _SIMPLY_CASED = re.compile(r"[\0-\xde\xe0-\u012f\u0131-\u0148\u014a-\u017f]*")  # Latin, but for ß, İ and ŉ
+# Phonetic letters that got a capital only after Unicode 15, which Arrow knows of and DuckDB does not.
+WITHOUT_CAPITAL = "[\u019b\u0264\u0277\u027c\ua7d3\ua7d5\uab4b\uab4c]"
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -121,7 +123,9 @@ def _in_case(case: str, text: str) -> str:
     """Letter by letter, like DuckDB. Python's own mapping looks at neighbours and changes lengths."""
     if _SIMPLY_CASED.fullmatch(text):
         return text.lower() if case == "lower" else text.upper()
-    return str(getattr(kernels(), f"utf8_{case}")(column_of([text], pa.string()))[0].as_py())
+    parts = re.split(f"({WITHOUT_CAPITAL})", text)
+    parts[::2] = getattr(kernels(), f"utf8_{case}")(column_of(parts[::2], pa.string())).to_pylist()
+    return "".join(parts)
 
 
 def _matches_of(text: str, pattern: str) -> Iterator[Any]:

@@ -9,11 +9,11 @@ from logicmarc import Content, RuleText
 from logicmarc.api.checking import Checking
 from logicmarc.api.rules import compile_rules
 from logicmarc.api.running import Run
-from logicmarc.engines.duck import scans
 from logicmarc.facts.lookup import records_of
 from logicmarc.readers import gather, read_batches
 from logicmarc.readers.streams import chunks
 from logicmarc.writers import write_records
+from tests.engines.ways import without_sql, working
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "fixtures" / "example.txt"
@@ -38,13 +38,24 @@ def test_subfields_that_no_rule_reads_are_left_out_except_in_what_is_shown():
 
 
 @pytest.mark.parametrize("name", ["handbook", "marc21", "nkp-core", "consistency"])
-def test_real_records_give_the_findings_of_whole_records_and_plain_scans(name, real_records, monkeypatch):
+def test_real_records_give_the_findings_of_sql_on_whole_records(name, real_records):
     source, rules = real_records / "czech" / "SeznamDNNT", compile_rules(name)
-    monkeypatch.setattr(scans, "FEW_ROWS", 10**9)
-    plain = Checking(rules, Run())
-    expected = [found for _, placed in plain.by_batch(plain.run.read(source, None)) for _, found in placed]
-    monkeypatch.setattr(scans, "FEW_ROWS", 20)
+    with working("sql"):
+        plain = Checking(rules, Run())
+        expected = [
+            found for _, placed in plain.by_batch(plain.run.read(source, None)) for _, found in placed
+        ]
     assert list(Checking(rules, Run(batch_size=200, workers=1)).findings(source)) == expected != []
+
+
+@pytest.mark.parametrize("way", ["columns", "kernels"])
+def test_the_bundled_checks_of_single_records_need_no_database(way):
+    sources, sets = [ROOT / "fixtures"], ["handbook", "nkp-core", "marc21"]
+    with working("sql"):
+        expected = logicmarc.check(sources, sets)
+    with working(way), without_sql():
+        assert logicmarc.check(sources, sets) == expected
+    assert len(expected.summary.findings) > 100
 
 
 def test_workers_get_equal_batches(tmp_path, monkeypatch):

@@ -2,6 +2,10 @@
 
 import random
 
+from logicmarc import RuleText
+from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.passes import make_plan
+
 TAGS = ["100", "245", "246", "765"]
 TEXTS = ["a", "b", "Čas", "čas ", "x-1", "12", "a b", "o'k\\", "ß"]
 COLUMN_TYPES = "RFTTN"
@@ -93,6 +97,21 @@ def random_records(seed, count=4):
 def random_program(seed):
     """The rule text, and a query for each of its predicates and for its checks."""
     return _Generator(random.Random(seed)).program()
+
+
+def random_local_program(seed):
+    """Without recursion, and with only such clauses as stay within a record."""
+    generator, text = _Generator(random.Random(seed)), PRELUDE
+    while len(generator.predicates) < 5:
+        name, kinds = f"p{len(generator.predicates)}", generator.rng.choices("RF")
+        kinds += generator.rng.choices(COLUMN_TYPES, k=generator.rng.randint(0, 2))
+        for _ in range(generator.rng.randint(1, 2)):
+            clause = generator.clause(name, kinds, {})
+            while make_plan([RuleText(text + clause)], None, {}).stages[name] is not Stage.LOCAL:
+                clause = generator.clause(name, kinds, {})
+            text += clause + "\n"
+        generator.predicates[name] = kinds
+    return text
 
 
 class _Variables(dict):

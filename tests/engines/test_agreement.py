@@ -1,4 +1,4 @@
-"""Random programs give the same answers on both engines, however the work is cut up."""
+"""Random programs give the same answers in every way of running them, however the work is cut up."""
 
 import os
 from dataclasses import replace
@@ -7,32 +7,35 @@ import pytest
 
 import logicmarc
 from logicmarc import Content, RuleText
+from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.passes import make_plan
 from logicmarc.analysis.strata import stratify
 from logicmarc.engines.evaluation import gather, workspace_maker
 from logicmarc.engines.workspace import tuples_of
 from logicmarc.readers import read_batches
-from tests.engines.random_programs import random_program, random_records
+from tests.engines.random_programs import random_local_program, random_program, random_records
+from tests.engines.ways import without_sql, working
 from tests.support import ask
 
 SEEDS = range(*map(int, os.environ.get("LOGICMARC_SEEDS", "0:40").split(":")))
 
 
-def whole_model(plan, engine, records):
+def whole_model(plan, way, records):
     """Every predicate, from the rules as written, over all tags of all records at once."""
     plan = replace(plan, strata=stratify(plan.program))
-    workspace = workspace_maker(engine)(plan, {}, 1)
     (batch,) = read_batches([Content("records", records)])
-    workspace.load(batch)
-    rows = gather(workspace, list(plan.program.arities))
-    workspace.close()
+    with working(way) as engine:
+        workspace = workspace_maker(engine)(plan, {}, 1)
+        workspace.load(batch)
+        rows = gather(workspace, list(plan.program.arities))
+        workspace.close()
     return {name: sorted(tuples_of(table, plan.types[name])) for name, table in rows.items()}
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_engines_derive_the_same_model(seed):
     plan, records = make_plan([RuleText(random_program(seed)[0])], None, {}), random_records(seed)
-    assert whole_model(plan, "duckdb", records) == whole_model(plan, "pydatalog", records)
+    assert whole_model(plan, "columns", records) == whole_model(plan, "pydatalog", records)
 
 
 @pytest.mark.parametrize("seed", SEEDS[::2])
@@ -50,19 +53,28 @@ def test_batches_workers_and_skipped_tags_change_nothing(seed):
     assert len(findings) == len(rows)
 
 
-@pytest.mark.parametrize("seed", SEEDS[1::2])
-def test_narrowing_large_scans_changes_nothing(seed, monkeypatch):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_columns_and_sql_derive_the_same_model(seed):
     plan, records = make_plan([RuleText(random_program(seed)[0])], None, {}), random_records(seed, 12)
-    whole = whole_model(plan, "duckdb", records)
-    monkeypatch.setattr("logicmarc.engines.duck.scans.FEW_ROWS", 0)
-    monkeypatch.setattr("logicmarc.engines.duck.workspace._RARE", 1)
-    assert whole_model(plan, "duckdb", records) == whole
+    expected = whole_model(plan, "sql", records)
+    for way in ("columns", "kernels", "mixed"):
+        assert whole_model(plan, way, records) == expected, way
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_rules_within_a_record_agree_and_need_no_database(seed):
+    """Few of the other programs' rules stay within a record."""
+    plan, records = make_plan([RuleText(random_local_program(seed))], None, {}), random_records(seed, 12)
+    assert Stage.GLOBAL not in plan.stages.values()
+    expected = whole_model(plan, "sql", records)
+    with without_sql():
+        assert whole_model(plan, "columns", records) == whole_model(plan, "kernels", records) == expected
 
 
 def test_the_random_programs_derive_something():
     """Agreement on empty answers would show nothing."""
     plans = [make_plan([RuleText(random_program(seed)[0])], None, {}) for seed in range(15)]
-    models = [whole_model(plan, "duckdb", random_records(seed)) for seed, plan in enumerate(plans)]
+    models = [whole_model(plan, "columns", random_records(seed)) for seed, plan in enumerate(plans)]
     assert sum(map(len, models)) > 0.6 * sum(len(plan.program.arities) for plan in plans)
     assert {stage for plan in plans for stage in plan.stages.values()} == set(type(plans[0].stages["record"]))
     assert any(stratum.recursive for plan in plans for stratum in plan.strata)

@@ -1,4 +1,7 @@
-"""Each built-in gives the documented value, and the same one on both engines."""
+"""Each built-in gives the documented value, and the same one in every way of running it."""
+
+import re
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import given, settings
@@ -6,7 +9,8 @@ from hypothesis import strategies as st
 
 import logicmarc
 from logicmarc import Rules, RuleText
-from tests.support import ENGINES, ask
+from tests.engines.ways import WAYS, without_sql, working
+from tests.support import ask
 
 VALUES = {
     'length("žluť")': [4],
@@ -67,19 +71,60 @@ FORMULAS = [
     r'substitute(T, "^|\s*|(a)$", "<\1\0>")',
     "text(number(T))",
     "isbn13(T)",
+    "slice(T, range(0, 3), [0, 1, 2, 9])",
+    'extract(T, "(?P<x>a)|(A)")',
+    'extract(T, "(?i)(?:a)(-)?")',
+    r'extract(T, "\Q-")',
+    r'substitute(T, "a*|-", "\\\\")',
+    'concat(T, length(T), "")',
+    'piece(T, "-", 2)',
 ]
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("way", ["columns", "sql", "pydatalog"])
 @pytest.mark.parametrize("formula", VALUES)
-def test_value(formula, engine):
-    assert [value for (value,) in ask(f"X = {formula}", engine=engine)] == VALUES[formula]
+def test_value(formula, way):
+    with working(way) as engine:
+        assert [value for (value,) in ask(f"X = {formula}", engine=engine)] == VALUES[formula]
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("way", ["columns", "sql", "pydatalog"])
 @pytest.mark.parametrize("condition", CONDITIONS, ids=lambda text: text[:50])
-def test_condition(condition, engine):
-    assert bool(ask(condition, engine=engine)) is CONDITIONS[condition]
+def test_condition(condition, way):
+    with working(way) as engine:
+        assert bool(ask(condition, engine=engine)) is CONDITIONS[condition]
+
+
+def on_a_column(text):
+    """The first text in it becomes a variable, since kernels do not run on constants."""
+    first = re.search(r'"(?:[^"\\]|\\.)*"', text)
+    return f"sample({first[0]}). answer(X) :- sample(T), {text.replace(first[0], 'T', 1)}."
+
+
+@pytest.mark.parametrize("formula", [formula for formula in VALUES if '"' in formula])
+def test_value_by_a_kernel(formula):
+    with working("kernels"), without_sql():
+        assert [value for (value,) in ask("answer(X)", on_a_column(f"X = {formula}"))] == VALUES[formula]
+
+
+@pytest.mark.parametrize(
+    "condition", [text for text in CONDITIONS if '"' in text], ids=lambda text: text[:50]
+)
+def test_condition_by_a_kernel(condition):
+    with working("kernels"), without_sql():
+        assert bool(ask("answer(X)", on_a_column(f"{condition}, X = 1"))) is CONDITIONS[condition]
+
+
+def test_case_of_every_latin_letter():
+    rules = Rules(
+        RuleText("cased(T, lower(T), upper(T)) :- letter(T)."),
+        facts={"letter": list(map(chr, range(65, 0x2B0)))},
+    )
+    answers = []
+    for way in WAYS:
+        with working(way) as engine:
+            answers.append(logicmarc.query("cased(T, L, U)", (), rules, engine=engine).rows)
+    assert answers == [answers[0]] * len(WAYS)
 
 
 @settings(max_examples=8)
@@ -97,5 +142,8 @@ def test_engines_agree_on_any_text(texts):
         for number, formula in enumerate(FORMULAS)
     ]
     rules = Rules(RuleText("\n".join(clauses)), facts={"sample": [f"<{text}>" for text in texts]})
-    first, second = (logicmarc.query("value(N, T, V)", (), rules, engine=engine).rows for engine in ENGINES)
-    assert first == second
+    answers = []
+    for way in WAYS:
+        with working(way) as engine, nullcontext() if way == "sql" else without_sql():
+            answers.append(logicmarc.query("value(N, T, V)", (), rules, engine=engine).rows)
+    assert answers == [answers[0]] * len(WAYS)

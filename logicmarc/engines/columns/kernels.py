@@ -5,6 +5,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from logicmarc.engines.builtins import WITHOUT_CAPITAL
+from logicmarc.engines.columns import limits
 from logicmarc.facts.arrays import column_of, kernels
 from logicmarc.language.builtins import WHITE_SPACE
 from logicmarc.language.patterns import with_one_group
@@ -31,6 +33,11 @@ def _with_constant(name: str) -> Callable[..., pa.Array]:
     return lambda texts, other: _kernel(name)(texts, scalar(other))
 
 
+def _upper(texts: pa.Array) -> pa.Array:
+    limits.require(not kernels().match_substring_regex(texts, WITHOUT_CAPITAL).true_count)
+    return kernels().utf8_upper(texts)
+
+
 def _extract(texts: pa.Array, pattern: str, group: int) -> pa.Array:
     return kernels().extract_regex(texts, with_one_group(pattern, group)).flatten()[0]
 
@@ -45,7 +52,7 @@ ON_FIRST_ARGUMENT: dict[str, Callable[..., pa.Array]] = {
     "number": _number,
     "length": _kernel("utf8_length"),
     "lower": _kernel("utf8_lower"),
-    "upper": _kernel("utf8_upper"),
+    "upper": _upper,
     "trim": _kernel("utf8_trim", WHITE_SPACE),
     "replace": lambda texts, old, new: kernels().replace_substring(texts, old, new) if old else texts,
     "extract": _extract,

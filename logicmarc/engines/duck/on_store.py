@@ -1,6 +1,5 @@
 """A workspace that reads a store in place, so that a selective query touches only the rows that it asks for."""
 
-from collections.abc import Collection, Hashable
 from pathlib import Path
 
 import pyarrow as pa
@@ -12,7 +11,6 @@ from logicmarc.engines.sql.access import Scan
 from logicmarc.engines.sql.workspace import Relation
 from logicmarc.engines.workspace import Given
 from logicmarc.errors import InputError
-from logicmarc.language.core import Rule
 from logicmarc.store.format import attach, one_of, require_known_format
 
 
@@ -26,7 +24,7 @@ class StoreWorkspace(DuckWorkspace):
             self.close()
             raise
 
-    def store(self, rows: pa.Table, columns: str = "*", content: Hashable = None) -> Relation:
+    def store(self, rows: pa.Table, columns: str = "*") -> Relation:
         # With a store attached, DuckDB may not look at Python's variables.
         self.connection.register("incoming", rows.__arrow_c_stream__())
         return self.create(f"SELECT {columns} FROM incoming")
@@ -37,6 +35,6 @@ class StoreWorkspace(DuckWorkspace):
     def has_rows(self, scan: Scan) -> bool:
         return scan.tags != frozenset()
 
-    def scan(self, scan: Scan, columns: Collection[str], rule: Rule) -> str:
+    def scan(self, scan: Scan) -> str:
         condition = f"{one_of('tag', scan.tags)} AND {one_of('code', scan.codes)}"
         return f"(SELECT {WIDE_COLUMNS[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"

@@ -6,7 +6,7 @@ and a lost executor costs only the statement under way.
 
 import re
 import shutil
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,7 +26,6 @@ from logicmarc.engines.sql.functions import RANGE_ERROR
 from logicmarc.engines.sql.workspace import EMPTY, Relation, SqlWorkspace
 from logicmarc.engines.workspace import Given, schema_of
 from logicmarc.errors import LogicMarcError
-from logicmarc.language.core import Rule
 from logicmarc.language.source import Span
 
 _MOST_FOLDERS = 24  # in one relation; Spark starts a job just to list more than 32
@@ -124,7 +123,7 @@ class SparkWorkspace(SqlWorkspace):
     def has_rows(self, scan: Scan) -> bool:
         return False
 
-    def scan(self, scan: Scan, columns: Collection[str], rule: Rule) -> str:
+    def scan(self, scan: Scan) -> str:
         raise AssertionError("cross-record rules read records through kept predicates alone")
 
     def _table(self, query: str) -> Relation:

@@ -4,10 +4,8 @@ A body becomes a pipeline of joins and filters. Nothing is left correlated: a ne
 needs the rows so far starts from them as a named subquery. No text from a rule is ever an identifier.
 """
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 
 from logicmarc.engines.sql import conditions, functions
 from logicmarc.engines.sql.access import Access, Scan, Step, steps_of
@@ -46,15 +44,14 @@ class _Block:
             self.columns[name] = sql
 
 
-def select_rules(rules: Sequence[Rule], table_of: Callable[[Rule, Scan | str, set[str]], str]) -> str:
+def select_rules(rules: Sequence[Rule], table_of: Callable[[Scan | str], str]) -> str:
     """The rows that the rules derive, perhaps more than once each, in the columns c0, c1 and so on.
 
-    `table_of` gives the table for a relation that a rule reads; it is told which columns are used.
+    `table_of` gives the table for a relation that a rule reads.
     """
-    compiler = _Compiler()
+    compiler = _Compiler(table_of)
     selects = []
     for rule in rules:
-        compiler.table_of = partial(table_of, rule)
         block = compiler.body(_Block(), steps_of(rule.body), core.names(rule.head.arguments))
         values = [conditions.value(term, block.columns) for term in rule.head.arguments] or [
             functions.literal(0)
@@ -64,9 +61,8 @@ def select_rules(rules: Sequence[Rule], table_of: Callable[[Rule, Scan | str, se
 
 
 class _Compiler:
-    table_of: Callable[[Scan | str, set[str]], str]
-
-    def __init__(self) -> None:
+    def __init__(self, table_of: Callable[[Scan | str], str]) -> None:
+        self._table_of = table_of
         self.named: list[str] = []
         self._aliases = 0
         self._column_names: dict[str, str] = {}
@@ -131,19 +127,18 @@ class _Compiler:
             else:
                 new[term.name] = sql
         new = {name: sql for name, sql in new.items() if name in live}
-        table = self._table(access, set(re.findall(rf"\b{alias}\.(\w+)", " ".join([*on, *new.values()]))))
         only_tests = bool(block.sources) and not new
         block.has_product |= (
             bool(block.sources) and not only_tests and access.names().isdisjoint(block.columns)
         )
-        block.join("SEMI" if only_tests else "", f"{table} AS {alias}", on)
+        block.join("SEMI" if only_tests else "", f"{self._table(access)} AS {alias}", on)
         block.columns.update(new)
         return block
 
-    def _table(self, access: Access, columns: set[str]) -> str:
+    def _table(self, access: Access) -> str:
+        table = self._table_of(access.relation)
         if not access.both_indicators:
-            return self.table_of(access.relation, columns)
-        table = self.table_of(access.relation, columns | {"ind1", "ind2"})
+            return table
         halves = (f"SELECT *, CAST({n} AS BIGINT) AS which, ind{n} AS value FROM {table}" for n in (1, 2))
         return f"({' UNION ALL '.join(halves)})"
 

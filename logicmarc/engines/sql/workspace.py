@@ -1,7 +1,7 @@
 """Evaluates strata with SQL. A database supplies the few operations on tables that this needs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -54,8 +54,8 @@ class SqlWorkspace(ABC):
         """False only where it is certain that there are none."""
 
     @abstractmethod
-    def scan(self, scan: Scan, columns: Collection[str], rule: Rule) -> str:
-        """A table with at least these columns, and at least the rows that can matter to the rule."""
+    def scan(self, scan: Scan) -> str:
+        """A table with at least these rows."""
 
     def add(self, predicate: str, rows: pa.Table) -> None:
         known = self.relations.setdefault(predicate, EMPTY)
@@ -183,7 +183,6 @@ class SqlWorkspace(ABC):
         return [replace(rule, body=body) for rule, body in pruned if body is not None]
 
     def _select(self, rules: Sequence[Rule]) -> str:
-        def table_for(rule: Rule, key: Scan | str, columns: Collection[str]) -> str:
-            return self.scan(key, columns, rule) if isinstance(key, Scan) else self.relations[key].table
-
-        return select_rules(rules, table_for)
+        return select_rules(
+            rules, lambda key: self.scan(key) if isinstance(key, Scan) else self.relations[key].table
+        )

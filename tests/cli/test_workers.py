@@ -1,0 +1,119 @@
+"""A check in worker processes says just what one process says."""
+
+import gzip
+import io
+import multiprocessing
+import os
+
+import pytest
+
+from logicmarc import LogicMarcError, RuleError, RuleText
+from logicmarc.api.checking import Checking
+from logicmarc.api.rules import compile_rules
+from logicmarc.api.running import Run
+from logicmarc.cli import workers
+from logicmarc.cli.formats import write_findings
+from logicmarc.cli.workers import leader, processes
+from logicmarc.facts.lookup import records_of
+from logicmarc.readers import read_batches
+from logicmarc.readers.streams import chunks
+from logicmarc.results.baseline import Baseline
+from logicmarc.writers import write_records
+from tests.support import ROOT, run_cli
+
+EXAMPLE = ROOT / "fixtures" / "example.txt"
+
+
+def export(form, copies):
+    out = io.BytesIO()
+    write_records(list(records_of(*read_batches([EXAMPLE]))) * copies, form, out)
+    return out.getvalue()
+
+
+@pytest.fixture(autouse=True)
+def small_shares(monkeypatch):
+    monkeypatch.setattr(chunks, "HEAD_BYTES", 5_000)
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", 20_000)
+    monkeypatch.setattr(workers, "WORTH_PROCESSES", 1)
+    monkeypatch.setattr(leader, "SHARE_BYTES", 50_000)
+    monkeypatch.setattr(processes, "start_method", lambda: "spawn")  # other tests leave threads behind
+
+
+@pytest.fixture
+def files(tmp_path):
+    """Every kind of thing that one share has to know of the shares before it."""
+    sound = export("iso2709", 150)
+    contents = {
+        "damaged.mrc": sound[:30_000] + b"broken" * 500 + sound[40_000:-100],
+        "empty.mrc": b"",
+        "packed.xml.gz": gzip.compress(export("marcxml", 40)),
+        "legacy.txt": ((EXAMPLE.read_text("utf-8") + "\n") * 100).encode("cp1250"),
+        "records.json": export("json", 20),
+        "records.seq": export("aleph", 50),
+        "records.mrk": export("mrk", 20),
+        "no-marc.txt": b"nothing to read here",
+    }
+    for name, data in contents.items():
+        (tmp_path / name).write_bytes(data)
+    return [str(tmp_path / name) for name in contents]
+
+
+def written(files, tmp_path, format="text", rules=None, baseline=None, **options):
+    progress = []
+    run = Run(progress=lambda *done: progress.append(done), **options)
+    checking = Checking(compile_rules(rules), run, format == "text", baseline)
+    write_findings(checking, files, format, str(tmp_path / "out"))
+    return (
+        (tmp_path / "out").read_text("utf-8"),
+        checking.summary,
+        list(map(sum, zip(*progress, strict=True))),
+    )
+
+
+@pytest.mark.parametrize(
+    ("format", "count", "size"), [("text", 2, None), ("text", 3, 40), ("jsonl", 2, None)]
+)
+def test_the_output_the_counts_and_the_progress_are_the_same(
+    files, tmp_path, format, count, size, monkeypatch
+):
+    expected = written(files, tmp_path, format, workers=1)
+    assert {"input-encoding", "input-file"} < {check for check, _ in expected[1].findings}
+    assert expected[1].damaged
+    monkeypatch.setattr(Checking, "found_in", None)  # in this process
+    assert written(files, tmp_path, format, workers=count, batch_size=size) == expected
+    assert not multiprocessing.active_children()
+
+
+def test_a_baseline_is_applied(files, tmp_path):
+    path = tmp_path / "accepted.jsonl"
+    run_cli("check", EXAMPLE, "--select", "246-*", "--baseline", path, "--update-baseline")
+    one, two = Baseline(path), Baseline(path)
+    expected = written(files, tmp_path, baseline=one, workers=1)
+    assert written(files, tmp_path, baseline=two, workers=2) == expected
+    assert expected[1].accepted
+    assert two.ids_seen == one.ids_seen != set()
+
+
+def test_a_rule_that_fails_in_a_worker_is_named(files, tmp_path):
+    rules = RuleText('note "n" at F "{N}" :- F = R.245, N = length(F$a) * 9223372036854775807.', "big.dl")
+    with pytest.raises(RuleError, match=r"(?s)big.dl:1.*64 bits"):
+        written(files, tmp_path, rules=rules, workers=2)
+    assert not multiprocessing.active_children()
+
+
+def die(brief, channel):
+    channel.receive()
+    os._exit(9)
+
+
+def test_a_worker_that_dies_is_reported(files, tmp_path, monkeypatch):
+    monkeypatch.setattr(leader, "serve", die)
+    with pytest.raises(LogicMarcError, match=r"ended before its work was done \(status 9\)"):
+        written(files, tmp_path, workers=2)
+
+
+def test_the_real_command_on_a_large_file(tmp_path):
+    (tmp_path / "large.mrc").write_bytes(export("iso2709", 100) * 100)
+    assert (tmp_path / "large.mrc").stat().st_size > 9_000_000
+    one, two = (run_cli("check", tmp_path / "large.mrc", "--format", "csv", "--workers", n) for n in (1, 2))
+    assert (two.returncode, two.stderr, two.stdout) == (1, one.stderr, one.stdout)

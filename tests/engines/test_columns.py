@@ -1,0 +1,55 @@
+"""What is too large, too deep or too long for columns still gets its answer, or its message."""
+
+import pytest
+
+from logicmarc import RuleError
+from tests.engines.ways import without_sql, working
+from tests.support import ask
+
+LARGEST = 2**63 - 1
+RECORDS = "001 a\n245 10 $aŽluť$bkůň\n\n001 b\n700 1# $aX\n700 1# $aY\n\n001 c\n"
+
+
+def test_a_product_that_passes_the_limit_is_left_to_duckdb():
+    rules = "n(X) :- X = range(1, 3000). pair(X) :- n(X), n(Y), X + Y = 5999. last(Y) :- pair(X), Y = X + 1."
+    assert ask("last(Y)", rules) == [(3000,), (3001,)]
+
+
+def test_a_long_chain_of_predicates_does_not_exhaust_the_stack():
+    rules = "p0(F) :- F = R.700." + "".join(f"p{n + 1}(F) :- p{n}(F), F$a." for n in range(600))
+    with without_sql():
+        assert ask("p600(F), X = F$a", rules, RECORDS) == [("700[1]", "X"), ("700[2]", "Y")]
+
+
+def test_a_rule_on_columns_reads_a_recursion_batch_by_batch():
+    rules = """
+        after(F, G) :- field(R, F, _), field(R, G, _), position(F, N), position(G, N + 1).
+        after(F, H) :- after(F, G), after(G, H).
+        late(R, Text) :- after(R.001, G), Text = G$a.
+    """
+    expected = [("a", "Žluť"), ("b", "X"), ("b", "Y")]
+    assert ask("late(R, T)", rules, RECORDS) == ask("late(R, T)", rules, RECORDS, batch_size=1) == expected
+
+
+@pytest.mark.parametrize("way", ["columns", "kernels"])
+def test_numbers_at_the_edge_of_64_bits(way):
+    rules = f"n([-{LARGEST}, 0, {LARGEST}]). m([{LARGEST}, 1])."
+    with working(way):
+        assert ask("n(X), m(X)", rules) == [(LARGEST,)]
+        assert ask("n(X), not m(X), Y = X + 1", rules) == [(-LARGEST, 1 - LARGEST), (0, 1)]
+        assert ask("S = sum { X : n(X) }", rules) == [(0,)]
+        assert ask('S = slice(T, -X, X), m(X), T = ["ab", "č"]', rules)[-1] == ("č", "č", LARGEST)
+        for query in ("m(X), Y = X + 1", "m(X), Y = X * X", "S = sum { X : m(X) }"):
+            with pytest.raises(RuleError, match="64 bits"):
+                ask(query, rules)
+        with pytest.raises(RuleError, match="a range is past the limit"):
+            ask("m(X), Y = range(1, X)", rules)
+
+
+def test_tags_and_codes_that_are_not_single_bytes():
+    records = "245 10 $aA$čB\nCAT ## $aC\n"
+    query = "field(_, F, Tag), subfield(F, _, Code, _), indicator(F, 1, I)"
+    with working("sql"):
+        expected = ask(query, records=records)
+    with working("kernels"), without_sql():
+        assert ask(query, records=records) == expected != []
