@@ -3,6 +3,7 @@
 import pytest
 
 from logicmarc import RuleError
+from logicmarc.engines.columns import limits
 from tests.engines.ways import without_sql, working
 from tests.support import ask
 
@@ -13,6 +14,20 @@ RECORDS = "001 a\n245 10 $aŽluť$bkůň\n\n001 b\n700 1# $aX\n700 1# $aY\n\n001
 def test_a_product_that_passes_the_limit_is_left_to_duckdb():
     rules = "n(X) :- X = range(1, 3000). pair(X) :- n(X), n(Y), X + Y = 5999. last(Y) :- pair(X), Y = X + 1."
     assert ask("last(Y)", rules) == [(3000,), (3001,)]
+
+
+@pytest.mark.parametrize("way", ["columns", "kernels"])
+@pytest.mark.parametrize(
+    "formula", ["concat(T, T, T, T, T, T)", 'replace(T, "a", T)', 'substitute(T, "a", "\\0 or \\0")']
+)
+def test_a_text_that_may_outgrow_the_limit_is_left_to_duckdb(formula, way, monkeypatch):
+    query = f'T = ["{"a" * 50}", "b"], N = length({formula})'
+    expected = ask(query)
+    monkeypatch.setattr(limits, "TEXT_BYTES", 60)
+    with working(way):
+        assert ask(query) == expected
+        with without_sql(), pytest.raises(pytest.fail.Exception, match="DuckDB was asked"):
+            ask(query)
 
 
 def test_a_long_chain_of_predicates_does_not_exhaust_the_stack():

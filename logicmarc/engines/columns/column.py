@@ -37,17 +37,16 @@ class Pool:
     def offsets(self) -> Numbers:
         return np.frombuffer(self.array.buffers()[1], np.int32, self.size + 1, 4 * self.array.offset)
 
-    @property
-    def weight(self) -> int:
-        """About the number of bytes."""
-        return sum(map(len, self.values)) if self._array is None else int(self.offsets[-1] - self.offsets[0])
+    def lengths(self, at: Numbers) -> Numbers:
+        """In bytes."""
+        offsets = self.offsets
+        return np.subtract(offsets[1:].take(at), offsets.take(at), dtype=np.int64)
 
     def take(self, at: Numbers) -> "Pool":
         if len(at) <= limits.FEW and (self._list is not None or self.size <= limits.SHORT_POOL):
             values = self.values
             return Pool([values[place] for place in at.tolist()])
-        offsets = self.offsets
-        limits.require((offsets[1:].take(at) - offsets.take(at)).sum() <= limits.TEXT_BYTES)
+        limits.require(self.lengths(at).sum() <= limits.TEXT_BYTES)
         return Pool(self.array.take(to_arrow(at, pa.int64())))
 
     def encoded(self) -> "Texts":

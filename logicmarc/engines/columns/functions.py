@@ -33,6 +33,8 @@ from logicmarc.language.limits import INTEGERS, RANGE_VALUES
 Result = tuple[Column, Numbers | None]
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_CALLS_A_ROW = {"extract_all": 10, "substitute": 10}
+_LONGEST_NUMBER = 20
 _SAFE_OPERAND = 2**31
 _MIRRORED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -65,7 +67,7 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
         texts = varying[0].compact()
         on_pool = [column if isinstance(column, Value) else Texts(texts.pool) for column in arguments]
         if function in ON_FIRST_ARGUMENT and varying[0] is first and texts.pool.size > limits.FEW:
-            _require_room(function, [texts, *others])
+            _require_room(function, on_pool, texts.pool.size)
             return _at(_from_kernel(ON_FIRST_ARGUMENT[function](texts.pool.array, *others)), texts.at)
         return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
     return _row_by_row(function, arguments, size)
@@ -88,6 +90,7 @@ def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result
         and function in ON_ALL_ARGUMENTS
         and not all(isinstance(c, Value) for c in arguments)
     ):
+        _require_room(function, arguments, size)
         return _from_kernel(ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))
     numbers, values = _in_python(function, arguments, size)
     is_text = function in BUILTINS and BUILTINS[function].result is TEXT
@@ -108,26 +111,26 @@ def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[N
     elif size > limits.FEW:
         numbers, rows = groups(arguments, size)
         arguments, size = [taken(column, rows) for column in arguments], len(rows)
-    limits.require(size <= limits.PYTHON_CALLS)
+    limits.require(size * _CALLS_A_ROW.get(function, 1) <= limits.PYTHON_CALLS)
     _require_room(function, arguments, size)
     call: Callable[..., Any] = COMPARISONS.get(function) or FUNCTIONS[function]
     return numbers, list(map(call, *(listed(column, size) for column in arguments)))
 
 
-def _require_room(function: str, arguments: Sequence[Column], size: int | None = None) -> None:
-    """Three built-ins can multiply the length of a text. Without a size, they are to work on the pool."""
-    if function not in ("concat", "replace", "substitute"):
-        return
+def _require_room(function: str, arguments: Sequence[Column], size: int) -> None:
+    """Some built-ins make far more than they are given."""
 
     def lengths(column: Column) -> Numbers:
-        if size is None and isinstance(column, Texts):
-            return np.array([column.pool.weight + column.pool.size])
-        return np.array([len(str(value)) + 1 for value in listed(column, size or 1)])
+        if isinstance(column, Texts):
+            return column.pool.lengths(column.at) + 1
+        return np.full(size, len(column) + 1 if isinstance(column, str) else _LONGEST_NUMBER)
 
     if function == "concat":
         limits.require(sum(lengths(column).sum() for column in arguments) <= limits.TEXT_BYTES)
-    else:
+    elif function in ("replace", "substitute"):
         limits.require(lengths(arguments[0]) @ lengths(arguments[2]) <= 5 * limits.TEXT_BYTES)
+    elif function in ("split", "extract_all"):
+        limits.require(lengths(arguments[0]).sum() <= limits.ROWS)
 
 
 def _is_safe(column: Column) -> bool:

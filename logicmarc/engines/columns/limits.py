@@ -2,7 +2,7 @@
 
 ROWS = 4_000_000
 TEXT_BYTES = 200_000_000
-PYTHON_CALLS = 200_000
+PYTHON_CALLS = 50_000  # of a built-in that has no kernel, beyond which DuckDB is faster
 # Up to here, Python is done before one of Arrow's kernels has started.
 FEW = 100
 # Turning this many texts into Python's costs less than loading the kernels.
