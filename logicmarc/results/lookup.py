@@ -38,7 +38,7 @@ def titles_of(batch: Batch, records: Collection[int]) -> dict[int, str]:
         keys = to_numpy(batch.fields["f"].filter(is_title))
     else:
         keys = to_numpy(batch.fields["f"])[np.array([tag == TITLE_TAG for tag in tags.to_pylist()], bool)]
-    fs = [f for f in keys.tolist() if f >> POSITION_BITS in records]
+    fs = keys[np.isin(keys >> POSITION_BITS, list(records))].tolist()
     titles: dict[int, str] = {}
     for f, field in fields_at(batch, fs).items():
         title = " ".join([text.strip() for code, text in field.subfields if code in _TITLE_CODES])

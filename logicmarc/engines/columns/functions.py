@@ -33,7 +33,6 @@ from logicmarc.language.limits import INTEGERS, RANGE_VALUES
 Result = tuple[Column, Numbers | None]
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-_CALLS_A_ROW = {"extract_all": 10, "substitute": 10}
 _LONGEST_NUMBER = 20
 _SAFE_OPERAND = 2**31
 _MIRRORED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -66,7 +65,11 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
     if len(varying) == 1 and isinstance(varying[0], Texts):
         texts = varying[0].compact()
         on_pool = [column if isinstance(column, Value) else Texts(texts.pool) for column in arguments]
-        if function in ON_FIRST_ARGUMENT and varying[0] is first and texts.pool.size > limits.FEW:
+        if (
+            function in ON_FIRST_ARGUMENT
+            and varying[0] is first
+            and _calls(function, texts.pool.size) > limits.FEW
+        ):
             _require_room(function, on_pool, texts.pool.size)
             return _at(_from_kernel(ON_FIRST_ARGUMENT[function](texts.pool.array, *others)), texts.at)
         return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
@@ -111,10 +114,15 @@ def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[N
     elif size > limits.FEW:
         numbers, rows = groups(arguments, size)
         arguments, size = [taken(column, rows) for column in arguments], len(rows)
-    limits.require(size * _CALLS_A_ROW.get(function, 1) <= limits.PYTHON_CALLS)
+    limits.require(_calls(function, size) <= limits.PYTHON_CALLS)
     _require_room(function, arguments, size)
     call: Callable[..., Any] = COMPARISONS.get(function) or FUNCTIONS[function]
     return numbers, list(map(call, *(listed(column, size) for column in arguments)))
+
+
+def _calls(function: str, size: int) -> int:
+    """Two built-ins go through Python for each match."""
+    return size * 10 if function in ("extract_all", "substitute") else size
 
 
 def _require_room(function: str, arguments: Sequence[Column], size: int) -> None:

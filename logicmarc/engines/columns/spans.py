@@ -7,7 +7,7 @@ from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import Pool, Texts, numbers_of, pool_of
 from logicmarc.facts.arrays import Numbers, ranges, to_arrow
 
-_ASCII = Pool([chr(code) for code in range(128)], True)
+_ASCII = Pool([*map(chr, range(128)), ""], True)
 _WORD = 8
 _MASKS = np.array([2 ** (8 * length) - 1 for length in range(_WORD)], np.int64)
 _LONGEST = 2**31
@@ -21,7 +21,7 @@ def labels(column: pa.Array | pa.ChunkedArray) -> Texts:
     data, lengths = _bytes_of(pool), np.diff(pool.offsets)
     width = int(lengths[0])
     if not 0 < width < _WORD or (lengths != width).any():
-        return pool.encoded()
+        return _texts_at(data, pool.offsets[:-1] - pool.offsets[0], lengths).encoded()
     if width == 1:
         return Texts(_ASCII, data.astype(np.int64))
     return _unpacked(_words(data)[:-1:width] & _MASKS[width] | width << 56)
@@ -51,9 +51,9 @@ def _bytes_of(pool: Pool) -> Numbers:
 
 
 def _texts_at(data: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
-    shortest, longest = lengths.min(), lengths.max()
-    if shortest == longest == 1:
-        return Texts(_ASCII, data.take(starts).astype(np.int64))
+    longest = lengths.max()
+    if longest == 1:
+        return Texts(_ASCII, np.where(lengths, data.take(starts, mode="clip"), np.int64(_ASCII.size - 1)))
     if longest >= _WORD:
         return Texts(_pool_at(data, starts, lengths))
     return _unpacked(_words(data)[starts] & _MASKS.take(lengths) | lengths.astype(np.int64) << 56)
