@@ -157,11 +157,14 @@ def _compact(text: str) -> str:
 
 
 def _isbn13(text: str) -> str | None:
-    from stdnum import isbn
+    from stdnum import ean, isbn
 
     digits = _compact(text)
-    valid = re.fullmatch("[0-9]{9}[0-9X]|[0-9]{13}", digits) and isbn.is_valid(digits)
-    return isbn.to_isbn13(digits) if valid else None
+    if re.fullmatch("97[89][0-9]{10}", digits):  # spares the usual case the library's slow cleaning
+        return digits if ean.calc_check_digit(digits[:12]) == digits[12] else None
+    return (
+        isbn.to_isbn13(digits) if re.fullmatch("[0-9]{9}[0-9X]", digits) and isbn.is_valid(digits) else None
+    )
 
 
 def _valid_issn(text: str) -> bool:

@@ -18,8 +18,8 @@ from logicmarc.readers.limits import MEGABYTE
 from logicmarc.reports.text import TextReport
 from logicmarc.results.finding import Finding
 
-# Of input. Where all tags are read, a third as much makes as many facts.
 SHARE_BYTES = 52 * MEGABYTE
+_WHOLE_RECORDS = 0.4  # of that, where all tags are read and so make more facts
 _JOB_BYTES = 20_000  # about what the tables of a parsed job take, however small it is
 
 
@@ -36,7 +36,7 @@ def lead(
     ids = frozenset(baseline.ids if baseline else ())
     alone = replace(run, workers=1, progress=None)
     work = partial(serve, Brief(checking.rules, alone, checking.detailed, ids, None if baseline else report))
-    most = SHARE_BYTES // (3 if checking.tags is None else 1)
+    most = int(SHARE_BYTES * (_WHOLE_RECORDS if checking.tags is None else 1))
     with workers(run.threads, work) as channels:
         idle: SimpleQueue[Channel] = SimpleQueue()
         for channel in channels:
