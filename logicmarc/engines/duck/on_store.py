@@ -8,7 +8,6 @@ from logicmarc.analysis.plan import Plan
 from logicmarc.engines.duck.scans import WIDE_COLUMNS
 from logicmarc.engines.duck.workspace import DuckWorkspace
 from logicmarc.engines.sql.access import Scan
-from logicmarc.engines.sql.workspace import Relation
 from logicmarc.engines.workspace import Given
 from logicmarc.errors import InputError
 from logicmarc.store.format import attach, one_of, require_known_format
@@ -24,10 +23,10 @@ class StoreWorkspace(DuckWorkspace):
             self.close()
             raise
 
-    def store(self, rows: pa.Table, columns: str = "*") -> Relation:
+    def _take_in(self, rows: pa.Table, statement: str) -> None:
         # With a store attached, DuckDB may not look at Python's variables.
         self.connection.register("incoming", rows.__arrow_c_stream__())
-        return self.create(f"SELECT {columns} FROM incoming")
+        self._run(f"{statement} FROM incoming")
 
     def record_count(self) -> int:
         return self._run("SELECT count(*) FROM store.stored_records")[0][0]

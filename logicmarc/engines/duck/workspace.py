@@ -13,7 +13,7 @@ from logicmarc.engines import faults
 from logicmarc.engines.duck.scans import BatchScans
 from logicmarc.engines.sql.access import Scan
 from logicmarc.engines.sql.functions import RANGE_ERROR
-from logicmarc.engines.sql.workspace import Relation, SqlWorkspace
+from logicmarc.engines.sql.workspace import EMPTY, Relation, SqlWorkspace
 from logicmarc.engines.workspace import ROWS_A_PIECE, Given, schema_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
@@ -80,14 +80,25 @@ class DuckWorkspace(SqlWorkspace):
         table = self._new_name()
         return Relation(table, self._run(f"CREATE TEMP TABLE {table} AS {select}", span)[0][0])
 
+    def add(self, predicate: str, rows: pa.Table) -> None:
+        known = self.relations.get(predicate, EMPTY)
+        if known.size:
+            self._take_in(rows, f"INSERT INTO {known.table} SELECT *")
+            self.relations[predicate] = Relation(known.table, known.size + rows.num_rows)
+        else:
+            super().add(predicate, rows)
+
     def store(self, rows: pa.Table, columns: str = "*") -> Relation:
+        table = self._new_name()
+        self._take_in(rows, f"CREATE TEMP TABLE {table} AS SELECT {columns}")
+        return Relation(table, rows.num_rows)
+
+    def _take_in(self, rows: pa.Table, statement: str) -> None:
         # As a plain stream, since a table would make DuckDB import pyarrow.dataset, which is slow.
         # DuckDB finds this variable by its name, at half the cost of registering it.
         incoming = rows.__arrow_c_stream__()  # noqa: F841
-        table = self._new_name()
         with self._translated(None):
-            self.connection.execute(f"CREATE TEMP TABLE {table} AS SELECT {columns} FROM incoming")
-        return Relation(table, rows.num_rows)
+            self.connection.execute(f"{statement} FROM incoming")
 
     def _new_name(self) -> str:
         self._tables += 1
