@@ -14,6 +14,9 @@ from logicmarc import sets
 THREE_SETS = ("--rules", "handbook", "--rules", "nkp-core", "--rules", "marc21")
 HANDBOOK = Path(__file__).resolve().parent.parent / "rules.dl"
 EXAMPLE = HANDBOOK.parent / "fixtures" / "example.txt"
+# Equal texts in a batch are worked on once, so repeated records would flatter the engine.
+UNREPEATED = ("--batch-size", 10_000)
+CALL = "import logicmarc, sys; print(sum(1 for _ in logicmarc.iter_findings(sys.argv[1])))"
 IMPORTS = "import duckdb, pyarrow, numpy"
 
 
@@ -27,6 +30,12 @@ def rates(corpus: Corpus, scale: float, rounds: int) -> dict[str, float]:
         ("marc-lint", few, lambda: peers.marc_lint(small, folder)),
         ("yaz-marcdump -n (reads only)", many, lambda: peers.yaz(large, folder)),
         ("handbook", many, lambda: checking(large, many, folder)),
+        ("handbook, no record twice in a batch", many, lambda: checking(large, many, folder, *UNREPEATED)),
+        (
+            "handbook, called from Python",
+            many,
+            lambda: timed([sys.executable, "-c", CALL, large], folder, statuses=[0]),
+        ),
         ("handbook, nkp-core and marc21", many, lambda: checking(large, many, folder, *THREE_SETS)),
     ]
     on_texts = [
@@ -97,7 +106,7 @@ def plot(found: dict[str, float], path: Path) -> None:
 
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "logicmarc"})
     shown = sorted(((rate, name) for name, rate in found.items()))
-    figure = Figure(figsize=(8, 3.6), layout="constrained")
+    figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
     colours = ["#1f5fa8" if name.startswith("handbook") else "#9aa0a6" for _, name in shown]
     bars = axes.barh([name for _, name in shown], [rate for rate, _ in shown], color=colours)
@@ -112,7 +121,7 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--plot", type=Path, help="draws the rates into this file")
     parser.add_argument("--only", choices=["rates", "growth"])
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     corpus = prepared(options)
     if options.only != "growth":

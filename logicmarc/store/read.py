@@ -1,6 +1,8 @@
 """A store read back as batches."""
 
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -41,17 +43,27 @@ def read_store(
     most = _MOST_WHOLE_RECORDS if tags is None or len(tags) > _FEW_TAGS else _MOST_RECORDS
     ranges = ranges or store_ranges(path, min(batch_size, most))
     share = path.stat().st_size // len(ranges)
-    with opened(path, threads) as connection:
-        for start, end in ranges:
+    with opened(path, threads) as connection, ThreadPoolExecutor(1) as pool:
+
+        def read(start: int, end: int) -> Batch:
             records = f"r >= {start} AND r < {end}"
             fields = f"f >= {start << POSITION_BITS} AND f < {end << POSITION_BITS} AND {one_of('tag', tags)}"
-            yield Batch(
+            return Batch(
                 _table(connection, "records", RECORDS, f"{records} ORDER BY r"),
                 _table(connection, "fields", FIELDS, f"{fields} ORDER BY f"),
                 _table(connection, "subfields", SUBFIELDS, f"{fields} ORDER BY f, n"),
                 stored_problems(connection, records),
                 input_bytes=share,
             )
+
+        # With a core to spare, the next batch is read while this one is used.
+        pending: deque[Future[Batch]] = deque()
+        for start, end in ranges:
+            pending.append(pool.submit(read, start, end))
+            if len(pending) > (threads > 1):
+                yield pending.popleft().result()
+        if pending:
+            yield pending.popleft().result()
 
 
 def stored_problems(connection: "DuckDBPyConnection", condition: str = "true") -> list[Problem]:
