@@ -1,4 +1,4 @@
-"""Work spread over threads, with results in order. NumPy, Arrow and DuckDB all release the GIL."""
+"""Work spread over threads, with results in order. NumPy, Arrow and DuckDB release the GIL in long calls."""
 
 import os
 from collections import deque

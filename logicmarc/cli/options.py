@@ -44,7 +44,8 @@ Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The records' encoding, where it cannot be told.")
 ]
 Workers = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Threads; by default one for each core, up to 8.")
+    int | None,
+    typer.Option(min=1, metavar="N", help="How many work at once; by default one for each core, up to 8."),
 ]
 BatchSize = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Records held at once by each thread.")

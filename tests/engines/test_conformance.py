@@ -21,7 +21,7 @@ from logicmarc import RuleError, RuleText
 from logicmarc.analysis.passes import make_plan
 from logicmarc.engines.evaluation import gather, workspace_maker
 from logicmarc.engines.workspace import tuples_of
-from tests.support import ENGINES
+from tests.engines.ways import working
 
 SMALL = 100
 FILES = [
@@ -95,7 +95,12 @@ class Evaluator:
         return {name[2:]: set(tuples_of(table, plan.types[name])) for name, table in rows.items()}
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.fixture(params=["columns", "sql", "pydatalog"])
+def engine(request):
+    with working(request.param) as name:
+        yield name
+
+
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_core_cases(path, engine):
     cases = cases_in(path)

@@ -1,4 +1,4 @@
-"""What the language's constructs mean, on both engines."""
+"""What the language's constructs mean, in every way of running them."""
 
 from functools import partial
 from itertools import permutations
@@ -8,6 +8,7 @@ import pytest
 import logicmarc
 from logicmarc import Content, RuleError, RuleText
 from tests import support
+from tests.engines.ways import WAYS, working
 
 RECORDS = """\
 LDR 00000nam a2200000 i 4500
@@ -26,9 +27,10 @@ LDR 00000nam a2200000 i 4500
 """
 
 
-@pytest.fixture(params=support.ENGINES)
+@pytest.fixture(params=WAYS)
 def ask(request):
-    return partial(support.ask, records=RECORDS, engine=request.param)
+    with working(request.param) as engine:
+        yield partial(support.ask, records=RECORDS, engine=engine)
 
 
 @pytest.mark.parametrize(

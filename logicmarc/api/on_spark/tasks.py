@@ -1,4 +1,4 @@
-"""What an executor does with one share of the input. Rules within a record run in DuckDB, as on one machine."""
+"""What an executor does with one share of the input. Rules within a record run as on one machine."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
