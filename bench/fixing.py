@@ -75,4 +75,7 @@ def main(folders: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    main([Path(name) for name in sys.argv[1:]] or sys.exit(__doc__))
+    named = [Path(name) for name in sys.argv[1:]]
+    if not named or not all(folder.is_dir() for folder in named):
+        sys.exit(__doc__)
+    main(named)

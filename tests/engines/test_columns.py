@@ -3,6 +3,7 @@
 import pytest
 
 from logicmarc import RuleError
+from logicmarc.engines import builtins
 from logicmarc.engines.columns import limits
 from tests.engines.ways import without_sql, working
 from tests.support import ask
@@ -28,6 +29,14 @@ def test_a_text_that_may_outgrow_the_limit_is_left_to_duckdb(formula, way, monke
         assert ask(query) == expected
         with without_sql(), pytest.raises(pytest.fail.Exception, match="DuckDB was asked"):
             ask(query)
+
+
+def test_one_long_text_is_not_matched_in_python(monkeypatch):
+    monkeypatch.setitem(builtins.FUNCTIONS, "substitute", None)
+    monkeypatch.setitem(builtins.FUNCTIONS, "extract_all", None)
+    records = "500 ## $a" + "ž, " * 100_000 + "x\n"
+    assert ask('N = length(substitute(_.500$a, ", ", ""))', records=records) == [(100_001,)]
+    assert ask('W = extract_all(_.500$a, "[žx]")', records=records) == [("x",), ("ž",)]
 
 
 def test_a_long_chain_of_predicates_does_not_exhaust_the_stack():

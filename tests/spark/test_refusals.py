@@ -19,7 +19,7 @@ def assert_refused(result, words):
 
 def test_without_pyspark(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyspark", None)
-    with pytest.raises(LogicMarcError, match=r"needs PySpark and Java 17: pip install 'logicmarc\[spark\]'"):
+    with pytest.raises(LogicMarcError, match=r'needs PySpark and Java 17: .* pip install "\.\[spark\]"'):
         logicmarc.check(FILE, engine="spark")
 
 

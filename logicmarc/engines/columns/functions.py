@@ -68,7 +68,7 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
         if (
             function in ON_FIRST_ARGUMENT
             and varying[0] is first
-            and _calls(function, texts.pool.size) > limits.FEW
+            and _calls(function, on_pool[0], texts.pool.size) > limits.FEW
         ):
             _require_room(function, on_pool, texts.pool.size)
             return _at(_from_kernel(ON_FIRST_ARGUMENT[function](texts.pool.array, *others)), texts.at)
@@ -114,31 +114,34 @@ def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[N
     elif size > limits.FEW:
         numbers, rows = groups(arguments, size)
         arguments, size = [taken(column, rows) for column in arguments], len(rows)
-    limits.require(_calls(function, size) <= limits.PYTHON_CALLS)
+    limits.require(_calls(function, arguments[0], size) <= limits.PYTHON_CALLS)
     _require_room(function, arguments, size)
     call: Callable[..., Any] = COMPARISONS.get(function) or FUNCTIONS[function]
     return numbers, list(map(call, *(listed(column, size) for column in arguments)))
 
 
-def _calls(function: str, size: int) -> int:
-    """Two built-ins go through Python for each match."""
-    return size * 10 if function in ("extract_all", "substitute") else size
+def _calls(function: str, first: Column, size: int) -> int:
+    """Two built-ins go through Python for each match, of which a text may have one in every few bytes."""
+    if function not in ("extract_all", "substitute"):
+        return size
+    return size + int(_lengths(first, size).sum()) // 5
+
+
+def _lengths(column: Column, size: int) -> Numbers:
+    """As text, and never 0."""
+    if isinstance(column, Texts):
+        return column.pool.lengths(column.at) + 1
+    return np.full(size, len(column) + 1 if isinstance(column, str) else _LONGEST_NUMBER)
 
 
 def _require_room(function: str, arguments: Sequence[Column], size: int) -> None:
     """Some built-ins make far more than they are given."""
-
-    def lengths(column: Column) -> Numbers:
-        if isinstance(column, Texts):
-            return column.pool.lengths(column.at) + 1
-        return np.full(size, len(column) + 1 if isinstance(column, str) else _LONGEST_NUMBER)
-
     if function == "concat":
-        limits.require(sum(lengths(column).sum() for column in arguments) <= limits.TEXT_BYTES)
+        limits.require(sum(_lengths(column, size).sum() for column in arguments) <= limits.TEXT_BYTES)
     elif function in ("replace", "substitute"):
-        limits.require(lengths(arguments[0]) @ lengths(arguments[2]) <= 5 * limits.TEXT_BYTES)
+        limits.require(_lengths(arguments[0], size) @ _lengths(arguments[2], size) <= 5 * limits.TEXT_BYTES)
     elif function in ("split", "extract_all"):
-        limits.require(lengths(arguments[0]).sum() <= limits.ROWS)
+        limits.require(_lengths(arguments[0], size).sum() <= limits.ROWS)
 
 
 def _is_safe(column: Column) -> bool:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _LOOPBACK = "127.0.0.1"
 _OLDEST_JAVA = 17
 _OLDEST_SPARK = (4, 1)  # for functions over Arrow arrays
-_INSTALL = "pip install 'logicmarc[spark]'"
+_INSTALL = 'in a clone of LogicMARC, run pip install ".[spark]"'
 _INSTALL_JAVA = "install it (on Debian, apt install openjdk-17-jre-headless) or set JAVA_HOME"
 
 
