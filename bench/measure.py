@@ -10,9 +10,10 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
@@ -45,10 +46,11 @@ def timed(
     wrapped = [required("time"), "--format=%M", f"--output={folder / 'peak'}", *map(str, command)]
     seconds, peaks = [], []
     for _ in range(runs):
+        kilobytes: dict[str, int] = {}
         with output.open("wb") as out, remarks.open("wb") as err:
             start = time.perf_counter()
             process = subprocess.Popen(wrapped, stdout=out, stderr=err, env=_ENVIRONMENT)
-            with _watching(process.pid) as kilobytes:
+            with repeating(partial(_note_peaks, process.pid, kilobytes), 0.05):
                 status = process.wait()
                 seconds.append(time.perf_counter() - start)
         if status not in statuses:
@@ -61,29 +63,29 @@ def timed(
 
 
 @contextmanager
-def _watching(pid: int) -> Iterator[dict[str, int]]:
-    """The peak of each process below this one. Their sum counts shared pages once for each, so it errs high."""
-    peaks: dict[str, int] = {}
-    ended = threading.Event()
+def repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
+    finished = threading.Event()
 
-    def look(parent: object) -> None:
-        with suppress(OSError):
-            for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
-                if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text()):
-                    peaks[child] = int(found[1])
-                look(child)
+    def repeat() -> None:
+        while not finished.wait(seconds):
+            action()
 
-    def watch() -> None:
-        while not ended.wait(0.05):
-            look(pid)
-
-    thread = threading.Thread(target=watch)
+    thread = threading.Thread(target=repeat)
     thread.start()
     try:
-        yield peaks
+        yield
     finally:
-        ended.set()
+        finished.set()
         thread.join()
+
+
+def _note_peaks(parent: object, kilobytes: dict[str, int]) -> None:
+    """Of each process below this one. Their sum counts shared pages once for each, so it errs high."""
+    with suppress(OSError):
+        for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+            if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text()):
+                kilobytes[child] = int(found[1])
+            _note_peaks(child, kilobytes)
 
 
 def checking(file: Path, count: int, folder: Path, *options: object, runs: int = 1) -> Timing:

@@ -10,17 +10,17 @@ import os
 import signal
 import sys
 import tempfile
-import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
 import logicmarc
 from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
+from bench.measure import repeating
 from logicmarc.api.checking import Checking
 from logicmarc.api.on_spark import write_findings
 from logicmarc.api.rules import compile_rules
@@ -45,23 +45,6 @@ def own_processes() -> dict[int, float]:
     for parent in family:
         family += [pid for pid, stat in stats.items() if int(stat[1]) == parent]
     return {pid: (int(stats[pid][11]) + int(stats[pid][12])) / os.sysconf("SC_CLK_TCK") for pid in family}
-
-
-@contextmanager
-def repeating(action, seconds: float) -> Iterator[None]:
-    finished = threading.Event()
-
-    def repeat() -> None:
-        while not finished.wait(seconds):
-            action()
-
-    thread = threading.Thread(target=repeat)
-    thread.start()
-    try:
-        yield
-    finally:
-        finished.set()
-        thread.join()
 
 
 def bytes_in(folder: Path) -> int:

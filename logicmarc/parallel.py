@@ -37,3 +37,10 @@ def ordered_map(
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def drained(items: list[Item]) -> Iterator[Item]:
+    """Empties the list, so that each item is let go once it has been used."""
+    items.reverse()
+    while items:
+        yield items.pop()

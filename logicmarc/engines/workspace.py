@@ -5,6 +5,7 @@ from typing import Protocol
 
 import pyarrow as pa
 
+from logicmarc.analysis.plan import Plan
 from logicmarc.facts.arrays import table_from
 from logicmarc.facts.batch import Batch
 from logicmarc.language.builtins import TEXT, Type
@@ -36,6 +37,11 @@ class Workspace(Protocol):
         """Make the work under way fail soon. May be called from any thread."""
 
     def close(self) -> None: ...
+
+
+def stated_rows(plan: Plan, given: Given, predicate: str) -> list[tuple[Value, ...]]:
+    """The predicate's facts in the program, and those that were given. They may repeat."""
+    return [*plan.program.facts.get(predicate, ()), *given.get(predicate, ())]
 
 
 def schema_of(types: Sequence[Type]) -> pa.Schema:

@@ -22,18 +22,27 @@ def to_arrow(values: Numbers, kind: pa.DataType) -> pa.Array:
     return pa.Array.from_buffers(kind, len(dense), [None, pa.py_buffer(dense)])
 
 
+def offsets_of(lengths: Numbers) -> Numbers:
+    offsets = np.zeros(len(lengths) + 1, np.int32)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
 def column_of(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
     """Of integers, or of texts and None."""
     if kind != pa.string():
         return to_arrow(np.array(values, np.int64), kind)
     encoded = [b"" if text is None else text.encode() for text in values]
-    offsets = np.zeros(len(values) + 1, np.int32)
-    np.cumsum(np.fromiter(map(len, encoded), np.int32, len(values)), out=offsets[1:])
+    offsets = offsets_of(np.fromiter(map(len, encoded), np.int32, len(values)))
     present = None
     if None in values:
         present = pa.py_buffer(np.packbits([text is not None for text in values], bitorder="little"))
     buffers = [present, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(kind, len(values), buffers)
+
+
+def scalar(text: str) -> pa.Scalar:
+    return column_of([text], pa.string())[0]
 
 
 def table_from(rows: Sequence[Sequence[Any]], schema: pa.Schema) -> pa.Table:

@@ -5,6 +5,7 @@ from math import ceil
 
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import compacted, concatenate, sliced
+from logicmarc.parallel import drained
 from logicmarc.readers.limits import MEGABYTE
 
 BATCH_BYTES = 78 * MEGABYTE
@@ -36,9 +37,7 @@ def gathered(parts: Iterable[Batch], size: int, input_bytes: int = 0, workers: i
             held = [full.pop()] if len(full) > 1 else []
             small, small_weight = [], 0
             count, weight = sum(map(len, held)), part_weight if held else 0
-            full.reverse()
-            while full:  # keeps no batch alive once it is handed over
-                yield full.pop()
+            yield from drained(full)
     rest, held = compacted(concatenate([*held, *small])), []
     if len(rest) or rest.problems or rest.deletions or rest.input_bytes:
         yield rest

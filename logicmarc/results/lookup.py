@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, column_of, kernels, to_numpy
+from logicmarc.facts.arrays import Numbers, kernels, scalar, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.lookup import fields_at, values_at
 
@@ -34,7 +34,7 @@ def titles_of(batch: Batch, records: Collection[int]) -> dict[int, str]:
         return {}
     tags = batch.fields["tag"]
     if len(tags) > _FEW_ROWS:
-        is_title = kernels().equal(tags, column_of([TITLE_TAG], pa.string())[0])
+        is_title = kernels().equal(tags, scalar(TITLE_TAG))
         keys = to_numpy(batch.fields["f"].filter(is_title))
     else:
         keys = to_numpy(batch.fields["f"])[np.array([tag == TITLE_TAG for tag in tags.to_pylist()], bool)]

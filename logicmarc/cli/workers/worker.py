@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Iterator
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from logicmarc.api.checking import Checking
 from logicmarc.api.rules import Compiled
@@ -10,13 +10,12 @@ from logicmarc.api.running import Run
 from logicmarc.cli.workers.packing import Packed, pack
 from logicmarc.cli.workers.processes import Channel
 from logicmarc.facts.batch import Batch
+from logicmarc.parallel import drained
 from logicmarc.readers.gather import gathered
 from logicmarc.readers.jobs import Job
 from logicmarc.readers.numbering import FileState, numbered
 from logicmarc.reports.text import TextReport
 from logicmarc.results.summary import Summary
-
-Item = TypeVar("Item")
 
 
 class Brief(NamedTuple):
@@ -65,10 +64,3 @@ def _checked(brief: Brief, parts: Iterator[Batch]) -> Outcome:
         input_bytes += batch.input_bytes
         del batch, placed
     return Outcome(found, checking.summary, seen, input_bytes)
-
-
-def drained(items: list[Item]) -> Iterator[Item]:
-    """Empties the list, so that each item is let go once it has been used."""
-    items.reverse()
-    while items:
-        yield items.pop()

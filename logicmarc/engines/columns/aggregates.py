@@ -10,8 +10,7 @@ from logicmarc.engines.builtins import aggregate
 from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import Column, Texts, Varying, from_arrow, listed, spread, texts_of
 from logicmarc.engines.columns.grouping import groups
-from logicmarc.engines.columns.kernels import scalar
-from logicmarc.facts.arrays import Numbers, kernels, to_arrow
+from logicmarc.facts.arrays import Numbers, kernels, offsets_of, scalar, to_arrow
 from logicmarc.language.core import Aggregate, Value
 from logicmarc.language.limits import INTEGERS
 
@@ -52,7 +51,5 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
 
 
 def _joined(texts: Texts, counts: Numbers) -> Varying:
-    lists = pa.ListArray.from_arrays(
-        to_arrow(np.append(0, np.cumsum(counts)), pa.int32()), texts.own_pool().array
-    )
+    lists = pa.ListArray.from_arrays(to_arrow(offsets_of(counts), pa.int32()), texts.own_pool().array)
     return from_arrow(kernels().binary_join(lists, scalar(" ")))

@@ -1,6 +1,5 @@
 """The built-ins on columns: by one of Arrow's kernels, or by Python once for each different row."""
 
-import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -22,9 +21,9 @@ from logicmarc.engines.columns.column import (
 )
 from logicmarc.engines.columns.grouping import groups
 from logicmarc.engines.columns.index import expanded
-from logicmarc.engines.columns.kernels import ON_ALL_ARGUMENTS, ON_FIRST_ARGUMENT, scalar
+from logicmarc.engines.columns.kernels import ON_ALL_ARGUMENTS, ON_FIRST_ARGUMENT
 from logicmarc.engines.columns.spans import characters
-from logicmarc.facts.arrays import Numbers, to_arrow
+from logicmarc.facts.arrays import Numbers, scalar, to_arrow
 from logicmarc.language.builtins import BUILTINS, TEXT
 from logicmarc.language.core import Value
 from logicmarc.language.limits import INTEGERS, RANGE_VALUES
@@ -32,7 +31,7 @@ from logicmarc.language.limits import INTEGERS, RANGE_VALUES
 # The values, and which rows have one, where not all do.
 Result = tuple[Column, Numbers | None]
 
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_ARITHMETIC = ("+", "-", "*")
 _LONGEST_NUMBER = 20
 _SAFE_OPERAND = 2**31
 _MIRRORED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -57,7 +56,7 @@ def holds(function: str, arguments: Sequence[Column], size: int) -> Numbers:
 def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
     first, *others = arguments
     if function in _ARITHMETIC and all(map(_is_safe, arguments)):
-        return _ARITHMETIC[function](*arguments), None
+        return FUNCTIONS[function](*arguments), None
     if function in ("slice", "#characters") and isinstance(first, Texts) and size > limits.FEW:
         part, is_whole = characters(first, np.asarray(others[0]), np.asarray(others[1]))
         return part, None if function == "slice" else is_whole

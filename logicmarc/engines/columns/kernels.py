@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from logicmarc.engines.builtins import WITHOUT_CAPITAL
 from logicmarc.engines.columns import limits
-from logicmarc.facts.arrays import column_of, kernels
+from logicmarc.facts.arrays import kernels, scalar
 from logicmarc.language.builtins import WHITE_SPACE
 from logicmarc.language.patterns import with_one_group
 
@@ -19,10 +19,6 @@ _COMPARISONS = {
     ">": "greater",
     ">=": "greater_equal",
 }
-
-
-def scalar(text: str) -> pa.Scalar:
-    return column_of([text], pa.string())[0]
 
 
 def _kernel(name: str, *more: Any) -> Callable[..., pa.Array]:

@@ -20,6 +20,7 @@ from logicmarc.engines.columns.column import (
 from logicmarc.engines.columns.functions import apply
 from logicmarc.engines.columns.relation import EMPTY, Relation
 from logicmarc.engines.columns.spans import labels
+from logicmarc.engines.relations import record_labels
 from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.partition import Partition, size_of
@@ -75,7 +76,7 @@ class Records:
         if predicate == "record":
             return Relation([np.arange(self.count)], self.count)
         if predicate == RECORD_LABEL:
-            return Relation([np.arange(self.count), self._record_labels()], self.count)
+            return Relation([np.arange(self.count), Texts(Pool(record_labels(self._batch)))], self.count)
         if not size_of(self._partitions["fields"].ranges(atom.tags, None)):
             return EMPTY
         if kind not in self._tables:
@@ -136,9 +137,3 @@ class Records:
             self._tags.pool.values, tags.take(fields), codes.pool.values, codes.at
         )
         return [fields, from_arrow(table["n"]), codes, from_arrow(table["text"])]
-
-    def _record_labels(self) -> Column:
-        rows = zip(
-            *(self._batch.records[name].to_pylist() for name in ("id", "file", "ordinal")), strict=True
-        )
-        return Texts(Pool([f"{file}#{ordinal}" if id is None else id for id, file, ordinal in rows]))

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import Pool, Texts, numbers_of, pool_of
-from logicmarc.facts.arrays import Numbers, ranges, to_arrow
+from logicmarc.facts.arrays import Numbers, offsets_of, ranges, to_arrow
 
 _ASCII = Pool([*map(chr, range(128)), ""], True)
 _WORD = 8
@@ -74,6 +74,5 @@ def _unpacked(words: Numbers) -> Texts:
 
 def _pool_at(data: Numbers, starts: Numbers, lengths: Numbers, distinct: bool = False) -> Pool:
     limits.require(lengths.sum() * _WORD <= limits.TEXT_BYTES)  # each byte is found by a number
-    offsets = np.append(0, np.cumsum(lengths)).astype(np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data.take(ranges(starts, lengths)))]
+    buffers = [None, pa.py_buffer(offsets_of(lengths)), pa.py_buffer(data.take(ranges(starts, lengths)))]
     return Pool(pa.Array.from_buffers(pa.string(), len(starts), buffers), distinct)

@@ -20,7 +20,7 @@ from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import EMPTY, Relation, union
 from logicmarc.engines.columns.solver import Solver
 from logicmarc.engines.columns.steps import Step, steps_of
-from logicmarc.engines.workspace import ROWS_A_PIECE, Given, Workspace, schema_of
+from logicmarc.engines.workspace import ROWS_A_PIECE, Given, Workspace, schema_of, stated_rows
 from logicmarc.facts.arrays import to_arrow
 from logicmarc.facts.batch import Batch
 from logicmarc.language import core
@@ -132,7 +132,7 @@ class ColumnWorkspace:
     def _run(self, stratum: Stratum) -> Relation:
         (predicate,) = stratum.predicates
         parts: list[tuple[Sequence[Column], int]] = []
-        if rows := [*self._plan.program.facts.get(predicate, ()), *self._given.get(predicate, ())]:
+        if rows := stated_rows(self._plan, self._given, predicate):
             pairs = zip(zip(*rows, strict=True), self._types[predicate], strict=True)
             parts.append(([column_from(values, kind is TEXT) for values, kind in pairs], len(rows)))
         for rule in stratum.rules:

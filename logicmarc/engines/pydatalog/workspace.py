@@ -13,7 +13,7 @@ from logicmarc.engines.pydatalog.clauses import Translator
 from logicmarc.engines.pydatalog.database import Database, Row
 from logicmarc.engines.relations import relations_of
 from logicmarc.engines.seminaive import delta, delta_rules
-from logicmarc.engines.workspace import Given, table_of, tuples_of
+from logicmarc.engines.workspace import Given, stated_rows, table_of, tuples_of
 from logicmarc.facts.batch import Batch
 from logicmarc.language import limits
 from logicmarc.language.builtins import RECORD_FACTS
@@ -53,7 +53,7 @@ class PyDatalogWorkspace:
         with self._database.active():
             for stratum in self._plan.needed(goals, self._rows):
                 for name in stratum.predicates:
-                    self._add(name, [*self._plan.program.facts.get(name, ()), *self._given.get(name, ())])
+                    self._add(name, stated_rows(self._plan, self._given, name))
                 if stratum.recursive:
                     self._run_in_rounds(stratum)
                 elif stratum.rules:

@@ -15,7 +15,7 @@ from logicmarc.engines.seminaive import delta, delta_rules
 from logicmarc.engines.sql.access import Scan, scan_of
 from logicmarc.engines.sql.prune import prune
 from logicmarc.engines.sql.select import select_rules
-from logicmarc.engines.workspace import Given, table_of
+from logicmarc.engines.workspace import Given, stated_rows, table_of
 from logicmarc.language import core, limits
 from logicmarc.language.builtins import RECORD_FACTS, TEXT
 from logicmarc.language.core import Atom, Rule
@@ -170,7 +170,7 @@ class SqlWorkspace(ABC):
         return bool(self.plan.program.facts.get(predicate) or self._given.get(predicate))
 
     def _facts(self, predicate: str) -> Relation:
-        rows = [*self.plan.program.facts.get(predicate, ()), *self._given.get(predicate, ())]
+        rows = stated_rows(self.plan, self._given, predicate)
         return self.store(table_of(dict.fromkeys(rows), self.plan.types[predicate])) if rows else EMPTY
 
     def _is_empty(self, atom: Atom) -> bool:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, column_of, to_arrow
+from logicmarc.facts.arrays import Numbers, column_of, offsets_of, to_arrow
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
 from logicmarc.facts.field import BLANK
 from logicmarc.facts.tags import TagSelection, codes_of
@@ -181,7 +181,7 @@ class Regular:
             to_arrow(_occurrences(record, tag), pa.int32()),
             texts.fixed_width(_AS_INDICATOR.take(layout.ind1.take(rows)) & 0x7F, 1).arrow(is_data),
             texts.fixed_width(_AS_INDICATOR.take(layout.ind2.take(rows)) & 0x7F, 1).arrow(is_data),
-            texts.Texts(texts.offsets_of(lengths), text.utf8).arrow(is_control),
+            texts.Texts(offsets_of(lengths), text.utf8).arrow(is_control),
         ]
         return pa.Table.from_arrays(columns, schema=FIELDS)
 

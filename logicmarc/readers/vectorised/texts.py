@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, ranges, to_arrow
+from logicmarc.facts.arrays import Numbers, offsets_of, ranges, to_arrow
 
 # First bytes of the UTF-8 characters that NFC may change or combine. Latin, Cyrillic and most Han are stable.
 _UNSTABLE = np.arange(256) >= 0xCC
@@ -50,12 +50,6 @@ class Texts:
         validity = None if present is None else pa.py_buffer(np.packbits(present, bitorder="little"))
         buffers = [validity, pa.py_buffer(self.offsets), pa.py_buffer(self.utf8)]
         return pa.Array.from_buffers(pa.string(), len(self.offsets) - 1, buffers)
-
-
-def offsets_of(lengths: Numbers) -> Numbers:
-    offsets = np.zeros(len(lengths) + 1, np.int32)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets
 
 
 def spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
