@@ -51,7 +51,7 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
         with output(out, files) as stream:
             if format == "text":
                 report = TextReport(Painter(stream), run.lang)
-                write_text(shown_in_processes(checking, files, report), stream, run.lang)
+                write_text(shown_in_processes(checking, files, report), stream, report)
             elif format == "jsonl":
                 write_jsonl(COLUMNS, rows, stream)
             else:

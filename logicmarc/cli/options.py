@@ -48,7 +48,7 @@ Workers = Annotated[
     typer.Option(min=1, metavar="N", help="How many work at once; by default one for each core, up to 8."),
 ]
 BatchSize = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Records held at once by each thread.")
+    int | None, typer.Option(min=1, metavar="N", help="Records held at once by each worker.")
 ]
 Output = Annotated[
     str | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")

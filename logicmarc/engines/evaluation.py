@@ -25,20 +25,12 @@ def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
     if engine == "duckdb":
         from logicmarc.engines.columns.workspace import ColumnWorkspace
 
-        return lambda plan, given, threads: ColumnWorkspace(
-            plan, given, partial(_database, plan, given, threads)
-        )
+        return ColumnWorkspace
     if engine == "pydatalog":
         from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
 
         return PyDatalogWorkspace
     raise LogicMarcError(f"unknown engine {engine!r}; here it can be duckdb or pydatalog")
-
-
-def _database(plan: Plan, given: Given, threads: int) -> Workspace:
-    from logicmarc.engines.duck.workspace import DuckWorkspace
-
-    return DuckWorkspace(plan, given, threads)
 
 
 def gather(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()) -> Rows:

@@ -9,10 +9,7 @@ from logicmarc.parallel import ordered_map
 from logicmarc.readers.gather import gathered
 from logicmarc.readers.jobs import Job, jobs_of
 from logicmarc.readers.numbering import numbered
-from logicmarc.readers.streams.sources import (
-    Content,
-    Source,
-)
+from logicmarc.readers.streams.sources import Content, Source
 
 
 def read_batches(

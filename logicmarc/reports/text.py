@@ -14,9 +14,8 @@ _RECORD = Phrase("record", "záznam")
 _LONGEST_PART = 100
 
 
-def write_text(findings: Iterable[Finding | str], out: TextIO, language: Language) -> None:
-    """A text among the findings is whole records, as `TextReport` has shown them in another process."""
-    report = TextReport(Painter(out), language)
+def write_text(findings: Iterable[Finding | str], out: TextIO, report: "TextReport") -> None:
+    """A text among the findings is whole records, as the report has shown them in another process."""
     for is_shown, items in groupby(findings, lambda item: isinstance(item, str)):
         for text in items if is_shown else map(report.show, by_record(cast(Iterable[Finding], items))):
             out.write(cast(str, text))

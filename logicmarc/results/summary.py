@@ -28,14 +28,15 @@ class Summary:
         """Whether there is a finding of this severity or a graver one."""
         return any(map(self.count, SEVERITIES[: SEVERITIES.index(severity) + 1]))
 
-    def add(self, other: "Summary") -> None:
-        for name, old in vars(self).items():
-            more = getattr(other, name)
-            if isinstance(old, dict):
-                for key, count in more.items():
-                    old[key] = old.get(key, 0) + count
-            else:
-                setattr(self, name, old + more)
+
+def add_counts(total: Summary, part: Summary) -> None:
+    for name, old in vars(total).items():
+        more = getattr(part, name)
+        if isinstance(old, dict):
+            for key, count in more.items():
+                old[key] = old.get(key, 0) + count
+        else:
+            setattr(total, name, old + more)
 
 
 def count_input(summary: Summary, batch: Batch) -> None:

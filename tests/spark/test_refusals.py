@@ -19,7 +19,8 @@ def assert_refused(result, words):
 
 def test_without_pyspark(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyspark", None)
-    with pytest.raises(LogicMarcError, match=r'needs PySpark and Java 17: .* pip install "\.\[spark\]"'):
+    advice = r'needs PySpark and Java 17: in a clone of LogicMARC, run pip install "\.\[spark\]"'
+    with pytest.raises(LogicMarcError, match=advice):
         logicmarc.check(FILE, engine="spark")
 
 

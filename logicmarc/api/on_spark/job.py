@@ -21,7 +21,7 @@ from logicmarc.errors import InputError
 from logicmarc.facts.field import Field
 from logicmarc.facts.tags import TagSelection
 from logicmarc.language.program import ANSWER
-from logicmarc.results.summary import Summary
+from logicmarc.results.summary import Summary, add_counts
 
 
 class Job:
@@ -88,7 +88,7 @@ class Job:
         with self._run.evaluation(rules, static) as evaluation:
             rows = gather(evaluation.across_records(), static)
         for name in static:
-            workspace.add(name, rows.get(name, schema_of(plan.types[name]).empty_table()))
+            workspace.put(name, rows.get(name, schema_of(plan.types[name]).empty_table()))
 
     def _each_share(self, work: Callable[[Share], tasks.Outcome], shown: bool) -> list[tasks.Outcome]:
         return self.cluster.map(work, self._shares, _measure, self._progress if shown else None)
@@ -100,4 +100,4 @@ def _measure(outcome: tasks.Outcome) -> tuple[int, int]:
 
 def _add_up(total: Summary, outcomes: Iterable[tasks.Outcome]) -> None:
     for outcome in outcomes:
-        total.add(outcome.summary)
+        add_counts(total, outcome.summary)

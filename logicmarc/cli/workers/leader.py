@@ -17,6 +17,7 @@ from logicmarc.readers.jobs import Job
 from logicmarc.readers.limits import MEGABYTE
 from logicmarc.reports.text import TextReport
 from logicmarc.results.finding import Finding
+from logicmarc.results.summary import add_counts
 
 SHARE_BYTES = 52 * MEGABYTE
 _WHOLE_RECORDS = 0.4  # of that, where all tags are read and so make more facts
@@ -43,7 +44,7 @@ def lead(
             idle.put(channel)
         shares = _shares(jobs, _fair(most, input_bytes, run.threads), most)
         for outcome in ordered_map(partial(_check, idle), shares, run.threads, ahead=1):
-            checking.summary.add(outcome.summary)
+            add_counts(checking.summary, outcome.summary)
             if baseline:
                 baseline.ids_seen |= outcome.ids_seen
             if run.progress:
@@ -67,11 +68,8 @@ def _shares(jobs: Iterable[Job], fair: int, most: int) -> Iterator[_Share]:
         held, consumed = held + max(job.held_bytes, _JOB_BYTES), consumed + job.input_bytes
         if held >= most * 1.1 or 0 < fair <= consumed:
             yield share
-            share, held, consumed = (
-                _Share([], share.next_r, Future()),
-                0,
-                max(consumed - fair, 0) if fair else 0,
-            )
+            share, held = _Share([], share.next_r, Future()), 0
+            consumed = max(consumed - fair, 0)
     if share.jobs:
         yield share
 

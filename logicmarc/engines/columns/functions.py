@@ -100,7 +100,7 @@ def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result
     if present is not None:
         values = [value or ("" if is_text else 0) for value in values]
     limits.require(is_text or (min(values) in INTEGERS and max(values) in INTEGERS))
-    if len(values) == 1 and all(isinstance(column, Value) for column in arguments):
+    if all(isinstance(column, Value) for column in arguments):
         return values[0], None if present is None else present.take(numbers)
     return _at((column_from(values, is_text), present), numbers)
 

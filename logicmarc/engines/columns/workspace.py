@@ -4,7 +4,7 @@ DuckDB gets recursion, rules across records, and whatever passes a limit of the 
 read by itself, and is not even loaded until then.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -33,7 +33,7 @@ _NOT_FOR_COLUMNS = limits.TooLargeError, pa.ArrowException, RecursionError
 
 
 class ColumnWorkspace:
-    def __init__(self, plan: Plan, given: Given, open_database: Callable[[], Workspace]) -> None:
+    def __init__(self, plan: Plan, given: Given, threads: int) -> None:
         self.records: Records | None = None
         self._plan, self._given, self._types = plan, given, plan.types | RECORD_FACTS
         self._strata = {name: stratum for stratum in plan.strata for name in stratum.predicates}
@@ -41,7 +41,7 @@ class ColumnWorkspace:
         self._lists: dict[tuple[Value, ...], Relation] = {}
         self._relations: dict[str, Relation] = {}
         self._left_to_database: set[str] = set()
-        self._open_database = open_database
+        self._threads = threads
         self._database: Workspace | None = None
         self._batch: Batch | None = None
         self._database_has_batch = self._has_added_rows = self._stopped = False
@@ -147,7 +147,9 @@ class ColumnWorkspace:
 
     def _loaded_database(self) -> Workspace:
         if self._database is None:
-            self._database = self._open_database()
+            from logicmarc.engines.duck.workspace import DuckWorkspace
+
+            self._database = DuckWorkspace(self._plan, self._given, self._threads)
         self.require_running()
         if self._batch is not None and not self._database_has_batch:
             self._database_has_batch = True

@@ -86,7 +86,7 @@ class DuckWorkspace(SqlWorkspace):
             self._take_in(rows, f"INSERT INTO {known.table} SELECT *")
             self.relations[predicate] = Relation(known.table, known.size + rows.num_rows)
         else:
-            super().add(predicate, rows)
+            self.put(predicate, rows)
 
     def store(self, rows: pa.Table, columns: str = "*") -> Relation:
         table = self._new_name()

@@ -57,13 +57,9 @@ class SqlWorkspace(ABC):
     def scan(self, scan: Scan) -> str:
         """A table with at least these rows."""
 
-    def add(self, predicate: str, rows: pa.Table) -> None:
-        known = self.relations.setdefault(predicate, EMPTY)
-        if rows.num_rows:
-            self.relations[predicate] = more = self.store(rows)
-            if known.size:
-                self.relations[predicate] = self.append(known, more)
-                self.discard(more)
+    def put(self, predicate: str, rows: pa.Table) -> None:
+        """Takes these as the predicate's rows. Its own rules are then not run here."""
+        self.relations[predicate] = self.store(rows) if rows.num_rows else EMPTY
 
     def derive(self, goals: Iterable[str]) -> None:
         wanted = set(goals)
