@@ -8,6 +8,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, cast
 
 from logicmarc.analysis.locality import Stage
+from logicmarc.parallel import drained
 from logicmarc.readers.jobs import Job, jobs_of
 from logicmarc.readers.limits import MEGABYTE
 from logicmarc.readers.pipeline import batches_of, size_of
@@ -43,7 +44,7 @@ def shown_in_processes(
         if (held := held + job.held_bytes) >= WORTH_PROCESSES:
             from logicmarc.cli.workers.leader import lead
 
-            yield from lead(checking, chain(first, jobs), size_of(files), report)
+            yield from lead(checking, chain(drained(first), jobs), size_of(files), report)
             return
     for _, placed in checking.by_batch(batches_of(first, run.records_a_batch, 0, run.threads)):
         yield from (finding for _, finding in placed)

@@ -79,9 +79,7 @@ class Records:
             return Relation([np.arange(self.count), Texts(Pool(record_labels(self._batch)))], self.count)
         if not size_of(self._partitions["fields"].ranges(atom.tags, None)):
             return EMPTY
-        if kind not in self._tables:
-            self._tables[kind] = self._table(*kind)
-        columns, present = self._tables[kind]
+        columns, present = self._table(*kind)
         if kind not in self._relations:
             size = len(np.asarray(columns[0]))
             rows = None if present is None else partial(np.flatnonzero, present)
@@ -107,6 +105,11 @@ class Records:
 
     def _table(self, predicate: str, which: object) -> tuple[list[Column], Numbers | None]:
         """A column for each argument, and which rows are facts, where not all are."""
+        if (predicate, which) not in self._tables:
+            self._tables[predicate, which] = self._new_table(predicate, which)
+        return self._tables[predicate, which]
+
+    def _new_table(self, predicate: str, which: object) -> tuple[list[Column], Numbers | None]:
         table, fields = self._batch.fields, self._fields
         if predicate == "field":
             return [self._owners, fields, self._tags], None

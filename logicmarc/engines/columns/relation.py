@@ -28,7 +28,8 @@ class Relation:
         self.whole = whole  # has more rows, and may be read in place of this one
         self._columns, self._find_rows = columns, rows
         self._rows: Numbers | None = None
-        self._parts: dict[Constants, Relation] = {}
+        # None where all rows match: as its own part, a relation would outlive its batch in a cycle.
+        self._parts: dict[Constants, Relation | None] = {}
         self._indexes: dict[tuple[int, ...], Index] = {}
 
     def column(self, number: int, rows: Numbers | None = None) -> Column:
@@ -47,10 +48,8 @@ class Relation:
                 kept = holds("=", [before.column(number), value], before.size)
                 if not kept.all():
                     before = before._part(np.flatnonzero(kept))
-            if before is self:
-                return self  # kept in `_parts`, it would outlive its batch as a cycle
-            self._parts[constants] = before
-        return self._parts[constants]
+            self._parts[constants] = None if before is self else before
+        return self._parts[constants] or self
 
     def index(self, numbers: tuple[int, ...]) -> Index:
         if numbers not in self._indexes:
