@@ -24,7 +24,7 @@ from pathlib import Path
 import pymarc
 
 from logicmarc.facts.lookup import records_of
-from logicmarc.readers import read_batches
+from logicmarc.marcio import read_batches
 
 Text = tuple[tuple[str, str, str], ...]  # the tag, code and text of each subfield of a record
 

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from bench.coverage import by_logicmarc, by_pymarc, by_yaz
 from logicmarc import Rules, check, fix
-from logicmarc.readers.streams.archives import Stream
-from logicmarc.readers.streams.chunks import open_stream
+from logicmarc.marcio.streams.archives import Stream
+from logicmarc.marcio.streams.chunks import open_stream
 
 EVERY_RECORD = Rules(params={"scope": "all"})
 PEERS = {"pymarc": by_pymarc, "`yaz-marcdump`": by_yaz}

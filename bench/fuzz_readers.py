@@ -14,16 +14,16 @@ import atheris
 
 with atheris.instrument_imports(include=["logicmarc"]):
     # The forms load on demand, which would leave them without instruments.
-    import logicmarc.readers.forms.marcjson
-    import logicmarc.readers.forms.xml_record
-    import logicmarc.readers.vectorised.aleph
-    import logicmarc.readers.vectorised.iso2709
-    import logicmarc.readers.vectorised.marcxml
-    import logicmarc.readers.vectorised.regular  # noqa: F401
+    import logicmarc.marcio.forms.marcjson
+    import logicmarc.marcio.forms.xml_record
+    import logicmarc.marcio.vectorised.aleph
+    import logicmarc.marcio.vectorised.iso2709
+    import logicmarc.marcio.vectorised.marcxml
+    import logicmarc.marcio.vectorised.regular  # noqa: F401
     from logicmarc.facts.lookup import records_of
-    from logicmarc.readers import Content, parse, read_batches
-    from logicmarc.readers.forms import marcxml  # noqa: F401
-    from logicmarc.writers import FORMS, write_records
+    from logicmarc.marcio import Content, parse, read_batches
+    from logicmarc.marcio.forms import marcxml  # noqa: F401
+    from logicmarc.marcio.writers import FORMS, write_records
 
 SEED = "LDR 00000nam a2200000 i 4500\n001 1\n007 cr-cn-\nFMT BK\n245 10 $aKůň & {dollar}5 /$cX\n\n" * 2
 MORE_SEEDS = [

@@ -21,11 +21,11 @@ import pyarrow.parquet as pq
 import logicmarc
 from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
 from bench.measure import repeating
-from logicmarc.api.checking import Checking
-from logicmarc.api.on_spark import write_findings
-from logicmarc.api.rules import compile_rules
-from logicmarc.api.running import Run
 from logicmarc.engines.spark.session import start_session
+from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.runtime.run import Run
+from logicmarc.runtime.spark import write_findings
 
 WITHIN_RECORDS = ["handbook"]
 ACROSS_RECORDS = ["handbook", "consistency"]

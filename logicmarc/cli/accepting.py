@@ -1,7 +1,7 @@
 """The baseline's part in `logicmarc check`."""
 
-from logicmarc.api.checking import Checking
 from logicmarc.cli.streams import remark
+from logicmarc.runtime.checking import Checking
 from logicmarc.wording import Phrase
 
 _MOST_LISTED = 50

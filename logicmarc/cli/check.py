@@ -51,13 +51,13 @@ def check(
     batch_size: options.BatchSize = None,
 ) -> int:
     """Check records against rule sets."""
-    from logicmarc.api.checking import Checking
-    from logicmarc.api.rules import compile_rules
-    from logicmarc.api.running import Run
     from logicmarc.cli.formats import DETAILED, write_findings
     from logicmarc.reports.summary import summary_text
     from logicmarc.results.baseline import Baseline
     from logicmarc.results.summary import NOTHING_READ
+    from logicmarc.runtime.checking import Checking
+    from logicmarc.runtime.rules import compile_rules
+    from logicmarc.runtime.run import Run
 
     language = options.language(lang)
     fail_on = fail_on or settings.current().fail_on or "warning"

@@ -66,10 +66,10 @@ def compare(
     """Compare rule sets, in their logic and on records."""
     if not sets or len(sets) < 2:
         raise LogicMarcError("name two sets or more, before --on: logicmarc compare SET SET... --on FILE...")
-    from logicmarc.api.comparing import run_comparison
-    from logicmarc.api.comparing.sides import Given
-    from logicmarc.api.running import Run
-    from logicmarc.reports.comparison import remarks, write_comparison
+    from logicmarc.features.compare.report import remarks, write_comparison
+    from logicmarc.features.compare.run import run_comparison
+    from logicmarc.features.compare.sides import Given
+    from logicmarc.runtime.run import Run
 
     language, defaults = options.language(lang), settings.current()
     params, tables = (

@@ -29,9 +29,9 @@ def export(
     encoding: options.Encoding = None,
 ) -> int:
     """Write the facts of records as files for other tools."""
-    from logicmarc.api.running import Run
-    from logicmarc.api.storing import Reading
     from logicmarc.reports.summary import records_line
+    from logicmarc.runtime.reading import Reading
+    from logicmarc.runtime.run import Run
     from logicmarc.store.export import export_batches
 
     language = options.language(lang)

@@ -63,12 +63,12 @@ def fix(
     batch_size: options.BatchSize = None,
 ) -> int:
     """Apply the fixes of the rules to a copy of a file."""
-    from logicmarc.api.fix_run import Fixing
-    from logicmarc.api.revising import fix_clauses
-    from logicmarc.api.rules import compile_rules
-    from logicmarc.api.running import Run
-    from logicmarc.reports.fixes import DiffWriter, summary_text
+    from logicmarc.features.fix.report import DiffWriter, summary_text
+    from logicmarc.features.fix.rounds import fix_clauses
+    from logicmarc.features.fix.run import Fixing
     from logicmarc.results.baseline import Baseline
+    from logicmarc.runtime.rules import compile_rules
+    from logicmarc.runtime.run import Run
 
     language = options.language(lang)
     if not diff and not out:
@@ -96,7 +96,7 @@ def fix(
 
 @contextmanager
 def _output(out: str, file: str, language: Language) -> Iterator[IO[bytes]]:
-    from logicmarc.api.fix_run import output_file
+    from logicmarc.features.fix.run import output_file
 
     # Either standard stream may be redirected to the other's file.
     source = "/dev/stdin" if file == "-" else file

@@ -4,17 +4,17 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from logicmarc.cli.streams import binary_output, output
-from logicmarc.cli.workers import findings_in_processes, shown_in_processes
 from logicmarc.errors import LogicMarcError
 from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_table
 from logicmarc.reports.terminal import Painter
 from logicmarc.reports.text import TextReport, write_text
 from logicmarc.results.finding import COLUMNS, SCHEMA
+from logicmarc.runtime.processes import findings_in_processes, shown_in_processes
 from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
-    from logicmarc.api.checking import Checking
-    from logicmarc.api.querying import Querying
+    from logicmarc.runtime.checking import Checking
+    from logicmarc.runtime.querying import Querying
 
 # The formats that show titles and fields.
 DETAILED = ("text", "html", "xlsx")
@@ -26,7 +26,7 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
     findings = findings_in_processes(checking, files)
     rows = map(attrgetter(*COLUMNS), findings)
     if format == "parquet" and run.engine == "spark":
-        from logicmarc.api import on_spark
+        from logicmarc.runtime import spark as on_spark
 
         on_spark.write_findings(checking, files, _folder(out))
     elif format == "parquet":
@@ -63,7 +63,7 @@ def write_answers(querying: "Querying", files: list[str], format: str, out: str 
     if format == "parquet" and not querying.columns:
         raise LogicMarcError("the query has no named variable, so there is no column to write")
     if format == "parquet" and run.engine == "spark":
-        from logicmarc.api import on_spark
+        from logicmarc.runtime import spark as on_spark
 
         on_spark.write_answers(querying, files, _folder(out))
     elif format == "parquet":

@@ -32,9 +32,9 @@ def load(
     workers: options.Workers = None,
 ) -> int:
     """Keep records in a store, which other commands accept in place of files."""
-    from logicmarc.api.running import Run
-    from logicmarc.api.storing import Reading
     from logicmarc.reports.summary import records_line
+    from logicmarc.runtime.reading import Reading
+    from logicmarc.runtime.run import Run
     from logicmarc.store.load import load_batches
 
     language = options.language(lang)

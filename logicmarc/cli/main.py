@@ -14,8 +14,8 @@ import typer
 import logicmarc
 from logicmarc.cli import options, settings
 from logicmarc.cli.streams import remark, use_utf8
-from logicmarc.cli.tuning import tune_process
 from logicmarc.errors import LogicMarcError
+from logicmarc.runtime.tuning import tune_process
 
 # Each is a function of that name in a module of that name, and returns the exit status.
 COMMANDS = ("check", "query", "rules", "load", "export", "compare", "why", "test", "fix", "serve")

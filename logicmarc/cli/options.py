@@ -10,7 +10,7 @@ from logicmarc.errors import LogicMarcError
 from logicmarc.wording import Language
 
 if TYPE_CHECKING:
-    from logicmarc.api.rules import Rules
+    from logicmarc.runtime.rules import Rules
 
 Files = Annotated[
     list[str],
@@ -76,7 +76,7 @@ def rules_from(
     ignore: list[str] | None = None,
 ) -> "Rules":
     """What the command line says, over what the settings say. `--ignore` adds to theirs."""
-    from logicmarc.api.rules import Rules, with_optional
+    from logicmarc.runtime.rules import Rules, with_optional
 
     defaults = settings.current()
     own_params, own_facts = pairs(params, "--param", "NAME=VALUE"), pairs(facts, "--facts", "NAME=FILE")

@@ -44,7 +44,7 @@ class _Bar:
             from rich.console import Console
             from rich.progress import Progress
 
-            from logicmarc.readers import input_size
+            from logicmarc.marcio import input_size
 
             self._display = Progress(
                 console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False

@@ -10,15 +10,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from logicmarc import sets
-from logicmarc.api.rules import Rules, compile_rules, with_more_rules
-from logicmarc.api.running import Run
-from logicmarc.api.storing import Reading
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark, remark_problems
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.language.builtins import AGGREGATES, BUILTINS, USAGE
 from logicmarc.language.source import RuleText
+from logicmarc.runtime.reading import Reading
+from logicmarc.runtime.rules import Rules, compile_rules, with_more_rules
+from logicmarc.runtime.run import Run
 from logicmarc.store.format import is_store
 from logicmarc.store.load import load_batches
 from logicmarc.wording import Phrase

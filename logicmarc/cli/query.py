@@ -13,8 +13,8 @@ from logicmarc.cli.streams import remark_all, remark_problems
 from logicmarc.errors import InputError
 
 if TYPE_CHECKING:
-    from logicmarc.api.rules import Rules
-    from logicmarc.api.running import Run
+    from logicmarc.runtime.rules import Rules
+    from logicmarc.runtime.run import Run
 
 
 def query(
@@ -40,7 +40,7 @@ def query(
     batch_size: options.BatchSize = None,
 ) -> int:
     """Answer a question about records."""
-    from logicmarc.api.running import Run
+    from logicmarc.runtime.run import Run
 
     run = Run(engine, options.language(lang), encoding, workers, batch_size, spark=master)
     chosen = options.rules_from(rules, param, facts)
@@ -59,10 +59,10 @@ def _is_path(argument: str) -> bool:
 
 
 def answer(body: str, files: list[str], rules: "Rules", run: "Run", format: str, out: str | None) -> None:
-    from logicmarc.api.querying import Querying
-    from logicmarc.api.rules import compile_rules
     from logicmarc.cli.formats import write_answers
     from logicmarc.results.summary import NOTHING_READ
+    from logicmarc.runtime.querying import Querying
+    from logicmarc.runtime.rules import compile_rules
 
     querying = Querying(compile_rules(rules, body), run)
     remark_all(querying.rules.notices)

@@ -23,9 +23,9 @@ def rules(
     lang: options.Lang = None,
 ) -> int:
     """List the checks, or show one with its reason, source, clauses and examples."""
-    from logicmarc.api.describing import bundled_sections, entries_of, set_with
-    from logicmarc.api.rules import compile_rules
-    from logicmarc.reports import catalogue
+    from logicmarc.features.catalogue import report as catalogue
+    from logicmarc.features.catalogue.lookup import bundled_sections, entries_of, set_with
+    from logicmarc.runtime.rules import compile_rules
 
     language = options.language(lang)
     if format == "markdown" and not any((id, rules, select, ignore, param, facts)):

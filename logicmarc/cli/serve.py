@@ -42,8 +42,8 @@ def serve(
     if not (find_spec("flask") and find_spec("waitress")):
         raise LogicMarcError(_MISSING.say(language))
 
-    from logicmarc.api.rules import compile_rules
     from logicmarc.results.baseline import Baseline
+    from logicmarc.runtime.rules import compile_rules
     from logicmarc.web.guards import is_loopback
     from logicmarc.web.jobs import Setup
     from logicmarc.web.server import run_server

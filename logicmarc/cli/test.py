@@ -24,9 +24,9 @@ def test(
     lang: options.Lang = None,
 ) -> int:
     """Run a rule set on records that are marked with the checks that they must give."""
-    from logicmarc.api.running import Run
-    from logicmarc.api.testing import run_cases
-    from logicmarc.reports.cases import outcome_summary, write_outcome
+    from logicmarc.features.cases.report import outcome_summary, write_outcome
+    from logicmarc.features.cases.run import run_cases
+    from logicmarc.runtime.run import Run
 
     run = Run(engine, options.language(lang))
     params, tables = (

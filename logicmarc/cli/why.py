@@ -28,9 +28,9 @@ def why(
     encoding: options.Encoding = None,
 ) -> int:
     """Explain why a check fired on a record, or why it did not."""
-    from logicmarc.api import explaining
-    from logicmarc.api.rules import compile_rules
+    from logicmarc.features.explain import run as explaining
     from logicmarc.reports.terminal import Painter
+    from logicmarc.runtime.rules import compile_rules
 
     language, chosen = options.language(lang), options.rules_from(rules, param, facts)
     remark_all(compile_rules(chosen).notices)

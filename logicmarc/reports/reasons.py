@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from string import Formatter
 
 from logicmarc.language.program import CheckClause
-from logicmarc.readers import INPUT_CHECKS
+from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.results.finding import Finding
 from logicmarc.wording import Language
 

@@ -7,7 +7,7 @@ from flask import Flask, Response, render_template, request, send_from_directory
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from logicmarc import sets
-from logicmarc.readers import Content
+from logicmarc.marcio import Content
 from logicmarc.reports.html.cards import script_json
 from logicmarc.reports.html.page import ASSETS
 from logicmarc.web import guards, jobs

@@ -7,17 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from logicmarc.api.checking import Checking
-from logicmarc.api.explaining import why
-from logicmarc.api.fixing import proposed_fixes
-from logicmarc.api.querying import Querying
-from logicmarc.api.rules import Compiled, Rules, compile_rules
-from logicmarc.api.running import Options, Run
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.lookup import records_of
+from logicmarc.features.explain.run import why
+from logicmarc.features.fix.proposals import proposed_fixes
 from logicmarc.language.source import RuleText
-from logicmarc.readers import Content
-from logicmarc.readers.streams.archives import Stream, members
+from logicmarc.marcio import Content
+from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.reports.html.cards import Card, Deck
 from logicmarc.reports.reasons import Reasons
 from logicmarc.reports.words import labelled_counts
@@ -26,6 +22,10 @@ from logicmarc.results.finding import Finding
 from logicmarc.results.findings import Placed
 from logicmarc.results.lookup import titles_of
 from logicmarc.results.summary import SEVERITIES, Summary
+from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.querying import Querying
+from logicmarc.runtime.rules import Compiled, Rules, compile_rules
+from logicmarc.runtime.run import Options, Run
 from logicmarc.web.limits import MEGABYTE, Limits, Refusal
 from logicmarc.wording import Language
 

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from logicmarc.errors import LogicMarcError, RuleError
-from logicmarc.readers import Content
+from logicmarc.marcio import Content
 from logicmarc.reports.html.cards import script_json
 from logicmarc.web.jobs import POSTED_RULES, Job, Setup, list_findings
 from logicmarc.web.limits import Limits, Refusal

@@ -6,13 +6,13 @@ import pytest
 
 import logicmarc
 from logicmarc import Content, RuleText
-from logicmarc.api.checking import Checking
-from logicmarc.api.rules import compile_rules
-from logicmarc.api.running import Run
 from logicmarc.facts.lookup import records_of
-from logicmarc.readers import gather, read_batches
-from logicmarc.readers.streams import chunks
-from logicmarc.writers import write_records
+from logicmarc.marcio import gather, read_batches
+from logicmarc.marcio.streams import chunks
+from logicmarc.marcio.writers import write_records
+from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.runtime.run import Run
 from tests.engines.ways import without_sql, working
 from tests.support import ROOT
 

@@ -5,8 +5,8 @@ import unicodedata
 import pytest
 
 from logicmarc import LogicMarcError
-from logicmarc.api.running import Run
-from logicmarc.api.testing import run_cases
+from logicmarc.features.cases.run import run_cases
+from logicmarc.runtime.run import Run
 from tests.support import run_cli
 
 RULES = """\

@@ -2,8 +2,8 @@ import pytest
 
 from logicmarc import RuleText, sets
 from logicmarc.analysis.origins import files_of
-from logicmarc.api.rules import compile_rules
-from logicmarc.api.slips import MOST_SLIPS, slips_in, slips_of
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.runtime.slips import MOST_SLIPS, slips_in, slips_of
 
 
 def slips(text, query=None):

@@ -8,17 +8,17 @@ import os
 import pytest
 
 from logicmarc import LogicMarcError, RuleError, RuleText
-from logicmarc.api.checking import Checking
-from logicmarc.api.rules import compile_rules
-from logicmarc.api.running import Run
-from logicmarc.cli import workers
 from logicmarc.cli.formats import write_findings
-from logicmarc.cli.workers import leader, processes
 from logicmarc.facts.lookup import records_of
-from logicmarc.readers import read_batches
-from logicmarc.readers.streams import chunks
+from logicmarc.marcio import read_batches
+from logicmarc.marcio.streams import chunks
+from logicmarc.marcio.writers import write_records
 from logicmarc.results.baseline import Baseline
-from logicmarc.writers import write_records
+from logicmarc.runtime import processes as workers
+from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.processes import leader, processes
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.runtime.run import Run
 from tests.support import ROOT, run_cli
 
 EXAMPLE = ROOT / "fixtures" / "example.txt"

@@ -6,7 +6,7 @@ import lxml.html
 import pytest
 
 import logicmarc
-from logicmarc.reports.comparison.phrases import PHRASES
+from logicmarc.features.compare.report.phrases import PHRASES
 from tests.support import run_cli
 
 HOSTILE = "<script>alert(1)</script>\x1b[2J\u202e"

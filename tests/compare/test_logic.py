@@ -4,11 +4,11 @@ from dataclasses import replace
 import pytest
 
 from logicmarc import Rules, RuleText, sets
-from logicmarc.api.comparing import compare
-from logicmarc.api.rules import compile_rules
-from logicmarc.comparisons.logic import Logic, logic_changes
-from logicmarc.comparisons.model import Changed, Regraded, Renamed
+from logicmarc.features.compare.logic import Logic, logic_changes
+from logicmarc.features.compare.model import Changed, Regraded, Renamed
+from logicmarc.features.compare.run import compare
 from logicmarc.language import core
+from logicmarc.runtime.rules import compile_rules
 
 CHECK = 'error "c" at R :- record(R), '
 CHAIN = """

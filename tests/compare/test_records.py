@@ -3,8 +3,8 @@ import pytest
 
 import logicmarc
 from logicmarc import Content, LogicMarcError, RuleText
-from logicmarc.api.comparing import compare
-from logicmarc.comparisons.shrinking import shrink_singly, shrink_together
+from logicmarc.features.compare.run import compare
+from logicmarc.features.compare.shrinking import shrink_singly, shrink_together
 from tests.support import ROOT
 
 RECORDS = Content(

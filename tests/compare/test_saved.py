@@ -4,8 +4,8 @@ import pytest
 
 import logicmarc
 from logicmarc import Content, LogicMarcError, RuleText
-from logicmarc.api.comparing import compare
-from logicmarc.comparisons.model import Doubtful
+from logicmarc.features.compare.model import Doubtful
+from logicmarc.features.compare.run import compare
 
 RULES = RuleText('error "poznámka" at F :- F = _.500.', "rules")
 TEXT = """001 007

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from logicmarc import Content, RuleText
-from logicmarc.api.comparing import compare
-from logicmarc.comparisons.statistics import jaccard, kappa, wilson
+from logicmarc.features.compare.run import compare
+from logicmarc.features.compare.statistics import jaccard, kappa, wilson
 
 metrics = pytest.importorskip("sklearn.metrics", reason="scikit-learn is not installed")
 stats = pytest.importorskip("scipy.stats", reason="SciPy is not installed")

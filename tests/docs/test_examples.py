@@ -15,7 +15,7 @@ import sys
 
 import pytest
 
-from logicmarc.api.rules import compile_rules
+from logicmarc.runtime.rules import compile_rules
 from tests.support import ROOT
 
 BLOCK = re.compile(r"(?ms)^(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)^```$")

@@ -10,9 +10,9 @@ from logicmarc import Content, RuleText
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.passes import make_plan
 from logicmarc.analysis.strata import stratify
-from logicmarc.engines.evaluation import gather, workspace_maker
 from logicmarc.engines.workspace import tuples_of
-from logicmarc.readers import read_batches
+from logicmarc.marcio import read_batches
+from logicmarc.runtime.evaluation import gather, workspace_maker
 from tests.engines.random_programs import random_local_program, random_program, random_records
 from tests.engines.ways import without_sql, working
 from tests.support import ask

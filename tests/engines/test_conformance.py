@@ -19,8 +19,8 @@ from datalog_conformance.schema import TestCase as Case
 
 from logicmarc import RuleError, RuleText
 from logicmarc.analysis.passes import make_plan
-from logicmarc.engines.evaluation import gather, workspace_maker
 from logicmarc.engines.workspace import tuples_of
+from logicmarc.runtime.evaluation import gather, workspace_maker
 from tests.engines.ways import working
 
 SMALL = 100

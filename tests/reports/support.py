@@ -5,10 +5,10 @@ from contextlib import chdir
 from pathlib import Path
 
 from logicmarc import Rules, RuleText
-from logicmarc.api.checking import Checking
-from logicmarc.api.rules import compile_rules
-from logicmarc.api.running import Run
 from logicmarc.cli.formats import write_findings
+from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.runtime.run import Run
 
 RULES = """
 %% A title is capitalised.

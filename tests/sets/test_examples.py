@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from logicmarc import sets
-from logicmarc.api.running import Run
-from logicmarc.api.testing import run_cases
+from logicmarc.features.cases.run import run_cases
+from logicmarc.runtime.run import Run
 from tests.support import ENGINES
 
 SETS = sets.set_names()

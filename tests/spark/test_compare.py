@@ -5,8 +5,8 @@ import hashlib
 import pytest
 
 from logicmarc import InputError, RuleText
-from logicmarc.api.comparing import compare
-from logicmarc.api.running import Run
+from logicmarc.features.compare.run import compare
+from logicmarc.runtime.run import Run
 from tests.support import ROOT
 
 TWINS = RuleText("""

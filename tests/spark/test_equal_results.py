@@ -7,9 +7,9 @@ import pytest
 import logicmarc
 from logicmarc import Rules, RuleText, sets
 from logicmarc.analysis.locality import Stage
-from logicmarc.api.rules import compile_rules
 from logicmarc.language.builtins import BUILTINS
 from logicmarc.language.program import ANSWER
+from logicmarc.runtime.rules import compile_rules
 from tests.engines.random_programs import random_program, random_records
 from tests.support import ROOT
 

@@ -8,11 +8,11 @@ import pytest
 
 import logicmarc
 from logicmarc import LogicMarcError, RuleError, RuleText
-from logicmarc.api import on_spark as spark_api
-from logicmarc.api.checking import Checking
-from logicmarc.api.querying import Querying
-from logicmarc.api.rules import compile_rules
-from logicmarc.api.running import Run
+from logicmarc.runtime import spark as spark_api
+from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.querying import Querying
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.runtime.run import Run
 from tests.support import ROOT
 
 FILES = sorted(map(str, ROOT.glob("fixtures/handbook/*.txt")))

@@ -9,14 +9,14 @@ import pytest
 
 import logicmarc
 from logicmarc import RuleText
-from logicmarc.api.on_spark.shares import deal, inputs_of
-from logicmarc.api.running import Run
-from logicmarc.api.storing import load
 from logicmarc.facts.batch import POSITION_MASK
 from logicmarc.facts.field import Field
-from logicmarc.readers import limits
-from logicmarc.readers.streams import chunks
-from logicmarc.writers import encode_record
+from logicmarc.marcio import limits
+from logicmarc.marcio.streams import chunks
+from logicmarc.marcio.writers import encode_record
+from logicmarc.runtime.reading import load
+from logicmarc.runtime.run import Run
+from logicmarc.runtime.spark.shares import deal, inputs_of
 
 
 def record(number, padding=0):

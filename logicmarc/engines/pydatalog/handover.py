@@ -5,7 +5,6 @@ from typing import Any
 
 from logicmarc.analysis.goals import violation_rule
 from logicmarc.analysis.plan import Plan
-from logicmarc.engines.evaluation import gather
 from logicmarc.engines.pydatalog.clauses import Translator
 from logicmarc.engines.pydatalog.database import Database, Row
 from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
@@ -14,6 +13,7 @@ from logicmarc.engines.workspace import Given, tuples_of
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import concatenate
 from logicmarc.language.builtins import FIELD_LABEL, RECORD_FACTS, RECORD_LABEL, VIOLATION
+from logicmarc.runtime.evaluation import gather
 
 _PLAIN_NAMES = {RECORD_LABEL: "record_label", FIELD_LABEL: "field_label"}
 

@@ -1,0 +1,1 @@
+"""Looks checks up, for `logicmarc rules`."""

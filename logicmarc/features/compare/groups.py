@@ -1,0 +1,67 @@
+"""Rates by the value of a path."""
+
+import re
+from array import array
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from logicmarc.errors import LogicMarcError
+from logicmarc.features.compare.flags import Flags
+from logicmarc.features.compare.model import Group, Grouping
+from logicmarc.features.compare.statistics import wilson
+from logicmarc.language.paths import is_control_tag
+from logicmarc.language.source import RuleText
+
+# Answers show a record as its 001, which may repeat. They come in order, so Value = First starts a record.
+QUERY = (
+    "record(R), (value(R, Value), First = min { V : value(R, V) }, Has = 1"
+    ' ; not value(R, _), Value = "", First = "", Has = 0)'
+)
+_PATH = re.compile(
+    r"(?:R\.)?(?P<tag>[0-9A-Za-z]{3}) ?(?P<part>\$\w|\.ind[12]|/[0-9]{1,5}(?:-[0-9]{1,5})?)?",
+)
+
+
+def value_rules(path: str) -> RuleText:
+    """The rules that QUERY needs."""
+    match = _PATH.fullmatch(path.strip())
+    if not match:
+        raise LogicMarcError(
+            f"cannot group by `{path}`: give a path, such as '040$a', LDR/07, 008/35-37 or 245.ind1"
+        )
+    tag, part = match["tag"].upper(), match["part"] or ""
+    if is_control_tag(tag) and part[:1] in ("$", "."):
+        raise LogicMarcError(f"cannot group by `{path}`: {tag} has positions only, as in {tag}/07")
+    if part:
+        body = f"Value = R.{tag}{part}"
+    elif is_control_tag(tag):
+        body = f"Value = text(R.{tag})"
+    elif tag.isalpha():
+        body = f"F = R.{tag}, (control(F, Value) ; not control(F, _), field(R, F, Value))"
+    else:
+        body = f"F = R.{tag}, field(R, F, Value)"
+    return RuleText(f"value(R, Value) :- {body}.", f"grouping by {path}")
+
+
+def grouping(path: str, answers: Iterable[tuple[Any, ...]], sides: Mapping[str, Flags]) -> Grouping:
+    """From the answers to QUERY. A record with several values counts in each group."""
+    numbers: dict[str | None, int] = {}
+    records, groups = array("i"), array("i")
+    index = -1
+    for _, value, first, has in answers:
+        index += value == first
+        records.append(index)
+        groups.append(numbers.setdefault(value if has else None, len(numbers)))
+    members, owners = np.asarray(records), np.asarray(groups)
+    sizes = np.bincount(owners).tolist()
+    flagged = {
+        name: np.bincount(owners[flags.flagged[members]], minlength=len(numbers)).tolist()
+        for name, flags in sides.items()
+    }
+    found = [
+        Group(value, sizes[n], {name: wilson(counts[n], sizes[n]) for name, counts in flagged.items()})
+        for value, n in numbers.items()
+    ]
+    return Grouping(path, sorted(found, key=lambda g: (-g.records, g.value is None, g.value or "")))

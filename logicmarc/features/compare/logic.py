@@ -1,0 +1,174 @@
+"""What changed between two programs. A predicate is known by what it says, not by its name."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from logicmarc.analysis.graph import components, dependencies
+from logicmarc.features.compare.canonical import Clause, digest
+from logicmarc.features.compare.model import Changed, LogicChanges, Regraded, Renamed
+from logicmarc.language import core
+from logicmarc.language.builtins import RECORD_FACTS, VIOLATION
+from logicmarc.language.program import CheckClause, Program
+from logicmarc.results.summary import SEVERITIES
+
+_UNGRADED = "#ungraded"
+
+
+class Logic:
+    """The fingerprints of a program's checks and predicates. `given` has its parameters and supplied rows."""
+
+    def __init__(
+        self,
+        program: Program,
+        checks: Sequence[CheckClause],
+        given: Mapping[str, Sequence[tuple[core.Value, ...]]],
+    ) -> None:
+        rules = _with_ungraded_views(_without_messages(program))
+        named = (atom.predicate for rule in rules for atom in (rule.head, *core.atoms(rule.body)))
+        predicates = [name for name in dict.fromkeys(named) if name not in RECORD_FACTS]
+        self._reads = dependencies(predicates, rules)
+        self._ids = {clause.predicate: clause.id for clause in program.checks}
+        self._clauses: dict[str, list[Clause]] = defaultdict(list)
+        for rule in rules:
+            self._clauses[rule.head.predicate].append(Clause(rule))
+        self._facts = {
+            name: digest(sorted({*program.facts.get(name, ()), *given.get(name, ())})) for name in predicates
+        }
+        self._meanings: dict[str, str] = {}
+        self._outlines: dict[str, str] = {}
+        for component in components(self._reads):
+            self._settle(component)
+        self.checks: dict[str, list[CheckClause]] = {}
+        for clause in checks:
+            self.checks.setdefault(clause.id, []).append(clause)
+
+    def of(self, id: str) -> frozenset[str]:
+        return frozenset(self._meanings[clause.predicate] for clause in self.checks[id])
+
+    def graded(self, id: str) -> set[tuple[str, str]]:
+        return {(self._meanings[clause.predicate], clause.severity) for clause in self.checks[id]}
+
+    def own_outlines(self, id: str) -> set[str]:
+        return {self._outline(clause.predicate) for clause in self.checks[id]}
+
+    def used(self, id: str) -> list[tuple[str, str, str]]:
+        """The name, meaning and outline of all that a check depends on."""
+        seen: set[str] = set()
+        waiting = [clause.predicate for clause in self.checks[id]]
+        while waiting:
+            new = self._reads[waiting.pop()].keys() - seen
+            seen |= new
+            waiting += new
+        return [
+            (self._ids.get(name) or core.written_name(name), self._meanings[name], self._outline(name))
+            for name in seen
+        ]
+
+    def _definition(self, name: str, meaning: Callable[[str], str]) -> str:
+        return digest(self._facts[name], sorted({c.fingerprint(meaning) for c in self._clauses[name]}))
+
+    def _outline(self, name: str) -> str:
+        """A predicate's own clauses and facts, whatever the predicates in them mean."""
+        if name not in self._outlines:
+            self._outlines[name] = self._definition(name, lambda used: "" if used in self._reads else used)
+        return self._outlines[name]
+
+    def _settle(self, component: list[str]) -> None:
+        """Predicates that recur start out alike, and are told apart until a round brings nothing new."""
+        meanings = self._meanings
+        meanings.update(dict.fromkeys(component, ""))
+        while True:
+            before = len({meanings[name] for name in component})
+            found = {
+                name: digest(meanings[name], self._definition(name, lambda used: meanings.get(used, used)))
+                for name in component
+            }
+            meanings.update(found)
+            if len(set(found.values())) == before:
+                break
+        whole = sorted(set(found.values()))
+        meanings.update({name: digest(found[name], whole) for name in component})
+
+
+def severities(found: Iterable[str]) -> list[str]:
+    present = set(found)
+    return [severity for severity in SEVERITIES if severity in present] + sorted(present - {*SEVERITIES})
+
+
+def logic_changes(a: Logic, b: Logic) -> LogicChanges:
+    added, removed = sorted(b.checks.keys() - a.checks), sorted(a.checks.keys() - b.checks)
+    renamed = [Renamed(old, new) for old in removed for new in added if a.of(old) == b.of(new)]
+    changes = LogicChanges(added, removed, renamed, [], [], [])
+    for id in sorted(a.checks.keys() & b.checks):
+        before, after = (severities(clause.severity for clause in side.checks[id]) for side in (a, b))
+        if a.graded(id) == b.graded(id):
+            changes.unchanged.append(id)
+            continue
+        if before != after or a.of(id) == b.of(id):
+            changes.regraded.append(Regraded(id, before, after))
+        if a.of(id) != b.of(id):
+            changes.changed.append(_located(id, a, b))
+    return changes
+
+
+def _located(id: str, a: Logic, b: Logic) -> Changed:
+    through = sorted(_origins(a.used(id), b.used(id)) | _origins(b.used(id), a.used(id)))
+    return Changed(id, a.own_outlines(id) != b.own_outlines(id) or not through, through)
+
+
+def _origins(ours: list[tuple[str, str, str]], theirs: list[tuple[str, str, str]]) -> set[str]:
+    """The predicates that differ in themselves, and not merely by using one that does."""
+    meanings, outlines = {item[1] for item in theirs}, {item[2] for item in theirs}
+    return {name for name, meaning, outline in ours if meaning not in meanings and outline not in outlines}
+
+
+def _without_messages(program: Program) -> list[core.Rule]:
+    """A check's predicate keeps its record and its field, and loses the values that its message quotes."""
+    checks = {clause.predicate for clause in program.checks}
+
+    def cut(literal: core.Literal) -> core.Literal:
+        if isinstance(literal, core.Atom) and literal.predicate in checks:
+            return replace(literal, arguments=literal.arguments[:2])
+        return literal
+
+    def is_label(literal: core.Literal) -> bool:
+        return any(name.startswith("#label") for name in core.interface(literal))
+
+    return [
+        core.Rule(
+            replace(rule.head, arguments=rule.head.arguments[:2])
+            if rule.head.predicate in checks
+            else rule.head,
+            tuple(cut(literal) for literal in rule.body if not is_label(literal)),
+            rule.span,
+        )
+        for rule in program.rules
+    ]
+
+
+def _with_ungraded_views(rules: list[core.Rule]) -> list[core.Rule]:
+    """So that regrading a check does not change a rule that reads `violation` with any severity."""
+
+    def is_view(atom: core.Atom) -> bool:
+        return core.written_name(atom.predicate) == VIOLATION
+
+    def redirected(body: core.Body, uses: Counter[str]) -> core.Body:
+        return tuple(
+            ungraded(literal)
+            if isinstance(literal, core.Atom)
+            and is_view(literal)
+            and isinstance(severity := literal.arguments[1], core.Var)
+            and uses[severity.name] == 1
+            else core.with_bodies(literal, lambda inner: redirected(inner, uses))
+            for literal in body
+        )
+
+    def ungraded(atom: core.Atom) -> core.Atom:
+        return core.Atom(atom.predicate + _UNGRADED, (atom.arguments[0], *atom.arguments[2:]), atom.span)
+
+    found = [replace(rule, head=ungraded(rule.head)) for rule in rules if is_view(rule.head)]
+    for rule in rules:
+        variables = [*core.occurrences(rule.body), *core.term_variables(rule.head.arguments)]
+        found.append(replace(rule, body=redirected(rule.body, Counter(v.name for v in variables))))
+    return found

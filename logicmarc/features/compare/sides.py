@@ -1,0 +1,176 @@
+"""The sides of a comparison: rule sets, each compiled by itself, and saved findings."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from logicmarc import sets
+from logicmarc.decoding import decode, read_bytes
+from logicmarc.errors import InputError, LogicMarcError
+from logicmarc.facts.tags import TagSelection
+from logicmarc.features.compare.inputs import Inputs, file_hash, text_hash
+from logicmarc.features.compare.logic import Logic, severities
+from logicmarc.features.compare.model import CheckCount, Hashed, SetResult
+from logicmarc.features.compare.reading import tags_read
+from logicmarc.features.compare.saved import Saved, holds_findings, read_saved
+from logicmarc.language.core import Value
+from logicmarc.language.limits import RULE_FILE_BYTES
+from logicmarc.language.source import RuleSource, RuleText, suggestion
+from logicmarc.marcio.streams.sources import require_readable, shown
+from logicmarc.results.spool import Spool
+from logicmarc.runtime.rules import Compiled, Rules, TableSource, compile_rules
+
+SideLike = Rules | RuleSource
+
+_AT_ONCE = 10_000
+
+
+@dataclass
+class Side:
+    result: SetResult
+    notices: list[str]
+    rules: Compiled | None = None
+    logic: Logic | None = None
+    spool: Spool[list[tuple[Any, ...]]] | None = None  # of saved findings
+    named_files: set[str | None] = field(default_factory=set)
+
+    @property
+    def name(self) -> str:
+        return self.result.name
+
+    @property
+    def tags(self) -> TagSelection:
+        """All are needed where the side may speak of any field, or counts the fields before one."""
+        if self.rules is None:
+            return None
+        goals = [clause.predicate for clause in (*self.rules.clauses, *self.rules.tallies)]
+        counts = any(atom.predicate == "position" for atom in self.rules.plan.field_atoms(goals))
+        return None if counts else self.rules.plan.tags(goals)
+
+    def saved(self) -> Iterator[Saved]:
+        return (Saved(*row) for chunk in self.spool or () for row in chunk)
+
+
+class Given(NamedTuple):
+    """For the sets that use them. One that none uses is a mistake, unless it is a default from the settings."""
+
+    params: Mapping[str, Value]
+    facts: Mapping[str, TableSource]
+    optional: frozenset[str] = frozenset()
+
+
+def load_sides(items: Sequence[SideLike], given: Given, inputs: Inputs, stack: ExitStack) -> list[Side]:
+    params = given.params
+    tables = {name: t if isinstance(t, str | os.PathLike) else list(t) for name, t in given.facts.items()}
+    sides: list[Side] = []
+    for item in items:
+        name = stem = _name(item)
+        copies = 1
+        while any(side.name == name for side in sides):
+            copies += 1
+            name = f"{stem} ({copies})"
+        source = _opened(item, inputs)
+        if isinstance(source, _SavedFile):
+            sides.append(_saved_side(name, source.path, stack))
+        else:
+            rules = source if isinstance(source, Rules) else _with_settings(source, params, tables)
+            sides.append(_rules_side(name, rules))
+    _refuse_unused(
+        "parameter", params.keys() - given.optional, {name for side in sides for name in side.result.params}
+    )
+    _refuse_unused(
+        "table", tables.keys() - given.optional, {table.name for side in sides for table in side.result.facts}
+    )
+    return sides
+
+
+@dataclass
+class _SavedFile:
+    path: Path
+
+
+def _name(item: SideLike) -> str:
+    if isinstance(item, Rules):
+        return " + ".join(map(_name, item._sets)) or sets.DEFAULT
+    return item.name if isinstance(item, RuleText) else shown(os.fspath(item))
+
+
+def _opened(item: SideLike, inputs: Inputs) -> SideLike | _SavedFile:
+    if isinstance(item, Rules | RuleText) or (isinstance(item, str) and item in sets.bundled()):
+        return item
+    path = Path(lasting := inputs.lasting(os.fspath(item)))
+    if not path.is_file():
+        return item  # the loader says what is wrong, and names the nearest set
+    require_readable(lasting)
+    if holds_findings(path):
+        return _SavedFile(path)
+    if lasting in inputs.copies:
+        return RuleText(decode(read_bytes(path, RULE_FILE_BYTES), _name(item))[0], _name(item))
+    return item
+
+
+def _saved_side(name: str, path: Path, stack: ExitStack) -> Side:
+    """The file is read at once, so that a fault in it is told before the long run."""
+    side = Side(SetResult(name, "findings", [Hashed(name, file_hash(path))], []), [])
+    side.spool = stack.enter_context(Spool[list[tuple[Any, ...]]]())
+    findings = read_saved(path, name, side.notices)
+    try:
+        while chunk := list(islice(findings, _AT_ONCE)):
+            side.named_files.update(finding.file for finding in chunk)
+            side.spool.add(list(map(tuple, chunk)))
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+    return side
+
+
+def _with_settings(
+    source: RuleSource, params: Mapping[str, Value], facts: Mapping[str, TableSource]
+) -> Rules:
+    rules = Rules(source, facts=facts)
+    plan = compile_rules(rules).plan
+    read = {predicate for stratum in plan.strata for predicate in stratum.reads}
+    own_facts = {name: rows for name, rows in facts.items() if plan.program.tables[name].predicate in read}
+    own_params = {name: value for name, value in params.items() if name in plan.program.parameters}
+    if own_params or len(own_facts) < len(facts):
+        return Rules(source, params=own_params, facts=own_facts)
+    return rules
+
+
+def _refuse_unused(kind: str, named: set[str], used: set[str]) -> None:
+    for name in sorted(named - used):
+        raise LogicMarcError(f"no set uses the {kind} `{name}`. {suggestion(name, used, '')}".rstrip())
+
+
+def _rules_side(name: str, rules: Rules) -> Side:
+    compiled = compile_rules(rules)
+    program, given = compiled.plan.program, compiled.given
+    logic = Logic(program, compiled.clauses, given)
+    texts = [Hashed(item.name, text_hash(item.text)) for item in rules._sets if isinstance(item, RuleText)]
+    result = SetResult(
+        name,
+        "rules",
+        texts + _rule_files(program.hashes),
+        [CheckCount(id, severities(c.severity for c in logic.checks[id])) for id in sorted(logic.checks)],
+        {key: given[parameter.predicate][0][0] for key, parameter in sorted(program.parameters.items())},
+        [
+            Hashed(key, text_hash(ascii(sorted(set(given[table.predicate])))))
+            for key, table in sorted(program.tables.items())
+            if table.predicate in given
+        ],
+        tags_read(compiled.plan, [clause.predicate for clause in compiled.clauses]),
+    )
+    return Side(result, compiled.notices, compiled, logic)
+
+
+def _rule_files(hashes: Mapping[str, str]) -> list[Hashed]:
+    """Named so that they read the same on another machine: a bundled name, or a path from the first file."""
+    bundled = {str(path): name for name, path in sets.bundled().items()}
+    folder = os.path.dirname(next((path for path in hashes if path not in bundled), ""))
+    return [
+        Hashed(bundled.get(path) or shown(Path(os.path.relpath(path, folder)).as_posix()), sha256)
+        for path, sha256 in hashes.items()
+    ]

@@ -1,0 +1,87 @@
+"""An explanation as indented text."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from logicmarc.features.explain.steps import Step, Verdict
+from logicmarc.reports.terminal import SEVERITY_NAMES
+from logicmarc.wording import Language, Phrase, printable
+
+Paint = Callable[[str, str], str]
+
+TALLY = Phrase("tally", "součet")
+_RECORD = Phrase("record", "záznam")
+_AT = Phrase(" at {place}", " v poli {place}")
+_SILENT = Phrase("{check} does not fire on this record.", "Kontrola {check} u tohoto záznamu nic nehlásí.")
+_REASON = Phrase("Reason: {text}", "Důvod: {text}")
+_SOURCE = Phrase("Source: {text}", "Zdroj: {text}")
+_IN_SHORT = Phrase("It rests on:", "Vychází z těchto údajů:")
+_PART = Phrase("Part {number}", "Část {number}")
+_LEGEND = Phrase("✓ holds, ✗ does not hold", "✓ platí, ✗ neplatí")
+_MOST_IN_SHORT = 12
+_LONGEST_CONDITION = 240
+
+
+def verdict_lines(
+    verdict: Verdict, check: str, reason: str | None, source: str | None, language: Language, paint: Paint
+) -> Iterator[str]:
+    heading = f"{verdict.file}, {_RECORD.say(language)} {verdict.record}"
+    heading += (f" ({verdict.id})" if verdict.id else "") + (f": {verdict.title}" if verdict.title else "")
+    yield paint(printable(heading), "bold")
+    for phrase, text in ((_REASON, reason), (_SOURCE, source)):
+        yield from [printable(phrase.say(language, text=text))] if text else []
+    for finding, proof, rests_on in verdict.findings:
+        severity = SEVERITY_NAMES.get(finding.severity, TALLY).say(language)
+        severity = paint(severity, finding.severity if finding.severity in SEVERITY_NAMES else "bold")
+        place = _AT.say(language, place=f"{finding.tag}[{finding.occurrence}]") if finding.tag else ""
+        yield ""
+        message = "" if finding.message == check else f": {finding.message}"
+        yield f"{severity} {printable(f'{check}{place}{message}')}"
+        if any(inner.kind == "clause" for clause in proof for step in clause.steps for inner in step.steps):
+            yield from _in_short(rests_on, language)
+        yield from _clauses(proof, paint)
+    if not verdict.findings:
+        yield ""
+        yield _SILENT.say(language, check=check)
+        yield from _clauses(verdict.failures, paint)
+    for number, part in enumerate(verdict.parts, 1):
+        yield ""
+        yield paint(_PART.say(language, number=number), "bold")
+        yield from _steps(part, "  ", paint)
+    if verdict.failures or any(proved.proof for proved in verdict.findings):
+        yield ""
+        yield paint(_LEGEND.say(language), "dim")
+
+
+def _in_short(steps: Sequence[Step], language: Language) -> Iterator[str]:
+    if steps:
+        yield ""
+        yield f"  {_IN_SHORT.say(language)}"
+        yield from (f"    {printable(step.text)}" for step in steps[:_MOST_IN_SHORT])
+        yield from ["    …"] if len(steps) > _MOST_IN_SHORT else []
+
+
+def _clauses(steps: Sequence[Step], paint: Paint) -> Iterator[str]:
+    """The check's own clauses are shown whole."""
+    for step in steps:
+        yield ""
+        if step.kind != "clause":
+            yield from _steps([step], "  ", paint)
+            continue
+        yield "  " + paint(printable(f"{step.file}:{step.line}"), "dim")
+        for line in (step.written or "").split("\n"):
+            yield "  " + paint(f"| {printable(line.expandtabs(4))}".rstrip(), "dim")
+        yield from _steps(step.steps, "  ", paint)
+
+
+def _steps(steps: Sequence[Step], indent: str, paint: Paint) -> Iterator[str]:
+    for step in steps:
+        text = printable(step.text)
+        if step.kind == "clause":
+            yield indent + paint(f"{printable(f'{step.file}:{step.line}')}: {text} :-", "dim")
+            yield from _steps(step.steps, indent, paint)
+        elif step.kind == "condition":
+            text = text if len(text) <= _LONGEST_CONDITION else text[:_LONGEST_CONDITION] + "…"
+            yield f"{indent}{'✓' if step.holds else paint('✗', 'error')} {text}"
+            yield from _steps(step.steps, indent + "    ", paint)
+        else:
+            yield indent + (paint(text, "bold") if step.kind in ("present", "absent") else text)

@@ -1,0 +1,242 @@
+"""One run of the fixes, from the input to the output."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from importlib import import_module
+from io import BytesIO
+from itertools import chain, islice
+from pathlib import Path
+from typing import IO
+
+from logicmarc.errors import InputError, LogicMarcError
+from logicmarc.facts.batch import Batch, Problem
+from logicmarc.facts.field import Field
+from logicmarc.facts.lookup import records_of
+from logicmarc.features.fix.outcome import FixedRecord, FixSummary, fixed_record, record_name
+from logicmarc.features.fix.revision import Revision, difference
+from logicmarc.features.fix.rewriting.original import Original
+from logicmarc.features.fix.rewriting.stored import DAMAGED
+from logicmarc.features.fix.rounds import fix_clauses, revised
+from logicmarc.files import whole_or_nothing
+from logicmarc.marcio import Content
+from logicmarc.marcio.spelling import LEADER_LENGTH
+from logicmarc.marcio.streams.archives import Stream, members
+from logicmarc.marcio.streams.sources import STANDARD_INPUT, require_readable, shown
+from logicmarc.marcio.writers import FORMS, write_records
+from logicmarc.results.baseline import Baseline
+from logicmarc.results.summary import NOTHING_READ
+from logicmarc.runtime.rules import Compiled
+from logicmarc.runtime.run import Run, Sources, each_source
+from logicmarc.store.format import is_store
+from logicmarc.wording import Language, Phrase
+
+_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_NOT_WRITTEN = (".zip", ".tar", ".tgz", ".duckdb")
+_NO_ARCHIVE = Phrase(
+    "{path}: the output is a file of records, not an archive or a store. These endings compress it: {endings}",
+    "{path}: výstupem je soubor záznamů, nikoli archiv či úložiště. Zkomprimují jej přípony {endings}",
+)
+_HELD_BACK = Phrase("{place} was not fixed: {cause}.", "{place} nebyl opraven: {cause}.")
+_LEFT_OUT = Phrase("{place} is not in the output. {cause}", "{place} ve výstupu chybí. {cause}")
+_PLACED = Phrase("{place}: {cause}", "{place}: {cause}")
+_NO_SYSTEM_NUMBERS = Phrase(
+    "Aleph's system numbers are no part of MARC records, and this form does not keep them.",
+    "Systémová čísla Alephu nejsou součástí záznamů MARC a tento formát je nezachová.",
+)
+_NEW_SYSTEM_NUMBERS = Phrase(
+    "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them.",
+    "Systémová čísla Alephu jsou jen pořadová, pokud pole 001 nemá devět číslic. Neaktualizujte podle nich záznamy.",
+)
+_NAME_A_FORM = Phrase(
+    "this input cannot be written in its own form; choose one with --to: {forms}",
+    "tento vstup nelze zapsat v jeho vlastním formátu; zvolte formát pomocí --to: {forms}",
+)
+
+
+class Fixing:
+    """`changed` is given each record that is fixed, and `remark` what the user must know, as the run goes."""
+
+    def __init__(
+        self,
+        rules: Compiled,
+        run: Run,
+        unsafe: bool,
+        baseline: Baseline | None,
+        changed: Callable[[FixedRecord], None] | None,
+        remark: Callable[[str], None],
+    ) -> None:
+        self.summary = FixSummary()
+        self._rules, self._run, self._clauses = rules, run, fix_clauses(rules, unsafe)
+        self._baseline, self._changed, self._remark = baseline, changed, remark
+        self._alias: str | None = None  # the name of an input that is read from a copy
+
+    def rehearse(self, sources: Sources) -> None:
+        """Fixes the records and writes nothing."""
+        for revision in self._revisions(sources):
+            self._tell(revision, None)
+
+    def write(self, sources: Sources, out: IO[bytes], form: str | None, changed_only: bool) -> str:
+        """Returns the form that was written."""
+        with ExitStack() as stack:
+            given = iter(each_source(sources))
+            first = list(islice(given, 2))
+            original = None
+            if len(first) == 1 and isinstance(first[0], str | os.PathLike | Content):
+                first[0] = source = stack.enter_context(self._rereadable(first[0]))
+                original = self._original(source, stack)
+            if original and original.can_be_copied and form in (None, original.form.name):
+                write = original.write_changed if changed_only else original.write_all
+                write(self._revisions(first), out, self._tell)
+                return original.form.name
+            if form is None:
+                raise LogicMarcError(_NAME_A_FORM.say(self._run.lang, forms=", ".join(FORMS)))
+            records = self._converted(chain(first, given), changed_only)
+            write_records(map(_marked_as_unicode, records), form, out)
+            if form == "aleph":
+                self._remark(_NEW_SYSTEM_NUMBERS.say(self._run.lang))
+            elif original and original.form.name == "aleph":
+                self._remark(_NO_SYSTEM_NUMBERS.say(self._run.lang))
+            return form
+
+    @contextmanager
+    def _rereadable(self, source: "str | os.PathLike[str] | Content") -> Iterator[str | Content]:
+        """The input is read twice, which a pipe does not allow."""
+        if isinstance(source, Content):
+            yield source
+            return
+        path = os.fspath(source)
+        require_readable(path)
+        if path != STANDARD_INPUT and (os.path.isfile(path) or os.path.isdir(path)):
+            yield path
+            return
+        with tempfile.TemporaryDirectory(prefix="logicmarc-") as folder:
+            copy = os.path.join(folder, "input")
+            with open(copy, "wb") as file, _open(path) as pipe:
+                shutil.copyfileobj(pipe, file)
+            self._alias = shown(path)
+            yield copy
+
+    def _original(self, source: str | Content, stack: ExitStack) -> Original | None:
+        """None unless the input is one file of records, packed or not."""
+        if isinstance(source, str) and (os.path.isdir(source) or is_store(source)):
+            return None
+        name = self._alias or (shown(source) if isinstance(source, str) else source.name)
+
+        def streams() -> Generator[Stream, None, None]:
+            for member, stream in members(name, Stream(stack.enter_context(_open(source)))):
+                if not isinstance(stream, Stream):
+                    raise InputError(f"{member}: {stream.message.say(self._run.lang)}")
+                yield stream
+
+        if len(list(islice(streams(), 2))) != 1:
+            return None
+        is_text = isinstance(source, Content) and isinstance(source.data, str)
+        unpacking = streams()
+        stack.callback(unpacking.close)
+        return Original(name, next(unpacking), "utf-8" if is_text else self._run.encoding, self._run.lang)
+
+    def _batches(self, sources: Sources, converting: bool) -> Iterator[tuple[Batch, list[Revision]]]:
+        summary = self.summary
+        batches = self._run.read(sources, None)
+        undecodable: set[str] = set()  # files
+        for batch, revisions in revised(self._rules, self._clauses, batches, self._run, self._baseline):
+            summary.records += len(batch)
+            summary.unreadable += sum(problem.unreadable for problem in batch.problems)
+            self._report(batch.problems, converting)
+            cut_short = {p.r for p in batch.problems if p.recovered and p.severity == "error"}
+            encodings = [p for p in batch.problems if p.check == "input-encoding" and p.severity != "note"]
+            undecodable |= {problem.file for problem in encodings if not problem.recovered}
+            garbled = {problem.r for problem in encodings if problem.recovered}
+            sound = []
+            for revision in revisions:
+                has_bad_bytes = revision.r in garbled or revision.file in undecodable
+                if revision.r in cut_short or (has_bad_bytes and _touches_bad_bytes(revision)):
+                    self._tell(revision, DAMAGED)
+                else:
+                    sound.append(revision)
+            yield batch, sound
+        if not summary.records:
+            raise InputError(NOTHING_READ.say(self._run.lang))
+
+    def _revisions(self, sources: Sources) -> Iterator[Revision]:
+        return (revision for _, revisions in self._batches(sources, False) for revision in revisions)
+
+    def _converted(self, sources: Sources, changed_only: bool) -> Iterator[list[Field]]:
+        for batch, revisions in self._batches(sources, not changed_only):
+            for revision in revisions:
+                self._tell(revision, None)
+            fixed = {revision.r: revision.fields for revision in revisions}
+            if changed_only:
+                self._report([p for p in batch.problems if p.recovered and p.r in fixed], True)
+                yield from fixed.values()
+            else:
+                yield from map(fixed.get, batch.records["r"].to_pylist(), records_of(batch))
+
+    def _report(self, problems: Iterable[Problem], converting: bool) -> None:
+        """A copy keeps damage as it is. Another form has only what could be read, so there each is named."""
+        language = self._run.lang
+        for problem in problems:
+            is_whole_file = problem.check == "input-file" or (
+                problem.check == "input-encoding" and problem.ordinal is None
+            )
+            if problem.severity != "note" and (converting or is_whole_file):
+                self.summary.incomplete += converting and (
+                    problem.severity == "error" or not problem.recovered
+                )
+                place = self._place(problem.file, problem.ordinal, problem.id)
+                phrase = _LEFT_OUT if problem.unreadable else _PLACED
+                self._remark(phrase.say(language, place=place, cause=problem.message.say(language)))
+
+    def _tell(self, revision: Revision, cause: Phrase | None) -> None:
+        if cause:
+            self.summary.held_back += 1
+            place = self._place(revision.file, revision.ordinal, revision.id)
+            self._remark(_HELD_BACK.say(self._run.lang, place=place, cause=cause.say(self._run.lang)))
+            return
+        self.summary.changed += 1
+        self.summary.fixes += revision.applied
+        if self._changed:
+            self._changed(replace(fixed_record(revision), file=self._alias or revision.file))
+
+    def _place(self, file: str, ordinal: int | None, id: str | None) -> str:
+        return record_name(self._alias or file, ordinal, id, self._run.lang)
+
+
+@contextmanager
+def output_file(path: Path, language: Language) -> Iterator[IO[bytes]]:
+    """A file that appears only when it is complete, compressed if its name says so."""
+    if path.suffix.lower() in _NOT_WRITTEN:
+        raise LogicMarcError(_NO_ARCHIVE.say(language, path=path, endings=", ".join(_COMPRESSIONS)))
+    with whole_or_nothing(path) as draft, draft.open("wb") as out:
+        if path.suffix.lower() not in _COMPRESSIONS:
+            yield out
+            return
+        with import_module(_COMPRESSIONS[path.suffix.lower()]).open(out, "wb") as packed:
+            yield packed
+
+
+def _marked_as_unicode(fields: list[Field]) -> list[Field]:
+    """Another form is written in UTF-8, and a leader that still said MARC-8 would garble it on import."""
+    leader = fields[0].text if fields and fields[0].tag == "LDR" else None
+    if leader is None or len(leader) != LEADER_LENGTH:
+        return fields
+    return [fields[0]._replace(text=f"{leader[:9]}a{leader[10:]}"), *fields[1:]]
+
+
+def _touches_bad_bytes(revision: Revision) -> bool:
+    """Writing such a field again would put the replacement character in the place of its bytes."""
+    removed, added = difference(revision.before, revision.now)
+    return any("\ufffd" in str(field) for field in (*removed, *added))
+
+
+def _open(source: str | Content) -> IO[bytes]:
+    if source == STANDARD_INPUT:
+        return open(0, "rb", closefd=False)
+    if isinstance(source, str):
+        return open(source, "rb")
+    data = source.data
+    return BytesIO(data.encode(errors="surrogatepass") if isinstance(data, str) else data)

@@ -1,0 +1,39 @@
+"""Records that are already pymarc's objects."""
+
+from typing import TYPE_CHECKING
+
+from logicmarc.facts.field import Field
+from logicmarc.marcio import faults
+from logicmarc.marcio.decoding.decoder import MARC8, UTF8, Decoder, decode
+from logicmarc.marcio.draft import Draft, is_control
+
+if TYPE_CHECKING:
+    import pymarc
+
+
+def draft_of(record: "pymarc.Record | None", encoding: str | None) -> Draft:
+    """None is what a permissive `MARCReader` gives for a record that it cannot read."""
+    draft = Draft()
+    if record is None:
+        return draft.report(faults.NOT_FROM_PYMARC)
+    leader = str(record.leader)
+    found: list[str] = []
+
+    def text(value: object) -> str:
+        if not isinstance(value, bytes):
+            return "" if value is None else str(value)
+        if not found:  # the record was read with to_unicode=False
+            values: list[object] = [value for field in record.fields for _, value in field.subfields]
+            raw = b"\x1f".join(value for value in values if isinstance(value, bytes))
+            found.append(Decoder([raw], encoding).encoding_of(raw, UTF8 if leader[9:10] == "a" else MARC8))
+        return decode(value, found[0])
+
+    draft.add(Field("LDR", leader))
+    for field in record.fields:
+        tag = str(field.tag)
+        if field.control_field or (is_control(tag) and field.data is not None and not field.subfields):
+            draft.add(Field(tag, text(field.data)))
+        else:
+            subfields = tuple((text(code), text(value)) for code, value in field.subfields)
+            draft.add(Field(tag, None, text(field.indicator1), text(field.indicator2), subfields))
+    return draft

@@ -1,0 +1,1 @@
+"""Runs a plan over the input, on threads, in worker processes or on Spark."""

@@ -1,0 +1,177 @@
+"""Rule sets with their parameters, tables and selection."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from pathlib import Path
+
+from logicmarc import sets
+from logicmarc.analysis.cache import cached_plan
+from logicmarc.analysis.plan import Plan
+from logicmarc.engines.workspace import Workspace
+from logicmarc.errors import LogicMarcError
+from logicmarc.language.core import Value
+from logicmarc.language.program import CheckClause, Parameter, Program
+from logicmarc.language.source import RuleSource, RuleText, suggestion
+from logicmarc.language.tables import Sheet, read_sheet
+from logicmarc.runtime.slips import slips_of
+
+TableSource = str | os.PathLike[str] | Iterable[Sequence[Value]]
+
+
+@dataclass
+class Compiled:
+    """What a run needs of the rules."""
+
+    plan: Plan
+    given: dict[str, list[tuple[Value, ...]]]
+    clauses: list[CheckClause]  # the selected checks
+    tallies: list[CheckClause]
+    ignored_input: set[str]
+    notices: list[str]
+    spare: list[Workspace] | None = None  # a list where many small runs follow one another on one engine
+
+
+class Rules:
+    """One or more sets: bundled names, paths or `RuleText`s; `handbook` where none is given.
+
+    They are read and checked on first use, which raises `RuleError` if they are faulty. `select` and `ignore`
+    take check ids, in which `*` stands for any text. `facts` takes a CSV file or rows for each name.
+    """
+
+    def __init__(
+        self,
+        *sets: RuleSource,
+        params: Mapping[str, Value] | None = None,
+        facts: Mapping[str, TableSource] | None = None,
+        select: Iterable[str] = (),
+        ignore: Iterable[str] = (),
+    ) -> None:
+        self._sets = sets
+        self._params = dict(params or {})
+        self._facts = {
+            name: t if isinstance(t, str | os.PathLike) else list(t) for name, t in (facts or {}).items()
+        }
+        self._select, self._ignore = (
+            [ids] if isinstance(ids, str) else list(ids) for ids in (select, ignore)
+        )
+
+        # Defaults from a settings file, which may not fit sets that were then named by hand.
+        self._optional: set[str] = set()
+
+    @cached_property
+    def _compiled(self) -> Compiled:
+        return self._compile(None)
+
+    def _compile(self, query: str | None) -> Compiled:
+        sources = self._sets or (sets.DEFAULT,)
+        if query is not None and not (self._sets or self._params or self._select or self._ignore):
+            from logicmarc.language.assemble import stands_alone
+
+            sources = () if stands_alone(query, self._facts) else sources
+        sheets = {name: _sheet(name, table, False) for name, table in self._facts.items()}
+        plan = cached_plan(sources, query, {name: sheet.width for name, sheet in sheets.items()})
+        program = plan.program
+        params = {n: v for n, v in self._params.items() if n in program.parameters or n not in self._optional}
+        given = _parameter_rows(program, params)
+        notices = [*program.notices, *(slips_of(plan) if query is None else ())]
+        for name, sheet in sheets.items():
+            predicate, columns = program.tables[name]
+            if program.arities[predicate] == 1 and sheet.width > 1:
+                sheet = _sheet(name, self._facts[name], True)
+            given[predicate] = sheet.facts(columns, program.types[predicate])
+            notices += sheet.notices
+            if (
+                query is None
+                and name not in self._optional
+                and not any(predicate in stratum.reads for stratum in plan.strata)
+            ):
+                notices.append(
+                    f"no rule reads the table `{name}`. {suggestion(name, {*program.tables} - {name}, '')}"
+                )
+        checks = [clause for clause in program.checks if clause.severity != "tally"]
+        ids = {clause.id for clause in checks}
+        ignored = _matching(self._ignore, ids | program.dropped, self._optional)
+        chosen = (_matching(self._select, ids, set()) if self._select else ids) - ignored
+        tallies = [clause for clause in program.checks if clause.severity == "tally"]
+        return Compiled(plan, given, [c for c in checks if c.id in chosen], tallies, ignored - ids, notices)
+
+
+RulesLike = Rules | RuleSource | Sequence[RuleSource] | None
+
+
+def compile_rules(rules: RulesLike, query: str | None = None) -> Compiled:
+    if not isinstance(rules, Rules):
+        rules = Rules(rules) if isinstance(rules, str | os.PathLike | RuleText) else Rules(*(rules or ()))
+    return rules._compiled if query is None else rules._compile(query)
+
+
+def with_more_rules(rules: Rules, more: RuleSource) -> Rules:
+    extended = copy(rules)
+    extended._sets = (*(rules._sets or [sets.DEFAULT]), more)
+    vars(extended).pop("_compiled", None)
+    return extended
+
+
+def with_optional(rules: Rules, names: Iterable[str]) -> Rules:
+    """Lets these parameters, tables and ignored ids be unknown to the sets."""
+    rules._optional = set(names)
+    return rules
+
+
+def _sheet(name: str, table: TableSource, single_column: bool) -> Sheet:
+    if not re.fullmatch(r"\w+", name) or not name[0].islower():
+        raise LogicMarcError(
+            f"`{name}` cannot name a table: use letters, digits and _, with a small letter first"
+        )
+    if isinstance(table, str | os.PathLike):
+        return read_sheet(Path(table), single_column)
+    rows = ([row] if isinstance(row, str) else row for row in table)
+    return Sheet(name, [(line, [_nfc(str(cell)) for cell in row]) for line, row in enumerate(rows, 1)], [])
+
+
+def _nfc(text: str) -> str:
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+
+
+def _parameter_rows(program: Program, params: Mapping[str, Value]) -> dict[str, list[tuple[Value, ...]]]:
+    for name in params.keys() - program.parameters.keys():
+        known = (
+            f"There are: {', '.join(program.parameters)}." if program.parameters else "These rules have none."
+        )
+        raise LogicMarcError(f"unknown parameter `{name}`. {suggestion(name, program.parameters, known)}")
+    return {
+        parameter.predicate: [(_parameter_value(name, parameter, params.get(name, parameter.default)),)]
+        for name, parameter in program.parameters.items()
+    }
+
+
+def _parameter_value(name: str, parameter: Parameter, given: Value) -> Value:
+    text = _nfc(str(given))
+    if isinstance(parameter.default, int) and not re.fullmatch(r"-?[0-9]{1,18}", text):
+        raise LogicMarcError(f"the parameter `{name}` takes a whole number, not `{text}`")
+    value = int(text) if isinstance(parameter.default, int) else text
+    if parameter.choices and value not in parameter.choices:
+        raise LogicMarcError(
+            f"the parameter `{name}` takes {' or '.join(map(str, parameter.choices))}, not `{text}`"
+        )
+    return value
+
+
+def _matching(patterns: Sequence[str], ids: set[str], optional: set[str]) -> set[str]:
+    from logicmarc.marcio import INPUT_CHECKS
+
+    known, found = ids | INPUT_CHECKS.keys(), set()
+    for pattern in patterns:
+        matches = {id for id in known if fnmatchcase(id, pattern)}
+        if not matches and pattern not in optional:
+            raise LogicMarcError(
+                f"there is no check `{pattern}`. {suggestion(pattern, known, 'See `logicmarc rules`.')}"
+            )
+        found |= matches
+    return found
