@@ -4,13 +4,14 @@ import errno
 
 from logicmarc.wording import Language, Phrase
 
-_CZECH_CAUSES: dict[int | None, str] = {
-    errno.ENOENT: "soubor nebo složka neexistuje",
-    errno.EACCES: "přístup byl odepřen",
-    errno.EISDIR: "je to složka",
-    errno.ENOSPC: "na disku není místo",
-    errno.EROFS: "disk je jen pro čtení",
+_CAUSES: dict[int | None, Phrase] = {
+    errno.ENOENT: Phrase("No such file or directory"),
+    errno.EACCES: Phrase("Permission denied"),
+    errno.EISDIR: Phrase("Is a directory"),
+    errno.ENOSPC: Phrase("No space left on device"),
+    errno.EROFS: Phrase("Read-only file system"),
 }
+PLACED = Phrase("{place}: {cause}")
 
 
 class LogicMarcError(Exception):
@@ -18,10 +19,10 @@ class LogicMarcError(Exception):
 
     def __init__(self, message: str | Phrase) -> None:
         super().__init__(message)
-        self._message = message if isinstance(message, Phrase) else Phrase(message, message)
+        self._message = message if isinstance(message, Phrase) else Phrase.written(message)
 
     def __str__(self) -> str:
-        return self._message.en
+        return self._message.say("en")
 
     def say(self, language: Language) -> str:
         """In English where there is no translation."""
@@ -37,7 +38,5 @@ class RuleError(LogicMarcError):
 
 
 def file_fault(place: object, error: OSError | ValueError, doing: Phrase | None = None) -> Phrase:
-    cause = getattr(error, "strerror", None) or str(error)
-    czech = _CZECH_CAUSES.get(getattr(error, "errno", None), cause)
-    en, cs = (f"{part}: " for part in doing) if doing else ("", "")
-    return Phrase(f"{place}: {en}{cause}", f"{place}: {cs}{czech}")
+    cause = _CAUSES.get(getattr(error, "errno", None)) or getattr(error, "strerror", None) or str(error)
+    return PLACED.fill(place=place, cause=PLACED.fill(place=doing, cause=cause) if doing else cause)

@@ -8,16 +8,10 @@ from pathlib import Path
 from logicmarc.errors import LogicMarcError, file_fault
 from logicmarc.wording import Phrase
 
-_FOLDER = Phrase("{path}: this is a folder; name a file", "{path}: toto je složka; uveďte soubor")
-_WRITING = Phrase("cannot be written", "nelze zapsat")
-_INSIDE = Phrase(
-    "{path}: this is inside the input folder {folder}; write somewhere else",
-    "{path}: leží ve vstupní složce {folder}; zapište výsledek jinam",
-)
-_INPUT = Phrase(
-    "{path}: this is the input, which is never overwritten; name another file",
-    "{path}: toto je vstup, který se nikdy nepřepisuje; uveďte jiný soubor",
-)
+_FOLDER = Phrase("{path}: this is a folder; name a file")
+_WRITING = Phrase("cannot be written")
+_INSIDE = Phrase("{path}: this is inside the input folder {folder}; write somewhere else")
+_INPUT = Phrase("{path}: this is the input, which is never overwritten; name another file")
 
 
 @contextmanager

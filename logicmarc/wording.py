@@ -1,24 +1,52 @@
-"""Text for the user, in both languages."""
+"""Text for the user, in any language that has a catalogue."""
 
 import re
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-Language = Literal["en", "cs"]
+from logicmarc.locale import translations
+
+Language = str  # one of `locale.LANGUAGES`
 
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Phrase(NamedTuple):
-    en: str
-    cs: str
+    """A message in English, which is translated when it is said. Its text must be a literal, to be extracted."""
+
+    text: str
+    context: str | None = None  # tells apart two meanings of one text
+    values: tuple[tuple[str, object], ...] = ()
+    own: tuple[tuple[Language, str], ...] | None = None  # translations that are in no catalogue
+
+    @classmethod
+    def written(cls, en: str, **others: str) -> "Phrase":
+        """Text that comes with its translations, as that of rules and stores does."""
+        return cls(en, own=tuple(others.items()))
 
     def say(self, language: Language, /, **values: object) -> str:
-        """The text in one language, with its `{names}` filled in when values are given."""
-        text = self.cs if language == "cs" else self.en
-        return text.format(**values) if values else text
+        """With its `{names}` filled in when there are values. A value may itself be a phrase."""
+        if language == "en":
+            text = self.text
+        elif self.own is None:
+            text = translations(language).get((self.context, self.text), self.text)
+        else:
+            text = dict(self.own).get(language, self.text)
+        if not values and not self.values:
+            return text
+        given = (*self.values, *values.items())
+        return text.format_map({name: v.say(language) if isinstance(v, Phrase) else v for name, v in given})
 
     def fill(self, /, **values: object) -> "Phrase":
-        return Phrase(self.en.format(**values), self.cs.format(**values))
+        plain = ((name, v if isinstance(v, Phrase | int | float) else str(v)) for name, v in values.items())
+        return self._replace(values=(*self.values, *plain))
+
+
+_THOUSANDS, _DECIMAL = Phrase(",", "thousands separator"), Phrase(".", "decimal separator")
+
+
+def local_numbers(text: str, language: Language) -> str:
+    """Respells numbers that were formatted as in English."""
+    return text.translate({ord(","): _THOUSANDS.say(language), ord("."): _DECIMAL.say(language)})
 
 
 def printable(text: str) -> str:

@@ -5,13 +5,11 @@ from logicmarc.runtime.checking import Checking
 from logicmarc.wording import Phrase
 
 _MOST_LISTED = 50
-_STALE = Phrase("{path}: stale entries: {count}", "{path}: neplatné položky: {count}")
-_LAPSED = Phrase("the finding is gone or the field has changed", "nález zmizel nebo se pole změnilo")
-_ABSENT = Phrase("the record was not found in this input", "záznam se v tomto vstupu nenašel")
-_NO_CHECK = Phrase("no loaded set has this check", "tuto kontrolu nemá žádná z načtených sad")
-_SAVED = Phrase(
-    "{path}: entries: {count}, removed: {removed}", "{path}: položky: {count}, odstraněné: {removed}"
-)
+_STALE = Phrase("{path}: stale entries: {count}")
+_LAPSED = Phrase("the finding is gone or the field has changed")
+_ABSENT = Phrase("the record was not found in this input")
+_NO_CHECK = Phrase("no loaded set has this check")
+_SAVED = Phrase("{path}: entries: {count}, removed: {removed}")
 
 
 def settle_baseline(checking: Checking, update: bool, prune: bool) -> None:

@@ -11,10 +11,7 @@ from logicmarc.cli.streams import remark, remark_all
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.wording import Phrase
 
-_NO_CHECKS = Phrase(
-    "the rules have no check to run, so only damage in the input is reported",
-    "v pravidlech není žádná kontrola ke spuštění, hlásí se tedy jen poškození vstupu",
-)
+_NO_CHECKS = Phrase("the rules have no check to run, so only damage in the input is reported")
 
 
 def check(

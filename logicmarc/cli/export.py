@@ -11,10 +11,7 @@ from logicmarc.cli.streams import remark, remark_problems
 from logicmarc.files import refuse_overwriting
 from logicmarc.wording import Phrase
 
-_ESCAPED = Phrase(
-    r"Texts with a tab or line break, written as \t, \n or \r: {count}",
-    r"Texty s tabulátorem nebo koncem řádku, zapsaným jako \t, \n nebo \r: {count}",
-)
+_ESCAPED = Phrase(r"Texts with a tab or line break, written as \t, \n or \r: {count}")
 
 
 def export(

@@ -18,13 +18,9 @@ from logicmarc.errors import LogicMarcError
 from logicmarc.files import refuse_overwriting
 from logicmarc.wording import Language, Phrase, printable
 
-_NO_OUTPUT = Phrase(
-    "name the output with -o FILE, or see the changes with --diff",
-    "zadejte výstup volbou -o SOUBOR, nebo si změny prohlédněte volbou --diff",
-)
+_NO_OUTPUT = Phrase("name the output with -o FILE, or see the changes with --diff")
 _OTHER_FORM = Phrase(
-    "{out} is in the input's form, {form}, whatever its name. To convert it, add --to {promised}.",
-    "{out} má bez ohledu na příponu formát vstupu, {form}. Převedete jej volbou --to {promised}.",
+    "{out} is in the input's form, {form}, whatever its name. To convert it, add --to {promised}."
 )
 _FORM_BY_ENDING = {".mrc": "iso2709", ".xml": "marcxml", ".seq": "aleph", ".mrk": "mrk", ".json": "json"}
 

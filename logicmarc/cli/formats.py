@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # The formats that show titles and fields.
 DETAILED = ("text", "html", "xlsx")
-_YES, _NO = Phrase("yes", "ano"), Phrase("no", "ne")
+_YES, _NO = Phrase("yes"), Phrase("no")
 
 
 def write_findings(checking: "Checking", files: list[str], format: str, out: str | None) -> None:

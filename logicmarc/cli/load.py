@@ -12,14 +12,8 @@ from logicmarc.cli.streams import remark, remark_problems
 from logicmarc.files import refuse_overwriting
 from logicmarc.wording import Phrase
 
-_DONE = Phrase(
-    "Replaced: {replaced}, deleted: {deleted}, now in the store: {stored}",
-    "Nahrazené: {replaced}, smazané: {deleted}, nyní v úložišti: {stored}",
-)
-_UNKNOWN = Phrase(
-    "Deletions that named no stored record: {unknown_deletions}",
-    "Pokyny ke smazání, kterým neodpovídá žádný uložený záznam: {unknown_deletions}",
-)
+_DONE = Phrase("Replaced: {replaced}, deleted: {deleted}, now in the store: {stored}")
+_UNKNOWN = Phrase("Deletions that named no stored record: {unknown_deletions}")
 
 
 def load(

@@ -1,16 +1,23 @@
 """The options that several commands share."""
 
+import locale
 import os
+import re
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from logicmarc.cli import settings
 from logicmarc.errors import LogicMarcError
+from logicmarc.locale import LANGUAGES
 from logicmarc.wording import Language
 
 if TYPE_CHECKING:
     from logicmarc.runtime.rules import Rules
+
+    _Language = Language
+else:
+    _Language = Literal[LANGUAGES]
 
 Files = Annotated[
     list[str],
@@ -37,9 +44,7 @@ LocalEngine = Annotated[Literal["duckdb", "pydatalog"], typer.Option(help="What 
 Master = Annotated[
     str | None, typer.Option(metavar="URL", help="The Spark master; by default a local one is started.")
 ]
-Lang = Annotated[
-    Literal["en", "cs"] | None, typer.Option(help="The language of messages; by default the locale's.")
-]
+Lang = Annotated[_Language | None, typer.Option(help="The language of messages; by default the locale's.")]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The records' encoding, where it cannot be told.")
 ]
@@ -62,10 +67,10 @@ def language(chosen: Language | None) -> Language:
     if name not in (None, "C", "POSIX"):
         name = os.environ.get("LANGUAGE") or name
     if name is None and os.name == "nt":
-        import locale
-
         name = locale.getlocale()[0]
-    return "cs" if (name or "").lower().startswith(("cs", "czech")) else "en"
+    # Windows spells the language out, as in "Czech_Czechia".
+    code = locale.normalize(re.split(r"[^a-z]", (name or "").lower())[0]).partition("_")[0]
+    return code if code in LANGUAGES else "en"
 
 
 def rules_from(

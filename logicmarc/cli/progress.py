@@ -9,7 +9,7 @@ from typing import Any
 from logicmarc.wording import Language, Phrase
 
 _PATIENCE = 1.0  # seconds
-_RECORDS = Phrase("Records: {count}", "Záznamy: {count}")
+_RECORDS = Phrase("Records: {count}")
 
 
 @contextmanager

@@ -26,10 +26,7 @@ from logicmarc.wording import Phrase
 _HELP = Phrase(
     "Ask:         T = R.765$t, not R.240\n"
     "Add a rule:  original(R, T) :- T = R.765$t.\n"
-    "Tab completes names. :rules lists what you added, :undo takes the last back, :quit leaves.",
-    "Dotaz:     T = R.765$t, not R.240\n"
-    "Pravidlo:  original(R, T) :- T = R.765$t.\n"
-    "Tabulátor doplňuje jména. :rules vypíše přidaná pravidla, :undo odvolá poslední, :quit končí.",
+    "Tab completes names. :rules lists what you added, :undo takes the last back, :quit leaves."
 )
 _COMMANDS = (":help", ":quit", ":rules", ":undo")
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|%[^\n]*')

@@ -14,17 +14,10 @@ from logicmarc.errors import LogicMarcError
 from logicmarc.wording import Phrase
 
 _MISSING = Phrase(
-    'the page needs Flask and Waitress, the extra `serve`. In LogicMARC\'s folder, run: pip install ".[serve]"',
-    'stránka potřebuje Flask a Waitress (doplněk `serve`). Ve složce LogicMARC spusťte: pip install ".[serve]"',
+    'the page needs Flask and Waitress, the extra `serve`. In LogicMARC\'s folder, run: pip install ".[serve]"'
 )
-_READY = Phrase(
-    "Open this address in a browser. Ctrl+C stops the server.",
-    "Otevřete tuto adresu v prohlížeči. Server ukončíte klávesami Ctrl+C.",
-)
-_EXPOSED = Phrase(
-    "Other computers can reach this server, which has no password and no encryption.",
-    "Server je dostupný z jiných počítačů, a přitom nemá heslo ani šifrování.",
-)
+_READY = Phrase("Open this address in a browser. Ctrl+C stops the server.")
+_EXPOSED = Phrase("Other computers can reach this server, which has no password and no encryption.")
 
 
 def serve(

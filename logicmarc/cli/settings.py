@@ -9,6 +9,7 @@ from logicmarc import sets
 from logicmarc.cli.streams import remark_all
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError
+from logicmarc.locale import LANGUAGES
 from logicmarc.wording import Language
 
 FILE_NAME = "logicmarc.toml"
@@ -16,7 +17,7 @@ VERSION = 1
 _MOST_BYTES = 1_000_000
 _CHOICES: dict[str, tuple[object, ...]] = {
     "version": (VERSION,),
-    "lang": ("en", "cs"),
+    "lang": LANGUAGES,
     "fail-on": ("error", "warning", "note", "never"),
 }
 _LISTS = ("rules", "select", "ignore")

@@ -14,7 +14,7 @@ from logicmarc.wording import Language, Phrase, printable
 if TYPE_CHECKING:
     from logicmarc.results.finding import Finding
 
-_RECORD = Phrase("record", "záznam")
+_RECORD = Phrase("record")
 
 
 def remark(text: str) -> None:

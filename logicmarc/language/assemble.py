@@ -97,7 +97,7 @@ def _add_check(program: Program, symbols: Symbols, file: syntax.RuleFile, check:
         predicate=f"#check{len(program.checks)}",
         id=check.id,
         severity=check.severity,
-        message=Phrase(templates[0], templates[-1]) if templates else None,
+        message=Phrase.written(templates[0], cs=templates[-1]) if templates else None,
         marks=tuple(marks or messages.default_marks(check)),
         reason=_phrase(check.reason, notes.get("reason_cs")),
         source=notes.get("source"),
@@ -110,7 +110,7 @@ def _add_check(program: Program, symbols: Symbols, file: syntax.RuleFile, check:
 
 
 def _phrase(english: str | None, czech: str | None) -> Phrase | None:
-    return Phrase(english or czech or "", czech or english or "") if english or czech else None
+    return Phrase.written(english or czech or "", cs=czech or english or "") if english or czech else None
 
 
 def _add_parameter(program: Program, predicate: str, parameter: syntax.Parameter) -> None:

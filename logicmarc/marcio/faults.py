@@ -6,27 +6,16 @@ from logicmarc.wording import Phrase
 
 INPUT_CHECKS: dict[str, Phrase] = {
     "input-file": Phrase(
-        "A file is empty, is not MARC 21, holds a server's error reply or cannot be read to its end.",
-        "Soubor je prázdný, není v MARC 21, obsahuje chybovou odpověď serveru nebo jej nelze dočíst.",
+        "A file is empty, is not MARC 21, holds a server's error reply or cannot be read to its end."
     ),
-    "input-unreadable": Phrase(
-        "A record cannot be read and was not checked.", "Záznam nelze přečíst, a nebyl proto zkontrolován."
-    ),
-    "input-damaged": Phrase(
-        "The input is damaged. What could be recovered was checked.",
-        "Vstup je poškozený. Co se podařilo obnovit, bylo zkontrolováno.",
-    ),
-    "input-encoding": Phrase(
-        "The encoding was guessed or cannot be told, or a byte is not valid in it.",
-        "Kódování bylo odhadnuto, nelze je určit, nebo mu některý bajt neodpovídá.",
-    ),
-    "input-leader": Phrase(
-        "A record's leader is missing or does not have 24 characters.",
-        "Návěští záznamu chybí nebo nemá 24 znaků.",
-    ),
+    "input-unreadable": Phrase("A record cannot be read and was not checked."),
+    "input-damaged": Phrase("The input is damaged. What could be recovered was checked."),
+    "input-encoding": Phrase("The encoding was guessed or cannot be told, or a byte is not valid in it."),
+    "input-leader": Phrase("A record's leader is missing or does not have 24 characters."),
 }
 
 _LONGEST_QUOTE = 60
+_AT = {"byte": Phrase("Byte {number}: {message}"), "line": Phrase("Line {number}: {message}")}
 
 
 class Fault(NamedTuple):
@@ -38,9 +27,7 @@ class Fault(NamedTuple):
         return self._replace(message=self.message.fill(**values))
 
     def at(self, unit: Literal["byte", "line"], number: int) -> "Fault":
-        en, cs = ("Byte", "Bajt") if unit == "byte" else ("Line", "Řádek")
-        text = self.message
-        return self._replace(message=Phrase(f"{en} {number}: {text.en}", f"{cs} {number}: {text.cs}"))
+        return self._replace(message=_AT[unit].fill(number=number, message=self.message))
 
 
 def excerpt(text: str | bytes) -> str:
@@ -52,179 +39,95 @@ def excerpt(text: str | bytes) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
 
 
-def _file(en: str, cs: str) -> Fault:
-    return Fault("input-file", "error", Phrase(en, cs))
+def _file(message: Phrase) -> Fault:
+    return Fault("input-file", "error", message)
 
 
-def _unreadable(en: str, cs: str) -> Fault:
-    return Fault("input-unreadable", "error", Phrase(en, cs))
+def _unreadable(message: Phrase) -> Fault:
+    return Fault("input-unreadable", "error", message)
 
 
-def _lost(en: str, cs: str) -> Fault:
-    return Fault("input-damaged", "error", Phrase(en, cs))
+def _lost(message: Phrase) -> Fault:
+    return Fault("input-damaged", "error", message)
 
 
-def _mended(en: str, cs: str) -> Fault:
-    return Fault("input-damaged", "warning", Phrase(en, cs))
+def _mended(message: Phrase) -> Fault:
+    return Fault("input-damaged", "warning", message)
 
 
-def _encoding(severity: Literal["warning", "note"], en: str, cs: str) -> Fault:
-    return Fault("input-encoding", severity, Phrase(en, cs))
+def _encoding(severity: Literal["warning", "note"], message: Phrase) -> Fault:
+    return Fault("input-encoding", severity, message)
 
 
-EMPTY_FILE = _file("The file is empty.", "Soubor je prázdný.")
-EMPTY_FOLDER = _file("The folder or archive holds no files.", "Složka či archiv neobsahuje žádné soubory.")
-NO_RECORDS = _file("The file holds no MARC records.", "Soubor neobsahuje žádné záznamy MARC.")
-NOT_MARC = _file(
-    "The file is not MARC in any known form. It begins “{text}”.",
-    "Soubor není MARC v žádné známé podobě. Začíná „{text}“.",
-)
-OFFICE_DOCUMENT = _file(
-    "The file is an office document, not MARC. Save the records as plain text.",
-    "Soubor je kancelářský dokument, nikoli MARC. Uložte záznamy jako prostý text.",
-)
-UNIMARC_FILE = _file(
-    "The file is UNIMARC, not MARC 21, and was not checked. Convert it first.",
-    "Soubor je ve formátu UNIMARC, nikoli MARC 21, a nebyl zkontrolován. Nejprve jej převeďte.",
-)
-SERVER_ERROR = _file(
-    "The file is an error reply from an {protocol} server: “{text}”.",
-    "Soubor je chybová odpověď serveru {protocol}: „{text}“.",
-)
-CUT_FILE = _file(
-    "The file is cut off: its closing {end} is missing, and records may be too.",
-    "Soubor je useknutý: chybí závěrečné {end} a mohou chybět i záznamy.",
-)
-BROKEN_STREAM = _file("The file cannot be read to its end ({cause}).", "Soubor nelze dočíst ({cause}).")
-DEEP_ARCHIVE = _file(
-    "Archives are nested more than {limit} deep. Unpack the file first.",
-    "Archivy jsou vnořeny do více než {limit} úrovní. Soubor nejprve rozbalte.",
-)
-ENDLESS_RECORD = _file(
-    "No record ends within {limit} MB, so the rest of the file was not read.",
-    "Ani po {limit} MB záznam nekončí, zbytek souboru proto nebyl přečten.",
-)
+EMPTY_FILE = _file(Phrase("The file is empty."))
+EMPTY_FOLDER = _file(Phrase("The folder or archive holds no files."))
+NO_RECORDS = _file(Phrase("The file holds no MARC records."))
+NOT_MARC = _file(Phrase("The file is not MARC in any known form. It begins “{text}”."))
+OFFICE_DOCUMENT = _file(Phrase("The file is an office document, not MARC. Save the records as plain text."))
+UNIMARC_FILE = _file(Phrase("The file is UNIMARC, not MARC 21, and was not checked. Convert it first."))
+SERVER_ERROR = _file(Phrase("The file is an error reply from an {protocol} server: “{text}”."))
+CUT_FILE = _file(Phrase("The file is cut off: its closing {end} is missing, and records may be too."))
+BROKEN_STREAM = _file(Phrase("The file cannot be read to its end ({cause})."))
+DEEP_ARCHIVE = _file(Phrase("Archives are nested more than {limit} deep. Unpack the file first."))
+ENDLESS_RECORD = _file(Phrase("No record ends within {limit} MB, so the rest of the file was not read."))
 HOPELESS_FILE = _file(
-    "The file is too damaged to read on: it has more than {limit} faults within a few megabytes.",
-    "Soubor je příliš poškozený na další čtení: v několika megabajtech má více než {limit} chyb.",
+    Phrase("The file is too damaged to read on: it has more than {limit} faults within a few megabytes.")
 )
 
-HOPELESS_RECORD = _unreadable(
-    "The record has more than the limit of {limit} faults.",
-    "Záznam má více než povolených {limit} poškození.",
-)
-UNIMARC_RECORD = _unreadable(
-    "The record is UNIMARC, not MARC 21, and was not checked.",
-    "Záznam je ve formátu UNIMARC, nikoli MARC 21, a nebyl zkontrolován.",
-)
-NO_FIELDS = _unreadable(
-    "No MARC field can be read in the record.", "V záznamu nelze přečíst žádné pole MARC."
-)
-CUT_TO_NOTHING = _unreadable(
-    "The record is cut off before the end of its first field.", "Záznam je useknutý před koncem prvního pole."
-)
-BAD_JSON = _unreadable("The record is not valid JSON ({cause}).", "Záznam není platný JSON ({cause}).")
-NOT_FROM_PYMARC = _unreadable("pymarc could not read the record.", "Knihovna pymarc záznam nepřečetla.")
-LARGE_RECORD = _unreadable(
-    "The record is larger than the limit of {limit} MB.", "Záznam je větší než povolených {limit} MB."
-)
-LONG_LINE = _unreadable(
-    "The record has a line longer than the limit of {limit} MB.",
-    "Záznam obsahuje řádek delší než povolený {limit} MB.",
-)
-MANY_FIELDS = _unreadable(
-    "The record has more than the limit of {limit} fields.", "Záznam má více než povolených {limit} polí."
-)
-DEEP_RECORD = _unreadable(
-    "The record is nested deeper than the limit of {limit} levels.",
-    "Záznam je vnořen hlouběji než do povolených {limit} úrovní.",
-)
+HOPELESS_RECORD = _unreadable(Phrase("The record has more than the limit of {limit} faults."))
+UNIMARC_RECORD = _unreadable(Phrase("The record is UNIMARC, not MARC 21, and was not checked."))
+NO_FIELDS = _unreadable(Phrase("No MARC field can be read in the record."))
+CUT_TO_NOTHING = _unreadable(Phrase("The record is cut off before the end of its first field."))
+BAD_JSON = _unreadable(Phrase("The record is not valid JSON ({cause})."))
+NOT_FROM_PYMARC = _unreadable(Phrase("pymarc could not read the record."))
+LARGE_RECORD = _unreadable(Phrase("The record is larger than the limit of {limit} MB."))
+LONG_LINE = _unreadable(Phrase("The record has a line longer than the limit of {limit} MB."))
+MANY_FIELDS = _unreadable(Phrase("The record has more than the limit of {limit} fields."))
+DEEP_RECORD = _unreadable(Phrase("The record is nested deeper than the limit of {limit} levels."))
 
-CUT_RECORD = _lost(
-    "The record is cut off. Only the fields before the cut were checked.",
-    "Záznam je useknutý. Zkontrolována byla jen pole před místem přerušení.",
-)
+CUT_RECORD = _lost(Phrase("The record is cut off. Only the fields before the cut were checked."))
 LOST_FIELDS = _lost(
-    "The directory is broken and some fields cannot be found. The others were checked.",
-    "Adresář záznamu je poškozený a některá pole nelze najít. Ostatní byla zkontrolována.",
+    Phrase("The directory is broken and some fields cannot be found. The others were checked.")
 )
-BAD_XML = _lost(
-    "The XML is not well formed ({cause}). What could be read was checked.",
-    "XML není správně utvořené ({cause}). Co šlo přečíst, bylo zkontrolováno.",
-)
-BAD_TAG = _lost(
-    "A field with the invalid tag “{tag}” was left out.", "Pole s neplatným tagem „{tag}“ bylo vynecháno."
-)
-STRAY_TEXT = _mended(
-    "“{text}” is not part of any field or subfield and was left out.",
-    "Text „{text}“ nepatří do žádného pole ani podpole a byl vynechán.",
-)
+BAD_XML = _lost(Phrase("The XML is not well formed ({cause}). What could be read was checked."))
+BAD_TAG = _lost(Phrase("A field with the invalid tag “{tag}” was left out."))
+STRAY_TEXT = _mended(Phrase("“{text}” is not part of any field or subfield and was left out."))
 WRONG_LENGTH = _mended(
-    "The leader gives the record's length as “{stated}”, but it is {actual} bytes.",
-    "Návěští uvádí délku záznamu „{stated}“, skutečná délka v bajtech je však {actual}.",
+    Phrase("The leader gives the record's length as “{stated}”, but it is {actual} bytes.")
 )
-WRONG_BASE = _mended(
-    "The leader gives the base address of data as “{stated}”, but it is {actual}.",
-    "Návěští uvádí bázovou adresu údajů „{stated}“, ve skutečnosti je však {actual}.",
-)
+WRONG_BASE = _mended(Phrase("The leader gives the base address of data as “{stated}”, but it is {actual}."))
 WRONG_DIRECTORY = _mended(
-    "The directory does not match the data. The fields were found by their terminators.",
-    "Adresář záznamu neodpovídá údajům. Pole byla nalezena podle oddělovačů.",
+    Phrase("The directory does not match the data. The fields were found by their terminators.")
 )
-NO_TERMINATOR = _mended("The record terminator is missing.", "Chybí oddělovač záznamu.")
-NO_START_TAG = _mended("The record has no start tag.", "Záznamu chybí počáteční značka.")
-BARE_MARKUP = _mended(
-    "“{text}” is not valid in XML and was read as plain text.",
-    "Zápis „{text}“ není v XML platný a byl přečten jako prostý text.",
-)
-XML_CONTROL = _mended(
-    "The character {character} is not allowed in XML and was left out.",
-    "Znak {character} není v XML povolen a byl vynechán.",
-)
-CONTROL_CHARACTER = _mended(
-    "Field {tag} holds the control character {character}.", "Pole {tag} obsahuje řídicí znak {character}."
-)
-BAD_INDICATORS = _mended(
-    "Field {tag} has “{text}” in place of two indicators.", "Pole {tag} má místo dvou indikátorů „{text}“."
-)
-NO_FIRST_CODE = _mended(
-    "Field {tag} has text outside any subfield, which was read as $a: “{text}”.",
-    "Pole {tag} obsahuje text mimo podpole, který byl přečten jako $a: „{text}“.",
-)
-BAD_CODE = _mended(
-    "Field {tag} has a subfield with the missing or invalid code “{code}”.",
-    "Pole {tag} obsahuje podpole s chybějícím nebo neplatným kódem „{code}“.",
-)
-SECOND_LEADER = _mended("A second leader was left out.", "Druhé návěští bylo vynecháno.")
-MORE_FAULTS = _mended(
-    "The record has more damage of this sort ({count} more).", "Záznam má další podobná poškození ({count})."
-)
+NO_TERMINATOR = _mended(Phrase("The record terminator is missing."))
+NO_START_TAG = _mended(Phrase("The record has no start tag."))
+BARE_MARKUP = _mended(Phrase("“{text}” is not valid in XML and was read as plain text."))
+XML_CONTROL = _mended(Phrase("The character {character} is not allowed in XML and was left out."))
+CONTROL_CHARACTER = _mended(Phrase("Field {tag} holds the control character {character}."))
+BAD_INDICATORS = _mended(Phrase("Field {tag} has “{text}” in place of two indicators."))
+NO_FIRST_CODE = _mended(Phrase("Field {tag} has text outside any subfield, which was read as $a: “{text}”."))
+BAD_CODE = _mended(Phrase("Field {tag} has a subfield with the missing or invalid code “{code}”."))
+SECOND_LEADER = _mended(Phrase("A second leader was left out."))
+MORE_FAULTS = _mended(Phrase("The record has more damage of this sort ({count} more)."))
 
 GUESSED_ENCODING = _encoding(
     "note",
-    "The text was read as {encoding}, a guess from its bytes. If letters look wrong, use --encoding.",
-    "Text byl přečten v kódování {encoding}, odhadnutém podle obsahu. Jsou-li písmena chybná, "
-    "použijte --encoding.",
+    Phrase("The text was read as {encoding}, a guess from its bytes. If letters look wrong, use --encoding."),
 )
 UNKNOWN_ENCODING = _encoding(
-    "warning",
-    "The encoding cannot be told, so some letters are wrong. Name it with --encoding.",
-    "Kódování nelze určit, některá písmena jsou proto chybná. Zadejte je volbou --encoding.",
+    "warning", Phrase("The encoding cannot be told, so some letters are wrong. Name it with --encoding.")
 )
 BAD_BYTE = _encoding(
     "warning",
-    "“{text}” has a byte that is not valid in the encoding, shown as \ufffd. "
-    "Correct it, or name another encoding with --encoding.",
-    "Text „{text}“ obsahuje bajt, který v daném kódování není platný (zobrazen jako \ufffd). "
-    "Opravte jej, nebo zadejte jiné kódování volbou --encoding.",
+    Phrase(
+        "“{text}” has a byte that is not valid in the encoding, shown as \ufffd. "
+        "Correct it, or name another encoding with --encoding."
+    ),
 )
 
-NO_LEADER = Fault("input-leader", "note", Phrase("The record has no leader.", "Záznam nemá návěští."))
+NO_LEADER = Fault("input-leader", "note", Phrase("The record has no leader."))
 ODD_LEADER = Fault(
     "input-leader",
     "note",
-    Phrase(
-        "The leader's length is {length}, not 24, so its positions may be shifted.",
-        "Návěští má délku {length} místo 24, jeho pozice proto mohou být posunuté.",
-    ),
+    Phrase("The leader's length is {length}, not 24, so its positions may be shifted."),
 )

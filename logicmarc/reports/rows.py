@@ -10,7 +10,7 @@ from typing import BinaryIO, TextIO
 import pyarrow as pa
 
 from logicmarc.reports.terminal import Painter, padded, width
-from logicmarc.wording import Language, printable, printable_json
+from logicmarc.wording import Language, Phrase, printable, printable_json
 
 Row = Sequence[str | int | None]
 
@@ -38,8 +38,9 @@ def write_csv(
     columns: Sequence[str], rows: Iterable[Row], out: TextIO, language: Language, marked: bool = False
 ) -> None:
     """Czech Excel splits at semicolons, and any Excel needs a byte-order mark (`marked`) to see UTF-8."""
-    out.write("\ufeff" if marked or language == "cs" else "")
-    writer = csv.writer(out, delimiter=";" if language == "cs" else ",", lineterminator="\n")
+    separator = Phrase(",", "list separator of spreadsheets").say(language)
+    out.write("\ufeff" if marked or language != "en" else "")
+    writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
 

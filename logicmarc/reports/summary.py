@@ -8,15 +8,12 @@ from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.wording import Language, Phrase, printable
 
 # Each count follows its name, which spares Czech its three plural forms.
-_READ = Phrase("Records read", "Přečtené záznamy")
-_DAMAGED = Phrase("damaged", "poškozené")
-_UNREADABLE = Phrase("unreadable", "nečitelné")
-_DELETED = Phrase("deleted in OAI-PMH", "smazané v OAI-PMH")
-_ACCEPTED = Phrase(", accepted and not shown: {count}", ", přijaté a nezobrazené: {count}")
-_FINDINGS = Phrase(
-    "Errors: {error}, warnings: {warning}, notes: {note}",
-    "Chyby: {error}, varování: {warning}, poznámky: {note}",
-)
+_READ = Phrase("Records read")
+_DAMAGED = Phrase("damaged")
+_UNREADABLE = Phrase("unreadable")
+_DELETED = Phrase("deleted in OAI-PMH")
+_ACCEPTED = Phrase(", accepted and not shown: {count}")
+_FINDINGS = Phrase("Errors: {error}, warnings: {warning}, notes: {note}")
 
 
 def record_counts(

@@ -7,9 +7,9 @@ from typing import TextIO
 from logicmarc.wording import Phrase
 
 SEVERITY_NAMES = {
-    "error": Phrase("error", "chyba"),
-    "warning": Phrase("warning", "varování"),
-    "note": Phrase("note", "poznámka"),
+    "error": Phrase("error"),
+    "warning": Phrase("warning"),
+    "note": Phrase("note"),
 }
 _CODES = {"error": "1;31", "warning": "1;33", "note": "1;36", "bold": "1", "dim": "2"}
 

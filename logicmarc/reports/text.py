@@ -10,7 +10,7 @@ from logicmarc.reports.terminal import SEVERITY_NAMES, Painter, width
 from logicmarc.results.finding import Finding
 from logicmarc.wording import Language, Phrase, printable
 
-_RECORD = Phrase("record", "záznam")
+_RECORD = Phrase("record")
 _LONGEST_PART = 100
 
 

@@ -6,55 +6,51 @@ from logicmarc.language.program import CheckClause
 from logicmarc.reports.summary import record_counts
 from logicmarc.reports.terminal import SEVERITY_NAMES
 from logicmarc.results.summary import Summary
-from logicmarc.wording import Language, Phrase
+from logicmarc.wording import Language, Phrase, local_numbers
 
-_ACCEPTED = Phrase("accepted findings, not shown", "přijaté nálezy, nezobrazují se")
+_ACCEPTED = Phrase("accepted findings, not shown")
 # A count follows its name, which spares Czech its three plural forms.
 WORDS = {
     **SEVERITY_NAMES,
-    "errors": Phrase("Errors", "Chyby"),
-    "warnings": Phrase("Warnings", "Varování"),
-    "notes": Phrase("Notes", "Poznámky"),
-    "report": Phrase("Record check", "Kontrola záznamů"),
-    "findings": Phrase("Findings", "Nálezy"),
-    "by_check": Phrase("Findings by check", "Nálezy podle kontrol"),
-    "chart_hint": Phrase("Choose a bar to see its records.", "Výběrem řádku zobrazíte jeho záznamy."),
-    "file": Phrase("File", "Soubor"),
-    "record": Phrase("Record", "Záznam"),
-    "title": Phrase("Title", "Název"),
-    "severity": Phrase("Severity", "Závažnost"),
-    "check": Phrase("Check", "Kontrola"),
-    "tag": Phrase("Field", "Pole"),
-    "reason": Phrase("Reason", "Důvod"),
-    "source": Phrase("Source", "Zdroj"),
-    "all": Phrase("All", "Vše"),
-    "search": Phrase("Search", "Hledat"),
-    "search_hint": Phrase("Title, 001, message or faulty field", "Název, 001, zpráva nebo chybné pole"),
-    "reset": Phrase("Clear the filters", "Zrušit filtry"),
-    "only_faulty": Phrase("Only fields with findings", "Jen pole s nálezy"),
-    "whole_record": Phrase("The record as a whole", "Záznam jako celek"),
-    "whole_file": Phrase("The file as a whole", "Soubor jako celek"),
-    "unread_record": Phrase("The record could not be read", "Záznam se nepodařilo přečíst"),
-    "untitled": Phrase("(no title)", "(bez názvu)"),
-    "clean": Phrase("No findings", "Bez nálezů"),
-    "nothing_read": Phrase("No record could be read.", "Nepodařilo se přečíst žádný záznam."),
-    "no_match": Phrase("No finding matches the filters.", "Filtrům neodpovídá žádný nález."),
-    "matching": Phrase("Findings: {findings}, records: {records}", "Nálezy: {findings}, záznamy: {records}"),
-    "loading": Phrase("Loading the other findings…", "Načítám další nálezy…"),
-    "pages": Phrase("Pages", "Stránky"),
-    "page": Phrase("Page", "Stránka"),
-    "of_pages": Phrase("of {pages}", "z {pages}"),
-    "previous": Phrase("Previous", "Předchozí"),
-    "next": Phrase("Next", "Další"),
-    "skip": Phrase("Skip to the findings", "Přejít k nálezům"),
-    "needs_script": Phrase(
-        "Turn on JavaScript to see the records.", "Záznamy se zobrazí po zapnutí JavaScriptu."
-    ),
+    "errors": Phrase("Errors"),
+    "warnings": Phrase("Warnings"),
+    "notes": Phrase("Notes"),
+    "report": Phrase("Record check"),
+    "findings": Phrase("Findings"),
+    "by_check": Phrase("Findings by check"),
+    "chart_hint": Phrase("Choose a bar to see its records."),
+    "file": Phrase("File"),
+    "record": Phrase("Record"),
+    "title": Phrase("Title"),
+    "severity": Phrase("Severity"),
+    "check": Phrase("Check"),
+    "tag": Phrase("Field"),
+    "reason": Phrase("Reason"),
+    "source": Phrase("Source"),
+    "all": Phrase("All"),
+    "search": Phrase("Search"),
+    "search_hint": Phrase("Title, 001, message or faulty field"),
+    "reset": Phrase("Clear the filters"),
+    "only_faulty": Phrase("Only fields with findings"),
+    "whole_record": Phrase("The record as a whole"),
+    "whole_file": Phrase("The file as a whole"),
+    "unread_record": Phrase("The record could not be read"),
+    "untitled": Phrase("(no title)"),
+    "clean": Phrase("No findings"),
+    "nothing_read": Phrase("No record could be read."),
+    "no_match": Phrase("No finding matches the filters."),
+    "matching": Phrase("Findings: {findings}, records: {records}"),
+    "loading": Phrase("Loading the other findings…"),
+    "pages": Phrase("Pages"),
+    "page": Phrase("Page"),
+    "of_pages": Phrase("of {pages}"),
+    "previous": Phrase("Previous"),
+    "next": Phrase("Next"),
+    "skip": Phrase("Skip to the findings"),
+    "needs_script": Phrase("Turn on JavaScript to see the records."),
     "fewer": Phrase(
         "This page shows {shown} of {total} findings. The chart counts them all, and the xlsx and csv reports"
-        " list them all.",
-        "Tato stránka zobrazuje {shown} z {total} nálezů. Graf počítá všechny; úplný seznam je ve výstupech"
-        " xlsx a csv.",
+        " list them all."
     ),
 }
 
@@ -67,4 +63,4 @@ def labelled_counts(
 
 
 def number(value: int, language: Language) -> str:
-    return f"{value:,}".replace(",", "\u00a0" if language == "cs" else ",")
+    return local_numbers(f"{value:,}", language)

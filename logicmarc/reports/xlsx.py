@@ -25,21 +25,21 @@ CELL_LENGTH = 32_767
 # XlsxWriter escapes these twice in a text of several pieces.
 _NOT_IN_PIECES = re.compile("_x|[\ufffe\uffff]")
 
-_SUMMARY = Phrase("Summary", "Souhrn")
-_CUT = Phrase("… [cut short: too long for a cell]", "… [zkráceno: text se do buňky nevejde]")
-_CONTINUED = Phrase("Sheets that the work list fills", "Počet listů se seznamem nálezů")
-_DONE = Phrase("Done", "Vyřízeno")
-_STATES = Phrase("fixed,left as it is", "opraveno,ponecháno")
+_SUMMARY = Phrase("Summary")
+_CUT = Phrase("… [cut short: too long for a cell]")
+_CONTINUED = Phrase("Sheets that the work list fills")
+_DONE = Phrase("Done")
+_STATES = Phrase("fixed,left as it is")
 _COLUMNS = (
     (_DONE, 12),
-    (Phrase("001", "001"), 17),
+    (Phrase("001"), 17),
     (WORDS["title"], 32),
     (WORDS["severity"], 13),
     (WORDS["check"], 28),
     (WORDS["tag"], 8),
-    (Phrase("Occurrence", "Výskyt"), 13),
-    (Phrase("Content of the field", "Obsah pole"), 48),
-    (Phrase("Message", "Zpráva"), 58),
+    (Phrase("Occurrence"), 13),
+    (Phrase("Content of the field"), 48),
+    (Phrase("Message"), 58),
     (WORDS["reason"], 58),
     (WORDS["source"], 32),
     (WORDS["file"], 24),

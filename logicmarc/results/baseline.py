@@ -20,10 +20,7 @@ from logicmarc.wording import Phrase, printable_json
 VERSION = 1
 _HEADER = "logicmarc_baseline"
 _MOST_BYTES = 1_000_000_000
-_MISSING = Phrase(
-    "{path}: no such baseline; make it with --update-baseline",
-    "{path}: soubor přijatých nálezů neexistuje; vytvořte jej volbou --update-baseline",
-)
+_MISSING = Phrase("{path}: no such baseline; make it with --update-baseline")
 
 
 class Entry(NamedTuple):

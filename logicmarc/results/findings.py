@@ -20,7 +20,7 @@ from logicmarc.wording import Language, Phrase
 Placed = tuple[int | None, Finding]
 
 _MOST_MESSAGES = 5
-_MORE = Phrase("(And {count} more.)", "(Dalších případů: {count}.)")
+_MORE = Phrase("(And {count} more.)")
 
 
 class _Hit(NamedTuple):

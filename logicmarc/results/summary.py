@@ -7,7 +7,7 @@ from logicmarc.facts.batch import Batch
 from logicmarc.wording import Phrase
 
 SEVERITIES = ("error", "warning", "note")
-NOTHING_READ = Phrase("no record could be read", "nepodařilo se přečíst žádný záznam")
+NOTHING_READ = Phrase("no record could be read")
 
 
 @dataclass

@@ -13,6 +13,7 @@ from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import renumbered
 from logicmarc.facts.tags import TagSelection
+from logicmarc.locale import LANGUAGES
 from logicmarc.marcio import Content, read_batches
 from logicmarc.parallel import default_workers
 from logicmarc.runtime.evaluation import Evaluation
@@ -56,8 +57,8 @@ class Run:
     def __post_init__(self) -> None:
         if self.engine not in ("duckdb", "pydatalog", "spark"):
             raise LogicMarcError(f"unknown engine {self.engine!r}; there are duckdb, pydatalog and spark")
-        if self.lang not in ("en", "cs"):
-            raise LogicMarcError(f"unknown language {self.lang!r}; there are en and cs")
+        if self.lang not in LANGUAGES:
+            raise LogicMarcError(f"unknown language {self.lang!r}; there are {' and '.join(LANGUAGES)}")
         if any(number is not None and number < 1 for number in (self.workers, self.batch_size)):
             raise LogicMarcError("workers and batch_size must be 1 or more")
         if self.spark is not None and self.engine != "spark":

@@ -32,10 +32,7 @@ CREATE VIEW fields AS
 CREATE VIEW subfields AS SELECT f >> {POSITION_BITS} AS r, f, tag, n, code, text FROM stored_subfields;
 """
 _MEMORY_LIMIT = "600MB"
-_IN_USE = Phrase(
-    "{path}: the store is in use by another program; try again when that has finished",
-    "{path}: s úložištěm pracuje jiný program; zkuste to znovu, až skončí",
-)
+_IN_USE = Phrase("{path}: the store is in use by another program; try again when that has finished")
 
 
 def is_store(source: object) -> bool:

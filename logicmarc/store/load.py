@@ -137,7 +137,18 @@ def _add(connection: duckdb.DuckDBPyConnection, batch: Batch, place: int) -> Non
     insert("INSERT INTO stored_fields FROM incoming ORDER BY tag, f", incoming=batch.fields)
     insert("INSERT INTO stored_subfields FROM incoming ORDER BY tag, code, f", incoming=batch.subfields)
     problems = [
-        (number, p.r, p.check, p.severity, *p.message, p.file, p.ordinal, p.recovered, p.unreadable, p.id)
+        (
+            number,
+            p.r,
+            p.check,
+            p.severity,
+            *map(p.message.say, ("en", "cs")),
+            p.file,
+            p.ordinal,
+            p.recovered,
+            p.unreadable,
+            p.id,
+        )
         for number, p in enumerate(batch.problems, place)
     ]
     for name, rows in (

@@ -71,7 +71,9 @@ def stored_problems(connection: "DuckDBPyConnection", condition: str = "true") -
         "SELECT check_id, severity, message_en, message_cs, file, ordinal, r, recovered, unreadable, id "
         f"FROM store.stored_problems WHERE {condition} ORDER BY place"
     ).fetchall()
-    return [Problem(check, severity, Phrase(en, cs), *rest) for check, severity, en, cs, *rest in rows]
+    return [
+        Problem(check, severity, Phrase.written(en, cs=cs), *rest) for check, severity, en, cs, *rest in rows
+    ]
 
 
 def _table(connection: "DuckDBPyConnection", name: str, schema: pa.Schema, condition: str) -> pa.Table:

@@ -7,6 +7,7 @@ from flask import Flask, Response, render_template, request, send_from_directory
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from logicmarc import sets
+from logicmarc.locale import LANGUAGES
 from logicmarc.marcio import Content
 from logicmarc.reports.html.cards import script_json
 from logicmarc.reports.html.page import ASSETS
@@ -18,12 +19,10 @@ from logicmarc.web.pool import Pool
 from logicmarc.web.words import WORDS
 from logicmarc.wording import Language, Phrase
 
-_LANGUAGES: tuple[Language, ...] = ("en", "cs")
+_OWN_NAME = Phrase("English", "the name of this language")
 _PARAMETERS = ("lang", "rules", "encoding")
-_UNKNOWN = Phrase("`{name}` is unknown. There are: {known}.", "`{name}` neznám. K dispozici jsou: {known}.")
-_NOT_RAW = Phrase(
-    "send the records as the body, not as a form.", "pošlete záznamy přímo v těle, ne formulářem."
-)
+_UNKNOWN = Phrase("`{name}` is unknown. There are: {known}.")
+_NOT_RAW = Phrase("send the records as the body, not as a form.")
 _PAGE_JOBS = {"check": jobs.show_findings, "try": jobs.try_out, "proof": jobs.prove}
 
 
@@ -33,7 +32,7 @@ def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
     app.config.update(MAX_CONTENT_LENGTH=limits.upload_bytes + MEGABYTE, MAX_FORM_PARTS=20)
 
     def language() -> Language:
-        return next((known for known in _LANGUAGES if known == request.args.get("lang")), setup.language)
+        return next((known for known in LANGUAGES if known == request.args.get("lang")), setup.language)
 
     @app.before_request
     def guard() -> None:
@@ -46,12 +45,13 @@ def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
 
     @app.get("/")
     def page() -> str:
-        words = {known: {name: phrase.say(known) for name, phrase in WORDS.items()} for known in _LANGUAGES}
-        too_large = {known: _too_large(limits).say(known) for known in _LANGUAGES}
+        words = {known: {name: phrase.say(known) for name, phrase in WORDS.items()} for known in LANGUAGES}
+        too_large = {known: _too_large(limits).say(known) for known in LANGUAGES}
         settings = {"words": words, "record": RECORD, "trials": TRIALS, "too_large": too_large}
         return render_template(
             "page.html",
             language=language(),
+            languages={known: _OWN_NAME.say(known) for known in sorted(LANGUAGES)},
             words=words[language()],
             settings=script_json(settings | {"upload_bytes": limits.upload_bytes}),
             own_sets=[Path(name).name for name in setup.set_names],
@@ -93,7 +93,7 @@ def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
 
 def _choices(language: Language) -> tuple[str | None, tuple[str, ...]]:
     """The encoding and the sets that the address asks for."""
-    for given, known in ((request.args.keys(), _PARAMETERS), (request.args.getlist("lang"), _LANGUAGES)):
+    for given, known in ((request.args.keys(), _PARAMETERS), (request.args.getlist("lang"), LANGUAGES)):
         for name in sorted(set(given) - set(known)):
             raise Refusal("bad-request", cause=_UNKNOWN.say(language, name=name, known=", ".join(known)))
     names = tuple(dict.fromkeys(request.args.getlist("rules")))

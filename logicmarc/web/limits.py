@@ -22,68 +22,47 @@ class Limits:
 
 # The codes are part of the JSON route's promise.
 _REFUSALS = {
-    "bad-request": (400, Phrase("The request cannot be used: {cause}", "Požadavek nelze zpracovat: {cause}")),
+    "bad-request": (400, Phrase("The request cannot be used: {cause}")),
     "unknown-set": (
         400,
-        Phrase(
-            "`{name}` is no bundled rule set. There are: {known}.",
-            "`{name}` není přiložená sada pravidel. K dispozici jsou: {known}.",
-        ),
+        Phrase("`{name}` is no bundled rule set. There are: {known}."),
     ),
     "foreign-host": (
         403,
-        Phrase(
-            "This server does not answer to that name. Use the address that it printed.",
-            "Server na toto jméno neodpovídá. Použijte adresu, kterou vypsal při spuštění.",
-        ),
+        Phrase("This server does not answer to that name. Use the address that it printed."),
     ),
     "foreign-origin": (
         403,
-        Phrase("Requests from other sites are refused.", "Požadavky z jiných webů server odmítá."),
+        Phrase("Requests from other sites are refused."),
     ),
     "too-large": (
         413,
-        Phrase(
-            "The records take more than {megabytes:g} MB. Split the file, or use `logicmarc check`.",
-            "Záznamy mají více než {megabytes:g} MB. Rozdělte soubor, nebo použijte `logicmarc check`.",
-        ),
+        Phrase("The records take more than {megabytes:g} MB. Split the file, or use `logicmarc check`."),
     ),
     "rules-too-large": (
         413,
-        Phrase(
-            "The rules or the query take more than {kilobytes:g} kB.",
-            "Pravidla nebo dotaz mají více než {kilobytes:g} kB.",
-        ),
+        Phrase("The rules or the query take more than {kilobytes:g} kB."),
     ),
     "no-records": (
         422,
-        Phrase("No record could be read. {cause}", "Nepodařilo se přečíst žádný záznam. {cause}"),
+        Phrase("No record could be read. {cause}"),
     ),
-    "rule-error": (422, Phrase("{cause}", "{cause}")),
+    "rule-error": (422, Phrase("{cause}")),
     "time-limit": (
         422,
-        Phrase(
-            "The work was stopped at its limit of {seconds:g} s. Try fewer records or narrower rules.",
-            "Zpracování překročilo limit {seconds:g} s. Zkuste méně záznamů nebo užší pravidla.",
-        ),
+        Phrase("The work was stopped at its limit of {seconds:g} s. Try fewer records or narrower rules."),
     ),
     "size-limit": (
         422,
-        Phrase(
-            "The answer, or the work on it, is too large. Try fewer records or narrower rules.",
-            "Odpověď nebo její výpočet jsou příliš rozsáhlé. Zkuste méně záznamů nebo užší pravidla.",
-        ),
+        Phrase("The answer, or the work on it, is too large. Try fewer records or narrower rules."),
     ),
     "failed": (
         500,
-        Phrase(
-            "The work ended unexpectedly. The server's window may say why.",
-            "Zpracování nečekaně skončilo. Příčina může být vypsána v okně serveru.",
-        ),
+        Phrase("The work ended unexpectedly. The server's window may say why."),
     ),
     "busy": (
         503,
-        Phrase("The server is busy. Try again in a moment.", "Server je zaneprázdněn. Zkuste to za chvíli."),
+        Phrase("The server is busy. Try again in a moment."),
     ),
 }
 

@@ -15,12 +15,9 @@ from logicmarc.wording import Language, Phrase
 
 _THREADS = 16
 _TAKEN = Phrase(
-    "port {port} is taken, perhaps by LogicMARC itself. Choose another with --port; 0 takes any free one.",
-    "port {port} je obsazený, možná už na něm LogicMARC běží. Zvolte jiný přes --port; 0 vybere volný.",
+    "port {port} is taken, perhaps by LogicMARC itself. Choose another with --port; 0 takes any free one."
 )
-_UNUSABLE = Phrase(
-    "cannot listen on {host}, port {port}: {cause}", "nelze naslouchat na {host}, port {port}: {cause}"
-)
+_UNUSABLE = Phrase("cannot listen on {host}, port {port}: {cause}")
 
 
 def run_server(setup: Setup, host: str, port: int, announce: Callable[[str], None]) -> None:

@@ -68,7 +68,7 @@ class Reading(NamedTuple):
 
     @property
     def messages(self):
-        return "\n".join(problem.message.en for problem in self.problems)
+        return "\n".join(problem.message.say("en") for problem in self.problems)
 
 
 def read(*sources, **options):

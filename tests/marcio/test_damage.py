@@ -131,7 +131,7 @@ def test_places_count_from_the_start_of_the_file(form, small_chunks):
     at = raw.index(b"kn\x01")
     place = f"Byte {at}:" if form == "iso2709" else f"Line {raw[:at].count(10) + 1}:"
     assert (problem.ordinal, problem.r) == (151, 150)
-    assert problem.message.en.startswith(place)
+    assert problem.message.say("en").startswith(place)
 
 
 @pytest.mark.parametrize(
@@ -167,10 +167,9 @@ def test_a_unimarc_record_among_others():
     assert "UNIMARC" in reading.messages
 
 
-def test_every_message_has_a_described_id_and_both_languages():
+def test_every_message_has_a_described_id():
     for fault in (value for value in vars(faults).values() if isinstance(value, faults.Fault)):
         assert fault.check in INPUT_CHECKS
-        assert set(re.findall(r"{\w+}", fault.message.en)) == set(re.findall(r"{\w+}", fault.message.cs))
 
 
 def test_entities_are_neither_expanded_nor_fetched(tmp_path):

@@ -96,7 +96,7 @@ def test_an_008_gets_back_the_blanks_that_an_editor_trimmed():
 def test_text_that_is_no_field_is_reported_with_its_line():
     reading = read("Příklad 1\n\n245 10 $aX\n[poznámka]\n246 30 Y\n")
     assert reading.records == [[data("245", "10", "aX"), data("246", "30", "aY")]]
-    assert [(problem.ordinal, problem.message.en[:7]) for problem in reading.problems] == [
+    assert [(problem.ordinal, problem.message.say("en")[:7]) for problem in reading.problems] == [
         (None, "Line 1:"),
         (1, "Line 4:"),
         (1, "Line 5:"),

@@ -46,6 +46,6 @@ def test_both_paths_agree_and_no_record_is_lost(real_records, monkeypatch):
         (fast,) = read_batches([real_records / row["path"]])
         monkeypatch.setattr(parse, "FAST_PATH_BYTES", 1 << 40)
         assert [fast] == list(read_batches([real_records / row["path"]])), row["path"]
-        if not any("UNIMARC" in problem.message.en for problem in fast.problems):
+        if not any("UNIMARC" in problem.message.say("en") for problem in fast.problems):
             lost = sum(problem.unreadable for problem in fast.problems)
             assert len(fast) + lost == int(row["records"]), row["path"]

@@ -10,15 +10,12 @@ from logicmarc.language.source import Span
 from logicmarc.reports.terminal import Painter
 from logicmarc.wording import Language, Phrase, printable
 
-_MISSING = Phrase("missing", "chybí")
-_UNEXPECTED = Phrase("unexpected", "navíc")
-_UNFIRED = Phrase("Checks that no case gives:", "Kontroly, které žádný případ nevyvolá:")
-_NO_NEAR_MISS = Phrase("Checks without a near miss:", "Kontroly bez hraničního případu:")
-_UNREACHED = Phrase("Clauses that no case reaches:", "Klauzule, které se v žádném případu neuplatní:")
-_SUMMARY = Phrase(
-    "Cases: {cases}, differing: {differing}. Clauses not reached: {unreached}.",
-    "Případy: {cases}, s rozdílem: {differing}. Neuplatněné klauzule: {unreached}.",
-)
+_MISSING = Phrase("missing")
+_UNEXPECTED = Phrase("unexpected")
+_UNFIRED = Phrase("Checks that no case gives:")
+_NO_NEAR_MISS = Phrase("Checks without a near miss:")
+_UNREACHED = Phrase("Clauses that no case reaches:")
+_SUMMARY = Phrase("Cases: {cases}, differing: {differing}. Clauses not reached: {unreached}.")
 _LONGEST_HEAD = 80
 
 

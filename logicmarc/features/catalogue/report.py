@@ -11,25 +11,20 @@ from logicmarc.features.explain.report import TALLY
 from logicmarc.reports.terminal import SEVERITY_NAMES, Painter, padded
 from logicmarc.wording import Language, Phrase, printable, printable_json
 
-_SOURCE = Phrase("Source", "Zdroj")
-_FIRES = Phrase("Reported", "Hlásí se")
-_NEAR_MISS = Phrase("Not reported", "Nehlásí se")
-_WITH_OTHERS = Phrase("beside the other records of that file", "spolu s ostatními záznamy tohoto souboru")
-_FROM_READERS = Phrase(
-    "It is found while the input is read, and comes from no rule.",
-    "Zjišťuje se při čtení vstupu a nepochází ze žádného pravidla.",
-)
-_TITLE = Phrase("Checks", "Kontroly")
+_SOURCE = Phrase("Source")
+_FIRES = Phrase("Reported")
+_NEAR_MISS = Phrase("Not reported")
+_WITH_OTHERS = Phrase("beside the other records of that file")
+_FROM_READERS = Phrase("It is found while the input is read, and comes from no rule.")
+_TITLE = Phrase("Checks")
 _INTRODUCTION = Phrase(
     "`logicmarc rules --format markdown` writes this page from the rule files; do not edit it by hand. "
-    "`logicmarc rules ID` shows a check's clauses and examples.",
-    "Tuto stránku vytváří ze souborů s pravidly příkaz `logicmarc rules --format markdown`; neupravujte ji ručně. "
-    "Klauzule a příklady jedné kontroly ukáže `logicmarc rules ID`.",
+    "`logicmarc rules ID` shows a check's clauses and examples."
 )
-_COLUMNS = Phrase("Check|Severity|Reason|Source", "Kontrola|Závažnost|Důvod|Zdroj")
-_BUILDS_ON = Phrase("It also has the checks of {sets}.", "Obsahuje také kontroly sady {sets}.")
-_DROPS = Phrase("It drops {ids}.", "Vypouští {ids}.")
-INPUT_SECTION = Phrase("Faults of the input", "Vady vstupu")
+_COLUMNS = Phrase("Check|Severity|Reason|Source")
+_BUILDS_ON = Phrase("It also has the checks of {sets}.")
+_DROPS = Phrase("It drops {ids}.")
+INPUT_SECTION = Phrase("Faults of the input")
 _NARROWEST_REASON = 20
 
 

@@ -18,19 +18,19 @@ from logicmarc.language.builtins import RECORD_FACTS
 from logicmarc.language.core import Apply, Atom, Compare, Const, Literal
 from logicmarc.wording import Language, Phrase
 
-_IN_RECORD = Phrase("record {record}: {text}", "záznam {record}: {text}")
-_OR = Phrase(" or ", " ani ")
-_NO_FIELD = Phrase("no {tags}", "záznam nemá pole {tags}")
-_NO_SUBFIELD = Phrase("{field} has no {codes}", "{field} nemá podpole {codes}")
-_NO_SUBFIELDS = Phrase("{field} has no subfields", "{field} nemá žádná podpole")
-_NOTHING_HERE = Phrase("the record has nothing like it", "záznam nic takového neobsahuje")
-_NOTHING_ANYWHERE = Phrase("no record has anything like it", "žádný záznam nic takového neobsahuje")
-_NO_INDICATORS = Phrase("{field} has no indicators", "{field} nemá indikátory")
-_NO_CONTROL_FIELD = Phrase("{field} is no control field", "{field} není kontrolní pole")
-_INDICATOR = Phrase("indicator {n} of {field} is {value}", "{n}. indikátor pole {field} je {value}")
-_POSITION = Phrase("{field} is field number {n} of its record", "{field} je {n}. pole záznamu")
-_CHARACTERS = Phrase("{place} is {value}", "na pozici {place} je {value}")
-_TOO_SHORT = Phrase("{place} is past the end of the field", "pozice {place} je až za koncem pole")
+_IN_RECORD = Phrase("record {record}: {text}")
+_OR = Phrase(" or ")
+_NO_FIELD = Phrase("no {tags}")
+_NO_SUBFIELD = Phrase("{field} has no {codes}")
+_NO_SUBFIELDS = Phrase("{field} has no subfields")
+_NOTHING_HERE = Phrase("the record has nothing like it")
+_NOTHING_ANYWHERE = Phrase("no record has anything like it")
+_NO_INDICATORS = Phrase("{field} has no indicators")
+_NO_CONTROL_FIELD = Phrase("{field} is no control field")
+_INDICATOR = Phrase("indicator {n} of {field} is {value}")
+_POSITION = Phrase("{field} is field number {n} of its record")
+_CHARACTERS = Phrase("{place} is {value}")
+_TOO_SHORT = Phrase("{place} is past the end of the field")
 _MOST_LISTED = 12
 _LONGEST_FIELD = 300
 

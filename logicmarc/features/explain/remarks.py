@@ -13,24 +13,24 @@ from logicmarc.language.program import Program
 from logicmarc.language.source import Span
 from logicmarc.wording import Language, Phrase
 
-ABOVE = Phrase("see above", "viz výše")
-CONTINUED = Phrase("continued in part {part}", "pokračování v části {part}")
-MORE = Phrase("and {count} more", "dalších: {count}")
-OTHER_WAYS = Phrase("other values fail too", "nevyhovují ani další hodnoty")
-NOT_FOLLOWED = Phrase("not followed any further", "dále se už nerozebírá")
-NO_CLAUSE = Phrase("no clause gives such a fact", "žádná klauzule takový fakt nedává")
-NO_SUCH_CHECK = Phrase("no loaded set has such a check", "takovou kontrolu žádná načtená sada nemá")
+ABOVE = Phrase("see above")
+CONTINUED = Phrase("continued in part {part}")
+MORE = Phrase("and {count} more")
+OTHER_WAYS = Phrase("other values fail too")
+NOT_FOLLOWED = Phrase("not followed any further")
+NO_CLAUSE = Phrase("no clause gives such a fact")
+NO_SUCH_CHECK = Phrase("no loaded set has such a check")
 
-_PARAMETER = Phrase("the parameter {name} is {value}", "parametr {name} má hodnotu {value}")
-_LISTED = Phrase("listed at {place}", "uvedeno v {place}")
-_NOT_LISTED = Phrase("not listed at {place}", "není uvedeno v {place}")
-_IN_TABLE = Phrase("a row of the table {name}", "řádek tabulky {name}")
-_NOT_IN_TABLE = Phrase("not in the table {name}", "není v tabulce {name}")
-_EMPTY_TABLE = Phrase("the table {name} is empty", "tabulka {name} je prázdná")
-_AGGREGATED = Phrase("{kind} gives {value} (items: {count})", "{kind} dává {value} (položek: {count})")
-_OVER_NOTHING = Phrase("{kind} finds no item", "{kind} nenachází žádnou položku")
-_NO_VALUE = Phrase("{call} has no value", "{call} nemá hodnotu")
-_NOT_AMONG = Phrase("{value} is not in the list", "{value} není v seznamu")
+_PARAMETER = Phrase("the parameter {name} is {value}")
+_LISTED = Phrase("listed at {place}")
+_NOT_LISTED = Phrase("not listed at {place}")
+_IN_TABLE = Phrase("a row of the table {name}")
+_NOT_IN_TABLE = Phrase("not in the table {name}")
+_EMPTY_TABLE = Phrase("the table {name} is empty")
+_AGGREGATED = Phrase("{kind} gives {value} (items: {count})")
+_OVER_NOTHING = Phrase("{kind} finds no item")
+_NO_VALUE = Phrase("{call} has no value")
+_NOT_AMONG = Phrase("{value} is not in the list")
 
 
 def stated(program: Program, predicate: str, row: Row, span: Span | None, language: Language) -> Step:

@@ -8,15 +8,15 @@ from logicmarc.wording import Language, Phrase, printable
 
 Paint = Callable[[str, str], str]
 
-TALLY = Phrase("tally", "součet")
-_RECORD = Phrase("record", "záznam")
-_AT = Phrase(" at {place}", " v poli {place}")
-_SILENT = Phrase("{check} does not fire on this record.", "Kontrola {check} u tohoto záznamu nic nehlásí.")
-_REASON = Phrase("Reason: {text}", "Důvod: {text}")
-_SOURCE = Phrase("Source: {text}", "Zdroj: {text}")
-_IN_SHORT = Phrase("It rests on:", "Vychází z těchto údajů:")
-_PART = Phrase("Part {number}", "Část {number}")
-_LEGEND = Phrase("✓ holds, ✗ does not hold", "✓ platí, ✗ neplatí")
+TALLY = Phrase("tally")
+_RECORD = Phrase("record")
+_AT = Phrase(" at {place}")
+_SILENT = Phrase("{check} does not fire on this record.")
+_REASON = Phrase("Reason: {text}")
+_SOURCE = Phrase("Source: {text}")
+_IN_SHORT = Phrase("It rests on:")
+_PART = Phrase("Part {number}")
+_LEGEND = Phrase("✓ holds, ✗ does not hold")
 _MOST_IN_SHORT = 12
 _LONGEST_CONDITION = 240
 

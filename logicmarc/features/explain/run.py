@@ -30,10 +30,7 @@ from logicmarc.wording import Language, Phrase
 FORMAT_VERSION = 1
 MOST_RECORDS = 20
 
-_MORE_RECORDS = Phrase(
-    "Records that match and are not explained: {count}. Choose one by its ordinal.",
-    "Další vyhovující záznamy, které zde vysvětleny nejsou: {count}. Vyberte záznam podle pořadí.",
-)
+_MORE_RECORDS = Phrase("Records that match and are not explained: {count}. Choose one by its ordinal.")
 
 
 @dataclass

@@ -11,7 +11,7 @@ from logicmarc.wording import Language, Phrase
 if TYPE_CHECKING:
     import pymarc
 
-_RECORD = Phrase("{file}, record {ordinal}", "{file}, záznam {ordinal}")
+_RECORD = Phrase("{file}, record {ordinal}")
 
 
 @dataclass

@@ -6,16 +6,13 @@ from logicmarc.features.fix.outcome import FixedRecord, FixSummary, record_name
 from logicmarc.reports.terminal import Painter
 from logicmarc.wording import Language, Phrase, printable
 
-_READ = Phrase("Records read", "Přečtené záznamy")
-_CHANGED = Phrase("changed", "změněné")
-_TO_CHANGE = Phrase("to be changed", "ke změně")
-_HELD_BACK = Phrase("not fixed", "neopravené")
-_UNREADABLE = Phrase("unreadable", "nečitelné")
-_FIXES = Phrase("Fixes: {count}", "Opravy: {count}")
-_UNSAFE = Phrase(
-    "Fixes that change meaning were left out; see them with --unsafe --diff.",
-    "Opravy, které mění význam, byly vynechány; zobrazíte je volbami --unsafe --diff.",
-)
+_READ = Phrase("Records read")
+_CHANGED = Phrase("changed")
+_TO_CHANGE = Phrase("to be changed")
+_HELD_BACK = Phrase("not fixed")
+_UNREADABLE = Phrase("unreadable")
+_FIXES = Phrase("Fixes: {count}")
+_UNSAFE = Phrase("Fixes that change meaning were left out; see them with --unsafe --diff.")
 
 
 class DiffWriter:

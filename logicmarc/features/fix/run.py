@@ -12,7 +12,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO
 
-from logicmarc.errors import InputError, LogicMarcError
+from logicmarc.errors import PLACED, InputError, LogicMarcError
 from logicmarc.facts.batch import Batch, Problem
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import records_of
@@ -37,24 +37,17 @@ from logicmarc.wording import Language, Phrase
 _COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _NOT_WRITTEN = (".zip", ".tar", ".tgz", ".duckdb")
 _NO_ARCHIVE = Phrase(
-    "{path}: the output is a file of records, not an archive or a store. These endings compress it: {endings}",
-    "{path}: výstupem je soubor záznamů, nikoli archiv či úložiště. Zkomprimují jej přípony {endings}",
+    "{path}: the output is a file of records, not an archive or a store. These endings compress it: {endings}"
 )
-_HELD_BACK = Phrase("{place} was not fixed: {cause}.", "{place} nebyl opraven: {cause}.")
-_LEFT_OUT = Phrase("{place} is not in the output. {cause}", "{place} ve výstupu chybí. {cause}")
-_PLACED = Phrase("{place}: {cause}", "{place}: {cause}")
+_HELD_BACK = Phrase("{place} was not fixed: {cause}.")
+_LEFT_OUT = Phrase("{place} is not in the output. {cause}")
 _NO_SYSTEM_NUMBERS = Phrase(
-    "Aleph's system numbers are no part of MARC records, and this form does not keep them.",
-    "Systémová čísla Alephu nejsou součástí záznamů MARC a tento formát je nezachová.",
+    "Aleph's system numbers are no part of MARC records, and this form does not keep them."
 )
 _NEW_SYSTEM_NUMBERS = Phrase(
-    "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them.",
-    "Systémová čísla Alephu jsou jen pořadová, pokud pole 001 nemá devět číslic. Neaktualizujte podle nich záznamy.",
+    "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them."
 )
-_NAME_A_FORM = Phrase(
-    "this input cannot be written in its own form; choose one with --to: {forms}",
-    "tento vstup nelze zapsat v jeho vlastním formátu; zvolte formát pomocí --to: {forms}",
-)
+_NAME_A_FORM = Phrase("this input cannot be written in its own form; choose one with --to: {forms}")
 
 
 class Fixing:
@@ -188,7 +181,7 @@ class Fixing:
                     problem.severity == "error" or not problem.recovered
                 )
                 place = self._place(problem.file, problem.ordinal, problem.id)
-                phrase = _LEFT_OUT if problem.unreadable else _PLACED
+                phrase = _LEFT_OUT if problem.unreadable else PLACED
                 self._remark(phrase.say(language, place=place, cause=problem.message.say(language)))
 
     def _tell(self, revision: Revision, cause: Phrase | None) -> None:

@@ -17,8 +17,7 @@ from logicmarc.runtime.tuning import tune_process
 from logicmarc.wording import Phrase
 
 _LOST = Phrase(
-    "a worker process ended before its work was done (status {status}); if memory is short, try --workers 1",
-    "pracovní proces skončil před dokončením práce (stav {status}); při nedostatku paměti zkuste --workers 1",
+    "a worker process ended before its work was done (status {status}); if memory is short, try --workers 1"
 )
 
 

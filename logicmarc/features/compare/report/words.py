@@ -16,7 +16,7 @@ from logicmarc.features.compare.model import (
 from logicmarc.features.compare.reading import ANY
 from logicmarc.features.compare.report.phrases import PHRASES
 from logicmarc.reports.terminal import SEVERITY_NAMES
-from logicmarc.wording import Language
+from logicmarc.wording import Language, Phrase, local_numbers
 
 _EXAMPLES = 3
 
@@ -38,7 +38,7 @@ class Words:
     def rate(self, rate: Rate | None) -> str:
         if rate is None:
             return "–"
-        sign = "\u00a0%" if self.language == "cs" else "%"
+        sign = Phrase("%", "after a number").say(self.language)
         return self._local(f"{100 * rate.rate:.1f}{sign} ({100 * rate.low:.1f}–{100 * rate.high:.1f})")
 
     def severities(self, found: Iterable[str]) -> str:
@@ -123,4 +123,4 @@ class Words:
         return [self(key, name=name, count=count, examples="; ".join(examples))] if items else []
 
     def _local(self, number: str) -> str:
-        return number.replace(",", "\u00a0").replace(".", ",") if self.language == "cs" else number
+        return local_numbers(number, self.language)

@@ -11,8 +11,7 @@ from logicmarc.marcio.decoding.mnemonics import _BYTES
 from logicmarc.wording import Phrase
 
 _NO_SUCH_CHARACTER = Phrase(
-    "its encoding, {encoding}, has no “{character}”; --to writes another form in UTF-8",
-    "jeho kódování, {encoding}, nemá znak „{character}“; volba --to zapíše jiný formát v UTF-8",
+    "its encoding, {encoding}, has no “{character}”; --to writes another form in UTF-8"
 )
 _LATIN = b"", b""
 # pymarc's code sets in order of preference, with the escapes that enter and leave each.

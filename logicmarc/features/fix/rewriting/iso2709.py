@@ -7,10 +7,7 @@ from logicmarc.marcio.forms.directory import LONGEST_FIELD, LONGEST_RECORD
 from logicmarc.marcio.spelling import LEADER_LENGTH
 from logicmarc.wording import Phrase
 
-_TOO_LONG = Phrase(
-    "it would be too long for ISO 2709; choose another form with --to",
-    "byl by pro ISO 2709 příliš dlouhý; zvolte jiný formát pomocí --to",
-)
+_TOO_LONG = Phrase("it would be too long for ISO 2709; choose another form with --to")
 _FIELD_END, _RECORD_END = b"\x1e", b"\x1d"
 
 

@@ -28,11 +28,8 @@ Outcome = Callable[[Revision, Phrase | None], None]
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # The line ends that close a record on its own, in the forms that have no envelope.
 _CLOSING = {"iso2709": 0, "aleph": 1, "mrk": 2, "line": 2}
-_TOO_LARGE = Phrase(
-    "a record is past the size limit, so the file cannot be copied",
-    "některý záznam překračuje povolenou velikost, a soubor proto nelze zkopírovat",
-)
-_CHANGED_MEANWHILE = Phrase("the file changed while it was being fixed", "soubor se během oprav změnil")
+_TOO_LARGE = Phrase("a record is past the size limit, so the file cannot be copied")
+_CHANGED_MEANWHILE = Phrase("the file changed while it was being fixed")
 
 
 class _Tapped:

@@ -7,11 +7,8 @@ from logicmarc.features.fix.revision import Revision
 from logicmarc.marcio.draft import Draft
 from logicmarc.wording import Phrase
 
-DAMAGED = Phrase("it is damaged", "je poškozený")
-NOT_HELD = Phrase(
-    "the file's form cannot hold the fixed record; choose another with --to",
-    "opravený záznam nelze ve formátu souboru zapsat; zvolte jiný pomocí --to",
-)
+DAMAGED = Phrase("it is damaged")
+NOT_HELD = Phrase("the file's form cannot hold the fixed record; choose another with --to")
 
 
 class HeldBackError(Exception):
