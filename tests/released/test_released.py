@@ -20,6 +20,7 @@ from tests.support import ROOT, run_cli
 
 # A condition that holds only for a value of that type.
 TYPED = {
+    "any": "{0} = {0}",
     "record": "record({})",
     "field": "position({}, _)",
     "text": "control(_, {})",
