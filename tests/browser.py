@@ -14,7 +14,7 @@ def missing():
     if not find_spec("selenium"):
         return "selenium is not installed"
     if not (shutil.which("chromium") and shutil.which("chromedriver")):
-        return "chromium and chromedriver are not both on PATH"
+        return "chromium or chromedriver is not installed"
     return None
 
 

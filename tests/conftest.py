@@ -8,6 +8,42 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_EXTRA_FIXTURES = {"spark_installed", "browser"}
+# The only reasons to skip that no installation can remove.
+_LASTING_REASONS = ("the real records are not in", "too many facts for pyDatalog")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-installed", action="store_true", help="fail a test that is skipped for want of a package"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _EXTRA_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("extra")
+
+
+def _refuse_skip(report, config):
+    is_skip = report.skipped and not hasattr(report, "wasxfail")
+    if is_skip and config.getoption("--all-installed"):
+        reason = report.longrepr[2]
+        if not any(lasting in reason for lasting in _LASTING_REASONS):
+            report.outcome, report.longrepr = "failed", f"{reason}; install it in .ci/run"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _refuse_skip((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _refuse_skip((yield), collector.config)
+
 
 @pytest.fixture(scope="session")
 def real_records():

@@ -6,12 +6,21 @@ from logicmarc import Content, RuleText
 from logicmarc.features.compare.run import compare
 from logicmarc.features.compare.statistics import jaccard, kappa, wilson
 
-metrics = pytest.importorskip("sklearn.metrics", reason="scikit-learn is not installed")
-stats = pytest.importorskip("scipy.stats", reason="SciPy is not installed")
+pytestmark = pytest.mark.extra
+
+
+@pytest.fixture
+def metrics():
+    return pytest.importorskip("sklearn.metrics", reason="scikit-learn is not installed")
+
+
+@pytest.fixture
+def stats():
+    return pytest.importorskip("scipy.stats", reason="SciPy is not installed")
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_agreement_is_that_of_scikit_learn(seed):
+def test_agreement_is_that_of_scikit_learn(seed, metrics):
     choose = random.Random(seed).choice
     both, only_a, only_b, neither = (
         choose([0, 1, 9, 400]),
@@ -26,7 +35,7 @@ def test_agreement_is_that_of_scikit_learn(seed):
 
 
 @pytest.mark.parametrize(("flagged", "records"), [(0, 1), (1, 1), (0, 40), (40, 40), (3, 7), (12, 5_000_000)])
-def test_intervals_are_those_of_scipy(flagged, records):
+def test_intervals_are_those_of_scipy(flagged, records, stats):
     interval = stats.binomtest(flagged, records).proportion_ci(method="wilson")
     rate = wilson(flagged, records)
     assert (rate.low, rate.high) == pytest.approx((interval.low, interval.high), rel=1e-9)
@@ -36,7 +45,7 @@ def test_what_is_undefined_is_none():
     assert (jaccard(0, 0, 0), kappa(0, 0, 0, 5), kappa(5, 0, 0, 0), jaccard(5, 0, 0)) == (None, None, None, 1)
 
 
-def test_a_whole_comparison_agrees_with_both():
+def test_a_whole_comparison_agrees_with_both(metrics, stats):
     rng = random.Random(1)
     rows = [(rng.random() < 0.3, rng.random() < 0.6, rng.choice("xyz")) for _ in range(200)]
     text = "\n".join(f"040 ## $a{by}\n" + "500 ## $aA\n" * 2 * a + "501 ## $aB\n" * b for a, b, by in rows)
