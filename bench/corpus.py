@@ -11,7 +11,7 @@ from random import Random
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import read_batches
-from logicmarc.marcio.writers import WriteError, encode_record
+from logicmarc.marcio.writing import WriteError, encode_record
 
 _SHARED = Path(__file__).resolve().parent.parent.parent / "shared" / "records"
 DEFAULT_SOURCES = [_SHARED / "world" / "gpo" / "utf8", _SHARED / "czech"]

@@ -5,25 +5,22 @@ Any input must give valid batches, the same by both paths, with every record rea
 
 import gzip
 import io
+import pkgutil
 import sys
 import tempfile
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["logicmarc"]):
     # The forms load on demand, which would leave them without instruments.
-    import logicmarc.marcio.forms.marcjson
-    import logicmarc.marcio.forms.xml_record
-    import logicmarc.marcio.vectorised.aleph
-    import logicmarc.marcio.vectorised.iso2709
-    import logicmarc.marcio.vectorised.marcxml
-    import logicmarc.marcio.vectorised.regular  # noqa: F401
+    for found in pkgutil.walk_packages(import_module("logicmarc.marcio").__path__, "logicmarc.marcio."):
+        import_module(found.name)
     from logicmarc.facts.lookup import records_of
     from logicmarc.marcio import Content, parse, read_batches
-    from logicmarc.marcio.forms import marcxml  # noqa: F401
-    from logicmarc.marcio.writers import FORMS, write_records
+    from logicmarc.marcio.writing import FORMS, write_records
 
 SEED = "LDR 00000nam a2200000 i 4500\n001 1\n007 cr-cn-\nFMT BK\n245 10 $aKůň & {dollar}5 /$cX\n\n" * 2
 MORE_SEEDS = [

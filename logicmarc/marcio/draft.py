@@ -1,4 +1,4 @@
-"""A record as the reader of one form found it, before its spelling is settled."""
+"""A record as the reader of one form found it, before it is normalised."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -17,9 +17,9 @@ from logicmarc.marcio.decoding.decoder import UTF8, canonical
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.forms.objects import draft_of
+from logicmarc.marcio.normalise import normalise
 from logicmarc.marcio.numbering import FileState
 from logicmarc.marcio.parse import Collector, Parsed, only_fault, parse
-from logicmarc.marcio.settle import settle
 from logicmarc.marcio.streams.archives import Stream, broken, members
 from logicmarc.marcio.streams.chunks import Chunk, cut, open_stream
 from logicmarc.marcio.streams.sources import (
@@ -62,7 +62,7 @@ def _jobs(sources: Iterable[Source], tags: TagSelection, encoding: str | None) -
     for source in sources:
         is_file = isinstance(source, str | os.PathLike | Content)
         if drafts and (is_file or len(drafts) == _OBJECTS_AT_ONCE):
-            yield Job(objects, partial(_settled, drafts, objects.name, tags))
+            yield Job(objects, partial(_normalised, drafts, objects.name, tags))
             drafts = []
         if isinstance(source, Content):
             data, is_text = source.data, isinstance(source.data, str)
@@ -79,7 +79,7 @@ def _jobs(sources: Iterable[Source], tags: TagSelection, encoding: str | None) -
                 f"Cannot read a {type(source).__name__}: give a path, a Content or a pymarc.Record."
             )
     if drafts:
-        yield Job(objects, partial(_settled, drafts, objects.name, tags))
+        yield Job(objects, partial(_normalised, drafts, objects.name, tags))
 
 
 def _path_jobs(path: str, tags: TagSelection, encoding: str | None) -> Iterator[Job]:
@@ -145,9 +145,9 @@ def _fault_job(name: str, fault: Fault) -> Job:
     return Job(FileState(name), partial(only_fault, name, fault))
 
 
-def _settled(drafts: list[Draft], name: str, tags: TagSelection) -> Parsed:
+def _normalised(drafts: list[Draft], name: str, tags: TagSelection) -> Parsed:
     collector = Collector(name, tags)
     for draft in drafts:
-        fields = settle(draft)
+        fields = normalise(draft)
         collector.add(draft, fields, [fault for fault, _ in draft.faults])
     return Parsed(replace(collector.builder.batch(), problems=collector.problems), collector.count)

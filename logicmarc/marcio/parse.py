@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from importlib import import_module
 
 import numpy as np
 
@@ -16,8 +15,9 @@ from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import Decoder
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.faults import Fault
+from logicmarc.marcio.forms import registry
 from logicmarc.marcio.forms.form import Outline
-from logicmarc.marcio.settle import legible, settle
+from logicmarc.marcio.normalise import legible, normalise
 from logicmarc.marcio.streams.chunks import Chunk
 
 # Below this the careful path is done before the fast one has loaded.
@@ -74,8 +74,7 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
     if form.scanner and len(odd) and len(data) >= FAST_PATH_BYTES:
         from logicmarc.marcio.vectorised.regular import Regular
 
-        scan = import_module(f"logicmarc.marcio.vectorised.{form.scanner}").scan
-        regular = Regular(chunk, outline, scan, decoder, tags)
+        regular = Regular(chunk, outline, registry.module(form.name, "scanner").scan, decoder, tags)
         odd = regular.odd
 
     collector = Collector(file, tags)
@@ -120,7 +119,7 @@ def _read_odd(
         collector.count += index - previous
         previous, r, count = index + 1, collector.r, collector.count
         for draft in _drafts(chunk, outline, index, decoder):
-            fields = settle(draft, needs_leader=form.needs_leader, encoding_known=not decoder.unknown)
+            fields = normalise(draft, needs_leader=form.needs_leader, encoding_known=not decoder.unknown)
             collector.met_unimarc |= draft.faults == [(faults.UNIMARC_RECORD, 0)]
             start = outline.starts[index]
             found = [fault.at(form.unit, places.of(start) + place) for fault, place in draft.faults]

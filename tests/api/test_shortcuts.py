@@ -9,7 +9,7 @@ from logicmarc import Content, RuleText
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import gather, read_batches
 from logicmarc.marcio.streams import chunks
-from logicmarc.marcio.writers import write_records
+from logicmarc.marcio.writing import write_records
 from logicmarc.runtime.checking import Checking
 from logicmarc.runtime.rules import compile_rules
 from logicmarc.runtime.run import Run

@@ -12,7 +12,7 @@ from logicmarc.cli.formats import write_findings
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import read_batches
 from logicmarc.marcio.streams import chunks
-from logicmarc.marcio.writers import write_records
+from logicmarc.marcio.writing import write_records
 from logicmarc.results.baseline import Baseline
 from logicmarc.runtime import processes as workers
 from logicmarc.runtime.checking import Checking

@@ -6,7 +6,7 @@ from logicmarc import Content, Rules, RuleText
 from logicmarc.facts.lookup import records_of
 from logicmarc.features.fix.proposals import fix
 from logicmarc.marcio import read_batches
-from logicmarc.marcio.writers import write_records
+from logicmarc.marcio.writing import write_records
 
 HANDBOOK = Rules()
 

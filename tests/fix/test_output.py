@@ -13,7 +13,7 @@ import pytest
 
 from logicmarc import Content, LogicMarcError, Rules, RuleText, load
 from logicmarc.features.fix.proposals import fix
-from logicmarc.marcio.writers import FORMS
+from logicmarc.marcio.writing import FORMS
 from tests.fix.support import FAULTY, LABEL_RULES, MENDED, RIGHT, WRONG, in_form, read, record
 
 LABELS = Rules(RuleText(LABEL_RULES))

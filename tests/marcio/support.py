@@ -6,7 +6,7 @@ from typing import NamedTuple
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import Content, read_batches
-from logicmarc.marcio.writers import write_records
+from logicmarc.marcio.writing import write_records
 
 LEADER = "00000nam a2200000 i 4500"
 FIXED = "240131s2023    xr            000 f cze  "

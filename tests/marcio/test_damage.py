@@ -4,7 +4,7 @@ import re
 import pytest
 
 from logicmarc.marcio import INPUT_CHECKS, faults, limits
-from logicmarc.marcio.writers import FORMS, encode_record
+from logicmarc.marcio.writing import FORMS, encode_record
 from tests.marcio.support import BOOKS, LEADER, book, data, iso, read, written
 
 pytestmark = pytest.mark.usefixtures("both_paths")

@@ -5,7 +5,7 @@ import pytest
 
 from logicmarc.errors import InputError
 from logicmarc.marcio.decoding import marc8
-from logicmarc.marcio.writers import FORMS
+from logicmarc.marcio.writing import FORMS
 from tests.marcio.support import BOOKS, TITLE, book, clean, iso, read, written
 
 pytestmark = pytest.mark.usefixtures("both_paths")

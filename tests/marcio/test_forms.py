@@ -4,7 +4,7 @@ import re
 import pytest
 
 from logicmarc.facts.field import Field
-from logicmarc.marcio.writers import FORMS
+from logicmarc.marcio.writing import FORMS
 from tests.marcio.support import BOOKS, FIXED, LEADER, book, clean, data, iso, read, written
 
 pytestmark = pytest.mark.usefixtures("both_paths")

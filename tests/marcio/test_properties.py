@@ -10,7 +10,7 @@ from logicmarc.facts.combine import concatenate, renumbered, sliced
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at, records_of
 from logicmarc.marcio import parse
-from logicmarc.marcio.writers import FORMS
+from logicmarc.marcio.writing import FORMS
 from tests.marcio.support import BOOKS, FIXED, LEADER, clean, read, written
 
 TEXTS = (

@@ -13,8 +13,8 @@ import pymarc
 import pytest
 
 from logicmarc.errors import InputError
-from logicmarc.marcio import Content, gather, input_size, raw, read_batches
-from logicmarc.marcio.writers import FORMS
+from logicmarc.marcio import Content, batching, input_size, read_batches
+from logicmarc.marcio.writing import FORMS
 from tests.marcio.support import BOOKS, book, clean, read, written
 
 ISO = written(BOOKS, "iso2709")
@@ -123,7 +123,7 @@ def test_small_files_fill_batches():
 
 
 def test_batches_are_bounded_in_bytes(monkeypatch, small_chunks):
-    monkeypatch.setattr(gather, "BATCH_BYTES", 30_000)
+    monkeypatch.setattr(batching, "BATCH_BYTES", 30_000)
     sizes = [len(batch) for batch in read_batches([Content("a", written(MANY, "iso2709"))])]
     assert sum(sizes) == len(MANY)
     assert max(sizes) < len(MANY) / 3
@@ -161,29 +161,3 @@ def test_one_record_loads_no_slow_module(form):
     )
     done = subprocess.run([sys.executable, "-c", script], input=written(BOOKS, form), capture_output=True)
     assert (done.returncode, done.stdout.strip()) == (0, b"")
-
-
-def test_describe():
-    content = gzip.compress(written(BOOKS, "aleph").decode().encode("cp1250"))
-    assert list(raw.describe("a", io.BytesIO(content))) == [("a", "aleph", "cp1250", True)]
-    assert list(raw.describe("a", io.BytesIO(ISO))) == [("a", "iso2709", "utf-8", False)]
-
-
-def test_raw_records_add_up_to_the_file():
-    content = ISO + b"\r\n00099nam\x1d" + ISO
-    records = list(raw.raw_records("a", io.BytesIO(content)))
-    assert b"".join(record.data for record in records) == content
-    assert [(record.ordinal, bool(record.fields)) for record in records[2:6]] == [
-        (3, True),
-        (None, False),
-        (4, False),
-        (5, True),
-    ]
-
-
-@pytest.mark.parametrize("step", [97, 1000, 70_000])
-def test_ranges_share_out_a_file_at_record_boundaries(step):
-    content = written(MANY, "iso2709").replace(b"\x1d", b"\x1d\n")
-    shares = [raw.read_range(io.BytesIO(content), at, at + step)[1] for at in range(0, len(content), step)]
-    assert b"".join(shares) == content
-    assert clean(*filter(None, shares)) == MANY

@@ -4,7 +4,7 @@ import pymarc
 import pytest
 
 from logicmarc.facts.field import Field
-from logicmarc.marcio.writers import FORMS, WriteError, encode_record, write_records
+from logicmarc.marcio.writing import FORMS, WriteError, encode_record, write_records
 from tests.marcio.support import BOOKS, LEADER, TITLE, data, read, written
 
 RECORD = [Field("LDR", LEADER), Field("001", "000000042"), data("020", "##", "c$5", "qbrož.")]

@@ -13,7 +13,7 @@ from logicmarc.facts.batch import POSITION_MASK
 from logicmarc.facts.field import Field
 from logicmarc.marcio import limits
 from logicmarc.marcio.streams import chunks
-from logicmarc.marcio.writers import encode_record
+from logicmarc.marcio.writing import encode_record
 from logicmarc.runtime.reading import load
 from logicmarc.runtime.run import Run
 from logicmarc.runtime.spark.shares import deal, inputs_of

@@ -8,7 +8,7 @@ import pytest
 from logicmarc import Content
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import read_batches
-from logicmarc.marcio.writers import encode_record
+from logicmarc.marcio.writing import encode_record
 from tests.support import ROOT, run_cli
 from tests.web.support import CLEAN, FAULTY
 

@@ -29,9 +29,9 @@ class FixedRecord:
     def to_pymarc(self) -> "pymarc.Record":
         import pymarc
 
-        from logicmarc.marcio.writers.exchange import _record
+        from logicmarc.marcio.forms.objects import as_pymarc
 
-        record = _record(self.fields)
+        record = as_pymarc(self.fields)
         record.force_utf8 = True
         if self.fields and self.fields[0].tag == "LDR":
             record.leader = pymarc.Leader(f"{self.fields[0].text:24.24}")

@@ -26,7 +26,7 @@ from logicmarc.marcio import Content
 from logicmarc.marcio.spelling import LEADER_LENGTH
 from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.marcio.streams.sources import STANDARD_INPUT, require_readable, shown
-from logicmarc.marcio.writers import FORMS, write_records
+from logicmarc.marcio.writing import FORMS, write_records
 from logicmarc.results.baseline import Baseline
 from logicmarc.results.summary import NOTHING_READ
 from logicmarc.runtime.rules import Compiled

@@ -37,7 +37,7 @@ class Form:
     read: Callable[[bytes, str], list[Draft]]  # the careful reader, given one record and its encoding
     claim: Callable[[bytes], str | None] = nothing  # the encoding that a record is said to have
     unit: Literal["byte", "line"] = "line"
-    scanner: str | None = None  # the module of `vectorised` that reads it fast
+    scanner: bool = False  # whether its folder has one
     needs_leader: bool = True
     field_to_a_line: bool = False
     boundary: Callable[[bytes], int] | None = None  # the last place to cut at, if `outline` cannot tell

@@ -1,8 +1,9 @@
-"""Records that are already pymarc's objects."""
+"""Records as pymarc's objects, in both directions."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from logicmarc.facts.field import Field
+from logicmarc.facts.field import BLANK, Field
 from logicmarc.marcio import faults
 from logicmarc.marcio.decoding.decoder import MARC8, UTF8, Decoder, decode
 from logicmarc.marcio.draft import Draft, is_control
@@ -37,3 +38,23 @@ def draft_of(record: "pymarc.Record | None", encoding: str | None) -> Draft:
             subfields = tuple((text(code), text(value)) for code, value in field.subfields)
             draft.add(Field(tag, None, text(field.indicator1), text(field.indicator2), subfields))
     return draft
+
+
+def as_pymarc(fields: Sequence[Field]) -> "pymarc.Record":
+    """Without the leader."""
+    import pymarc
+
+    record = pymarc.Record()
+    for field in fields:
+        if field.tag == "LDR":
+            continue
+        # pymarc tells the kind of a field by its tag, which is wrong for FMT and the like.
+        if field.text is not None:
+            made = pymarc.Field("001", data=field.text)
+        else:
+            marks = ((mark or " ").replace(BLANK, " ") for mark in (field.ind1, field.ind2))
+            subfields = [pymarc.Subfield(*subfield) for subfield in field.subfields]
+            made = pymarc.Field("999", pymarc.Indicators(*marks), subfields)
+        made.tag = field.tag
+        record.add_field(made)
+    return record

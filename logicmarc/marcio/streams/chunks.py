@@ -11,8 +11,8 @@ import numpy as np
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import MARC8, MARK_BAD_BYTES, UTF8
 from logicmarc.marcio.faults import Fault, excerpt
-from logicmarc.marcio.forms import recognise
 from logicmarc.marcio.forms.form import Form
+from logicmarc.marcio.forms.registry import recognise
 from logicmarc.marcio.streams.archives import Stream
 
 CHUNK_BYTES = 4 * limits.MEGABYTE

@@ -1,4 +1,4 @@
-"""From a scanner's layout to facts. This is the counterpart of `settle` for regular records."""
+"""From a scanner's layout to facts. This is the counterpart of `normalise` for regular records."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -205,13 +205,13 @@ class Regular:
             np.flatnonzero((tag == LEADER) & (ends - starts != spelling.LEADER_LENGTH)),
         ]
 
-        def settled(row: int, _: str) -> str:
+        def respelt(row: int, _: str) -> str:
             name = int(tag[row]).to_bytes(3, "little").decode()
             return spelling.control_text(
                 name, records.data[starts[row] : ends[row]].decode(), chr(material[row])
             )
 
-        return text.rewritten(np.concatenate(special), settled)
+        return text.rewritten(np.concatenate(special), respelt)
 
     def _subfields(self, rows: Numbers, tag: Numbers, f: Numbers) -> pa.Table:
         layout = self._layout

@@ -3,7 +3,7 @@
 from logicmarc.facts.field import BLANK, Field
 from logicmarc.features.fix.rewriting.encodings import encoded
 from logicmarc.features.fix.rewriting.stored import DAMAGED, HeldBackError, Part, Stored
-from logicmarc.marcio.forms.directory import LONGEST_FIELD, LONGEST_RECORD
+from logicmarc.marcio.forms.iso2709.directory import LONGEST_FIELD, LONGEST_RECORD
 from logicmarc.marcio.spelling import LEADER_LENGTH
 from logicmarc.wording import Phrase
 

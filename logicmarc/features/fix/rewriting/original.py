@@ -15,11 +15,11 @@ from logicmarc.features.fix.rewriting.record import rewritten
 from logicmarc.features.fix.rewriting.stored import DAMAGED, HeldBackError, Stored, parts_of
 from logicmarc.marcio.decoding.decoder import UTF8, Decoder, canonical
 from logicmarc.marcio.faults import Fault
+from logicmarc.marcio.normalise import normalise
 from logicmarc.marcio.parse import parse
-from logicmarc.marcio.settle import settle
 from logicmarc.marcio.streams.archives import Stream
 from logicmarc.marcio.streams.chunks import HEAD_BYTES, Chunk, cut, open_stream
-from logicmarc.marcio.writers import write_records
+from logicmarc.marcio.writing import write_records
 from logicmarc.wording import Language, Phrase
 
 # Told of each changed record, with the cause if it had to stay as it was.
@@ -167,7 +167,7 @@ class Original:
     def _stored(self, raw: bytes, decoder: Decoder, revision: Revision) -> Stored:
         encoding = self._encoding(raw, decoder)
         draft = self.form.drafts(raw, encoding)[0]
-        if settle(draft) != revision.before:
+        if normalise(draft) != revision.before:
             raise HeldBackError(DAMAGED)
         # ASCII shows no encoding, so new text gets that of the records which make the same claim, true or not.
         if raw.isascii() and encoding == UTF8 and not self._chosen:

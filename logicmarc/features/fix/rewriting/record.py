@@ -7,8 +7,8 @@ from logicmarc.features.fix.rewriting import iso2709, texts
 from logicmarc.features.fix.rewriting.stored import DAMAGED, NOT_HELD, HeldBackError, Part, Stored, parts_of
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.forms.form import Form
-from logicmarc.marcio.settle import settle
-from logicmarc.marcio.writers import WriteError
+from logicmarc.marcio.normalise import normalise
+from logicmarc.marcio.writing import WriteError
 
 _SPLICES: dict[str, Callable[[Stored, list[Part]], bytes]] = {
     "iso2709": iso2709.spliced,
@@ -27,7 +27,7 @@ def rewritten(stored: Stored, form: Form) -> bytes:
     except WriteError:
         raise HeldBackError(NOT_HELD) from None
     draft = form.drafts(raw, stored.encoding)[0]
-    if _comparable(settle(draft) or []) != _comparable(stored.revision.fields):
+    if _comparable(normalise(draft) or []) != _comparable(stored.revision.fields):
         raise HeldBackError(NOT_HELD)
     # What the reader passed over in a field, such as stray text, would go unseen with that field.
     if _damage(draft, form) < _damage(stored.draft, form):

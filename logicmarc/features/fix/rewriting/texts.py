@@ -11,7 +11,7 @@ from logicmarc.facts.field import BLANK, Field
 from logicmarc.features.fix.rewriting.encodings import encoded, in_mnemonics
 from logicmarc.features.fix.rewriting.stored import NOT_HELD, HeldBackError, Part, Stored
 from logicmarc.marcio.decoding.decoder import MARC8, UTF8
-from logicmarc.marcio.writers import encode_record
+from logicmarc.marcio.writing import encode_record
 
 _Span = tuple[int, int]
 _ELEMENT = re.compile(

@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from logicmarc.facts.arrays import Numbers, ranges
-from logicmarc.marcio.forms.xml_text import unescaped, unwrapped
+from logicmarc.marcio.forms.marcxml.text import unescaped, unwrapped
 from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, packed
 
 # An element's kind is its index here, doubled, and that of its end tag is one more.

@@ -17,7 +17,7 @@ _INDICATORS = {code: code for code in _CODES} | dict.fromkeys([*BLANKS, ""], BLA
 _MOST_FAULTS = 10
 
 
-def settle(draft: Draft, *, needs_leader: bool = True, encoding_known: bool = True) -> list[Field] | None:
+def normalise(draft: Draft, *, needs_leader: bool = True, encoding_known: bool = True) -> list[Field] | None:
     """The record's fields, or None if it is unreadable. Then exactly one of the draft's faults says so."""
     if not draft.is_record:
         _shorten(draft)

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from logicmarc.facts.arrays import Numbers, ranges
-from logicmarc.marcio.forms.directory import ENTRY_LENGTH, LONGEST_FIELD, LONGEST_RECORD
+from logicmarc.marcio.forms.iso2709.directory import ENTRY_LENGTH, LONGEST_FIELD, LONGEST_RECORD
 from logicmarc.marcio.spelling import LEADER_LENGTH
 from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, is_numeric, starts_with_00
 from logicmarc.marcio.vectorised.texts import spans

@@ -8,8 +8,8 @@ from logicmarc.marcio import faults
 from logicmarc.marcio.decoding.decoder import decode
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.faults import excerpt
-from logicmarc.marcio.forms import notation
 from logicmarc.marcio.forms.form import Form, Outline
+from logicmarc.marcio.forms.line import notation
 from logicmarc.marcio.forms.paragraphs import paragraphs
 from logicmarc.marcio.spelling import LEADER_LENGTH
 

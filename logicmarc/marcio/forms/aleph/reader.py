@@ -59,4 +59,4 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
     return [draft]
 
 
-FORM = Form("aleph", outline, read, scanner="aleph", field_to_a_line=True)
+FORM = Form("aleph", outline, read, scanner=True, field_to_a_line=True)

@@ -16,7 +16,7 @@ from logicmarc.marcio.decoding.decoder import UTF8, canonical
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.faults import excerpt
 from logicmarc.marcio.forms.form import Form, Outline
-from logicmarc.marcio.forms.xml_text import unescaped
+from logicmarc.marcio.forms.marcxml.text import unescaped
 
 _PREFIX = rb"(?:[\w.-]{1,40}:)?"
 _FIELD = re.compile(rb"(?:<|&lt;)" + _PREFIX + rb"(?:leader|controlfield|datafield|fixfield|varfield)[\s>/&]")
@@ -43,7 +43,7 @@ def recognise(head: bytes) -> Form | None:
         outline,
         read,
         partial(_claim, _declared(head)),
-        scanner="marcxml",
+        scanner=True,
         boundary=boundary,
         missing_end=partial(_missing_end, root[1]),
     )
@@ -64,7 +64,7 @@ def _declared(head: bytes) -> str:
 
 
 def read(raw: bytes, encoding: str) -> list[Draft]:
-    from logicmarc.marcio.forms.xml_record import read_record
+    from logicmarc.marcio.forms.marcxml.record import read_record
 
     return [read_record(raw, encoding)]
 

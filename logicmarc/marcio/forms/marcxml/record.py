@@ -10,7 +10,7 @@ from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import decode
 from logicmarc.marcio.draft import Draft, is_control
 from logicmarc.marcio.faults import Fault, excerpt
-from logicmarc.marcio.forms.xml_text import REFERENCE, code_point, is_allowed, unescaped, unwrapped
+from logicmarc.marcio.forms.marcxml.text import REFERENCE, code_point, is_allowed, unescaped, unwrapped
 
 _NAME = r"[A-Za-z_][\w.-]*+"
 _TO_MEND = re.compile(

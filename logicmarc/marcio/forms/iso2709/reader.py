@@ -11,8 +11,8 @@ from logicmarc.marcio import faults
 from logicmarc.marcio.decoding.decoder import MARC8, UTF8, decode
 from logicmarc.marcio.draft import Draft, is_control
 from logicmarc.marcio.faults import excerpt
-from logicmarc.marcio.forms.directory import LONGEST_RECORD, locate
 from logicmarc.marcio.forms.form import Form, Outline
+from logicmarc.marcio.forms.iso2709.directory import LONGEST_RECORD, locate
 from logicmarc.marcio.spelling import LEADER_LENGTH
 
 # A leader and the first entry of a directory.
@@ -137,4 +137,4 @@ def claim(raw: bytes) -> str:
     return UTF8 if raw[9:10] == b"a" else MARC8
 
 
-FORM = Form("iso2709", outline, read, claim, unit="byte", scanner="iso2709")
+FORM = Form("iso2709", outline, read, claim, unit="byte", scanner=True)

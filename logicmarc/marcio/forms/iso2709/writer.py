@@ -1,0 +1,36 @@
+"""Writes ISO 2709, through pymarc."""
+
+from collections.abc import Sequence
+
+import pymarc
+
+from logicmarc.facts.field import Field
+from logicmarc.marcio.draft import is_control
+from logicmarc.marcio.forms.iso2709.directory import ENTRY_LENGTH, LONGEST_FIELD, LONGEST_RECORD
+from logicmarc.marcio.forms.objects import as_pymarc
+from logicmarc.marcio.forms.writer import WriteError, Writer, forbid, leader_of
+from logicmarc.marcio.spelling import LEADER_LENGTH
+
+
+def encode(fields: Sequence[Field], ordinal: int) -> bytes:
+    """The leader gets the lengths and says UTF-8. A record without a leader gets a blank one."""
+    forbid(fields, "\x1d-\x1f")
+    record = as_pymarc(fields)
+    if (leader := leader_of(fields)) is not None:
+        if len(leader) != LEADER_LENGTH or not leader.isascii():
+            raise WriteError(f"its leader is not {LEADER_LENGTH} ASCII characters")
+        record.leader = pymarc.Leader(leader)
+    length = LEADER_LENGTH + 2
+    for field in record.fields:
+        size = len(field.as_marc("utf-8"))
+        length += ENTRY_LENGTH + size
+        if size > LONGEST_FIELD:
+            raise WriteError(f"field {field.tag} has {size:,} bytes, and the limit is {LONGEST_FIELD:,}")
+        if not field.subfields and field.control_field != is_control(field.tag):
+            raise WriteError(f"field {field.tag} would change between a control field and a data field")
+    if length > LONGEST_RECORD:
+        raise WriteError(f"it has {length:,} bytes, and the limit is {LONGEST_RECORD:,}")
+    return record.as_marc()
+
+
+WRITER = Writer("ISO 2709", encode)

@@ -1,0 +1,51 @@
+"""What the writer of a form has to provide, and how it refuses what the form cannot hold."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from logicmarc.errors import LogicMarcError
+from logicmarc.facts.field import BLANK, Field
+from logicmarc.marcio.forms.form import Form
+from logicmarc.marcio.normalise import normalise
+
+
+class Writer(NamedTuple):
+    title: str
+    encode: Callable[[Sequence[Field], int], bytes]  # a record, given its ordinal
+    start: bytes = b""
+    between: bytes = b""
+    end: bytes = b""
+
+
+class WriteError(LogicMarcError):
+    """A record cannot be written in the form that was asked for."""
+
+
+def forbid(fields: Sequence[Field], characters: str) -> None:
+    """`characters` is the inside of a character class. Lone surrogates are always forbidden."""
+    pattern = re.compile(f"[{characters}\ud800-\udfff]")
+    for field in fields:
+        if found := pattern.search(str(field)):
+            raise WriteError(f"field {field.tag} holds the character U+{ord(found[0]):04X}")
+
+
+def indicators(field: Field, blank: str) -> str:
+    return f"{field.ind1 or ''}{field.ind2 or ''}".replace(BLANK, blank)
+
+
+def read_back(text: str, fields: Sequence[Field], form: Form) -> bytes:
+    """For the forms that have a field to a line, which escape little or nothing."""
+    forbid(fields, "\n\r\x1d-\x1f")
+    raw = text.encode()
+    (draft,) = form.drafts(raw, "utf-8")
+    for written, read in zip_longest(fields, normalise(draft) or []):
+        if written != read:
+            change = f"would be read back as “{read}”" if read else "would be lost"
+            raise WriteError(f"field {(written or read).tag} {change}")
+    return raw
+
+
+def leader_of(fields: Sequence[Field]) -> str | None:
+    return fields[0].text if fields[0].tag == "LDR" else None
