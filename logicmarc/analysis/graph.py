@@ -48,6 +48,16 @@ def components(graph: Graph) -> list[list[str]]:
     return found
 
 
+def reachable(graph: Graph, starts: Iterable[str]) -> set[str]:
+    """The starts, and all that they lead to."""
+    found, waiting = set(), list(starts)
+    while waiting:
+        if (node := waiting.pop()) not in found:
+            found.add(node)
+            waiting += graph.get(node, ())
+    return found
+
+
 def shortest_path(graph: Graph, start: str, end: str) -> list[str]:
     paths, queue = {start: [start]}, deque([start])
     while end not in paths:

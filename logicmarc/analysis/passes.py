@@ -6,6 +6,8 @@ from logicmarc.analysis.binding import order_rule
 from logicmarc.analysis.goals import derive_violations, name_answer_columns, shape_goals
 from logicmarc.analysis.locality import Locality
 from logicmarc.analysis.plan import Plan
+from logicmarc.analysis.replacing import give_way
+from logicmarc.analysis.required import guard_required_tables
 from logicmarc.analysis.scopes import resolve_scopes
 from logicmarc.analysis.split import split_global_rules
 from logicmarc.analysis.strata import stratify
@@ -20,9 +22,13 @@ def make_plan(sources: Sequence[RuleSource], query: str | None, tables: Mapping[
     try:
         program = assemble(sources, query, tables)
         name_answer_columns(program)
-        program.rules = [order_rule(resolve_scopes(rule)) for rule in program.rules]
+        program.rules = [resolve_scopes(rule) for rule in program.rules]
         program.types = infer_types(program)
+        program.rules = [order_rule(rule) for rule in program.rules]
+        places = {clause.predicate: program.types[clause.predicate][0] for clause in program.checks}
         shape_goals(program)
+        guard_required_tables(program)
+        give_way(program, places)
         derive_violations(program)
         strata = stratify(program)
         narrow_tags(program, strata)

@@ -1,9 +1,11 @@
 """A checked program, ready for any engine."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sized
+from dataclasses import dataclass, replace
 
 from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.replacing import never_giving_way
+from logicmarc.analysis.required import lacking_tables
 from logicmarc.analysis.strata import Stratum
 from logicmarc.analysis.tags import reads_fields
 from logicmarc.facts.tags import TagsAndCodes, TagSelection, union
@@ -18,6 +20,26 @@ class Plan:
     strata: list[Stratum]  # with cross-record rules split
     types: dict[str, tuple[Type, ...]]
     stages: dict[str, Stage]
+
+    def reporting(self, ids: Collection[str]) -> "Plan":
+        """The plan for a run that reports only these checks, so that none gives way to any other."""
+        unheard = {view for view, id in self.program.replacers.items() if id not in ids}
+        if not unheard:
+            return self
+        strata = [
+            stratum
+            if unheard.isdisjoint(stratum.reads)
+            else replace(
+                stratum, rules=never_giving_way(stratum.rules, unheard), reads=stratum.reads - unheard
+            )
+            for stratum in self.strata
+        ]
+        program = replace(self.program, rules=list(never_giving_way(self.program.rules, unheard)))
+        return replace(self, program=program, strata=strata)
+
+    def lacking(self, given: Mapping[str, Sized]) -> dict[str, tuple[str, ...]]:
+        """The clauses of checks, by predicate, that cannot fire for want of rows, with those tables' names."""
+        return lacking_tables(self.program, self.strata, given)
 
     def needed(self, goals: Iterable[str], known: Iterable[str] = ()) -> list[Stratum]:
         """The strata that lead to the goals, in order, short of the predicates that are known already."""

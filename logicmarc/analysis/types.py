@@ -13,6 +13,7 @@ from logicmarc.language.builtins import (
     VIOLATION_TYPES,
     Type,
 )
+from logicmarc.language.positions import SLASH, resolve_slashes
 from logicmarc.language.program import Program
 from logicmarc.language.source import Span
 
@@ -34,11 +35,11 @@ _REMEDIES = {
 def infer_types(program: Program) -> dict[str, tuple[Type, ...]]:
     inference = _Inference()
     for parameter in program.parameters.values():
-        inference.links[parameter.predicate, 0] = _type_of(parameter.default)
+        inference.links[parameter.predicate, 0] = type_of(parameter.default)
     for predicate, rows in program.facts.items():
-        signatures = dict.fromkeys(tuple(map(_type_of, row)) for row in rows)
+        signatures = dict.fromkeys(tuple(map(type_of, row)) for row in rows)
         for signature in signatures:
-            first = next(index for index, row in enumerate(rows) if tuple(map(_type_of, row)) == signature)
+            first = next(index for index, row in enumerate(rows) if tuple(map(type_of, row)) == signature)
             for index, kind in enumerate(signature):
                 inference.argument(predicate, index, kind, program.fact_spans[predicate][first], "the value")
     # Definitions go before their uses, so that a clash is blamed on the use.
@@ -46,6 +47,9 @@ def infer_types(program: Program) -> dict[str, tuple[Type, ...]]:
     rank = {predicate: index for index, members in enumerate(ordered) for predicate in members}
     for rule in sorted(program.rules, key=lambda rule: rank[rule.head.predicate]):
         inference.rule(rule)
+    inference.settle_slashes(finally_=True)
+    if inference.slashes:
+        program.rules = [resolve_slashes(rule, inference.slashes) for rule in program.rules]
     for slot, span in inference.printable:
         if (kind := inference.type(slot)) in (RECORD, FIELD):
             raise span.fault(
@@ -69,7 +73,7 @@ def variable_types(rule: core.Rule, types: dict[str, tuple[Type, ...]]) -> dict[
     }
 
 
-def _type_of(value: core.Value) -> Type:
+def type_of(value: core.Value) -> Type:
     return TEXT if isinstance(value, str) else NUMBER
 
 
@@ -81,6 +85,8 @@ class _Inference:
             for index, kind in enumerate(kinds)
         }
         self.printable: list[tuple[_Slot, Span]] = []
+        self.slashes: dict[int, bool] = {}  # whether each `X/10`, by its identity, is a position
+        self._open: list[tuple[_Slot, _Slot, core.Apply]] = []
         self._rule = 0
 
     def type(self, slot: _Slot) -> Type:
@@ -90,8 +96,25 @@ class _Inference:
     def rule(self, rule: core.Rule) -> None:
         self._rule += 1
         literals = sorted(core.walk(rule.body), key=lambda literal: not isinstance(literal, core.Atom))
-        for literal in (*literals, rule.head):
+        for literal in literals:
             self._literal(literal)
+        self.settle_slashes()
+        self._literal(rule.head)
+
+    def settle_slashes(self, finally_: bool = False) -> None:
+        """A slash takes positions of a field, and divides anything else."""
+        waiting, self._open = self._open, []
+        for root, result, slash in waiting:
+            if not (finally_ or isinstance(self._find(root), Type) or isinstance(self._find(result), Type)):
+                self._open.append((root, result, slash))
+                continue
+            known = self._find(root) if isinstance(self._find(root), Type) else None
+            is_position = known in (FIELD, RECORD) if known else self._find(result) is TEXT
+            self.slashes[id(slash)] = is_position
+            cause = _quoted(slash.arguments[0]) + " is {0}, but `/` needs {1}"
+            self._unify(root, FIELD if is_position else NUMBER, slash.arguments[0].span, cause)
+            cause = _quoted(slash) + " is {0}, and cannot be compared with {1}"
+            self._unify(TEXT if is_position else NUMBER, result, slash.span, cause)
 
     def argument(self, predicate: str, index: int, slot: _Slot, span: Span, subject: str) -> None:
         name = core.written_name(predicate)
@@ -104,6 +127,8 @@ class _Inference:
             case core.Atom():
                 for index, term in enumerate(literal.arguments):
                     self.argument(literal.predicate, index, self.slot(term), term.span, _quoted(term))
+            case core.Compare(right=core.Apply(function) as slash) if function == SLASH:
+                self._open.append((self.slot(slash.arguments[0]), self.slot(literal.left), slash))
             case core.Compare():
                 left, right = self.slot(literal.left), self.slot(literal.right)
                 cause = _quoted(literal.left) + " is {0}, and cannot be compared with {1}"
@@ -112,7 +137,7 @@ class _Inference:
                 self.slot(literal.condition)
             case core.OneOf() if literal.values:
                 cause = _quoted(literal.variable) + " is {0}, but the list holds {1}"
-                self._unify(self.slot(literal.variable), _type_of(literal.values[0]), literal.span, cause)
+                self._unify(self.slot(literal.variable), type_of(literal.values[0]), literal.span, cause)
             case core.Generate():
                 self._need(literal.variable, self.slot(literal.source), literal.source.function)
             case core.Aggregate():
@@ -126,7 +151,7 @@ class _Inference:
         if isinstance(term, core.Var):
             return self._rule, term.name
         if isinstance(term, core.Const):
-            return _type_of(term.value)
+            return type_of(term.value)
         builtin = BUILTINS[term.function]
         kinds = builtin.parameters * len(term.arguments) if term.function == "concat" else builtin.parameters
         for argument, kind in zip(term.arguments, kinds, strict=False):

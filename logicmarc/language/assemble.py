@@ -41,6 +41,9 @@ def assemble(sources: Sequence[RuleSource], query: str | None, tables: Mapping[s
         for table in file.tables:
             columns = tuple(column.span.text for column in table.arguments)
             program.tables.setdefault(table.name, Table(names.supplied(table.name), columns))
+        program.required.update((names.supplied(table.name), table.span) for table in file.required)
+        exports = file.docs if file.exports is None else {export.name for export in file.exports}
+        program.docs += [doc._replace(exported=name in exports) for name, doc in file.docs.items()]
     for name in tables:
         program.tables.setdefault(name, Table(names.supplied(name), ()))
     _share_descriptions(program.checks)
@@ -89,7 +92,7 @@ def _add_clause(program: Program, symbols: Symbols, file: syntax.RuleFile, claus
 
 def _add_check(program: Program, symbols: Symbols, file: syntax.RuleFile, check: syntax.Check) -> None:
     quoted: list[Var] = []
-    notes = {name: str(values[0].value) for name, values in check.annotations.items()}
+    notes = {name: str(values[0].value) for name, values in check.annotations.items() if values}
     written = [*([check.message] if check.message else []), *check.annotations.get("cs", [])]
     templates = [messages.template(message, quoted) for message in written]
     marks = [messages.template(mark, quoted) for mark in check.annotations.get("mark", [])]
@@ -102,6 +105,9 @@ def _add_check(program: Program, symbols: Symbols, file: syntax.RuleFile, check:
         reason=_phrase(check.reason, notes.get("reason_cs")),
         source=notes.get("source"),
         span=check.span,
+        replaces=check.replaces,
+        once_per_file="once_per_file" in check.annotations,
+        unchecked="unchecked" in check.annotations,
     )
     head = Atom(clause.predicate, (Var(check.place.name, check.place.span), *quoted), check.span)
     program.rules.append(Rule(head, Expander(symbols, file, check.span).body(check.body), check.span))
@@ -125,7 +131,10 @@ def _add_parameter(program: Program, predicate: str, parameter: syntax.Parameter
 def _share_descriptions(clauses: list[CheckClause]) -> None:
     reasons = {clause.id: clause.reason for clause in reversed(clauses) if clause.reason}
     sources = {clause.id: clause.source for clause in reversed(clauses) if clause.source}
+    once = {clause.id for clause in clauses if clause.once_per_file}
+    unchecked = {clause.id for clause in clauses if clause.unchecked}
     for clause in clauses:
+        clause.once_per_file, clause.unchecked = clause.id in once, clause.id in unchecked
         clause.reason = clause.reason or reasons.get(clause.id)
         clause.source = clause.source or sources.get(clause.id)
 

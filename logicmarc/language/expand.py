@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 
-from logicmarc.facts.tags import is_wildcard, tags_matching
 from logicmarc.language import core, limits, syntax
 from logicmarc.language.builtins import AGGREGATES, BUILTINS
 from logicmarc.language.calls import apply_builtin
 from logicmarc.language.core import Apply, Atom, Compare, Const, Literal, Term, Var
 from logicmarc.language.paths import is_control_tag
+from logicmarc.language.positions import SLASH, as_positions
 from logicmarc.language.source import Span, suggestion
 from logicmarc.language.symbols import Symbols
 
@@ -137,9 +137,9 @@ class Expander:
     def _text(self, node: syntax.Node, out: _Output) -> Term:
         """Like `_term`, but the path of a control field stands for its text."""
         term = self._term(node, out)
-        if not (isinstance(node, syntax.Path) and node.span.text.endswith(f".{node.tag}")):
+        if not isinstance(node, syntax.Path) or node.code or node.indicator or node.characters:
             return term
-        if not is_control_tag(node.tag or ""):
+        if not all(map(is_control_tag, node.tags)):
             return term
         text = self._variable(node.span)
         self._emit(out, Atom("control", (self._named(term, out), text), out.span))
@@ -184,11 +184,11 @@ class Expander:
         subject = self._named(self._term(node.root, out), out)
         value = into or self._variable(node.span)
         ends_at_field = not (node.code or node.indicator or node.characters)
-        if node.tag:
-            tag: Var | Const = Const(node.tag, node.span)
-            if is_wildcard(node.tag):
+        if node.tags:
+            tag: Var | Const = Const(node.tags[0], node.span)
+            if len(node.tags) > 1:
                 tag = self._variable(node.span)
-                self._emit(out, core.OneOf(tag, tuple(sorted(tags_matching(node.tag))), out.span))
+                self._emit(out, core.OneOf(tag, node.tags, out.span))
             record, subject = subject, value if ends_at_field else self._variable(node.span)
             self._emit(out, Atom("field", (record, subject, tag), out.span))
         if node.code:
@@ -197,12 +197,11 @@ class Expander:
         elif node.indicator:
             self._emit(out, Atom("indicator", (subject, Const(node.indicator, node.span), value), out.span))
         elif node.characters:
-            text = self._variable(node.span)
-            self._emit(out, Atom("control", (subject, text), out.span))
-            first, last = (Const(position + 1, node.span) for position in node.characters)
-            self._emit(
-                out, Compare("=", value, Apply("#characters", (text, first, last), node.span), out.span)
-            )
+            numbers = [Const(position, node.span) for position in node.characters]
+            written = numbers if "-" in node.span.text.rpartition("/")[2] else numbers[:1]
+            slash = Compare("=", value, Apply(SLASH, (subject, *written), node.span), out.span)
+            for literal in as_positions(slash, self._variable(node.span)) if node.tags else [slash]:
+                self._emit(out, literal)
         return value
 
     def _list(self, node: syntax.ListOf, out: _Output, variable: Var) -> Var:

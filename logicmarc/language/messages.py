@@ -34,12 +34,18 @@ def template(message: syntax.Constant, variables: list[Var]) -> str:
 
 
 def default_marks(check: syntax.Check) -> Sequence[str]:
-    """The subfields and indicators that the body names by a path from the reported field."""
+    """The subfields, indicators and positions that the body names by a path from the reported field."""
     marks = []
     pending = list(check.body)
     while pending:
         node = pending.pop(0)
-        if isinstance(node, syntax.Path) and node.root.name == check.place.name and not node.tag:
-            marks.append(f"${node.code}" if node.code else f"ind{node.indicator}")
+        if isinstance(node, syntax.Path) and node.root.name == check.place.name and not node.tags:
+            marks.append(node.span.text.removeprefix(node.root.name).lstrip("."))
         pending += syntax.children(node)
     return list(dict.fromkeys(marks))
+
+
+def marked_positions(mark: str) -> range | None:
+    """The positions, counted from 0, that a filled mark such as `/35-37` names."""
+    match = re.fullmatch(r"/([0-9]{1,5})(?:-([0-9]{1,5}))?", mark)
+    return range(int(match[1]), int(match[2] or match[1]) + 1) if match else None

@@ -8,7 +8,7 @@ from lark import Token
 from lark.visitors import Transformer_NonRecursive
 
 from logicmarc.language import limits, syntax
-from logicmarc.language.paths import read_reference
+from logicmarc.language.paths import read_positions, read_reference
 from logicmarc.language.source import RuleText, Span
 
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)")
@@ -54,11 +54,13 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
         return read_reference(self.span(parts[0]))
 
     def string(self, parts: list[Token]) -> syntax.Constant:
-        span = self.span(parts[0])
-        text = _ESCAPE.sub(_unescape, parts[0][1:-1])
+        span = self.span(parts[0], parts[-1])
+        text = "".join(_ESCAPE.sub(_unescape, part[1:-1]) for part in parts)
         if not text.isascii() and re.search("[\ud800-\udfff]", text):
             raise span.fault("the string has half of a surrogate pair", "Write the character itself.")
         return syntax.Constant(span, unicodedata.normalize("NFC", text))
+
+    long_text = string
 
     def integer(self, parts: list[Token]) -> syntax.Constant:
         span, digits = self.span(parts[0]), parts[0].lstrip("0") or "0"
@@ -75,9 +77,9 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
     def aggregate(self, parts: list[Any]) -> syntax.Aggregate:
         return syntax.Aggregate(self.span(parts[0], parts[-1]), str(parts[0]), *_lists(parts))
 
-    def operation(self, parts: list[Any]) -> syntax.Call:
-        name = "%" if parts[1] == "mod" else str(parts[1])
-        return syntax.Call(self.span(parts[0], parts[2]), name, [parts[0], parts[2]])
+    def operation(self, parts: list[Any]) -> syntax.Node:
+        span, name = self.span(parts[0], parts[2]), "%" if parts[1] == "mod" else str(parts[1])
+        return read_positions(span) or syntax.Call(span, name, [parts[0], parts[2]])
 
     def minus(self, parts: list[Any]) -> syntax.Node:
         span, operand = self.span(*parts), parts[1]

@@ -6,7 +6,9 @@ from typing import NamedTuple
 from logicmarc.language.actions import Argument
 from logicmarc.language.builtins import Type
 from logicmarc.language.core import Rule, Value
+from logicmarc.language.docs import Doc
 from logicmarc.language.source import Span
+from logicmarc.language.syntax import Replacement
 from logicmarc.wording import Phrase
 
 ANSWER = "#answer"
@@ -24,6 +26,9 @@ class CheckClause:
     reason: Phrase | None
     source: str | None
     span: Span
+    replaces: list[Replacement] = field(default_factory=list)
+    once_per_file: bool = False
+    unchecked: bool = False  # a tally of records that checks pass over
 
 
 class Action(NamedTuple):
@@ -67,6 +72,9 @@ class Program:
     dropped: set[str] = field(default_factory=set)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
+    required: dict[str, Span] = field(default_factory=dict)  # tables without whose rows no check may judge
+    docs: list[Doc] = field(default_factory=list)
+    replacers: dict[str, str] = field(default_factory=dict)  # the check behind each view that others yield to
     public: list[str] = field(default_factory=list)  # the names that a query can use
     answer_columns: tuple[str, ...] = ()
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read, by path

@@ -6,11 +6,12 @@ from typing import Any
 from lark import Token
 
 from logicmarc.language import syntax
+from logicmarc.language.annotations import Annotation, annotate
+from logicmarc.language.docs import comment_lines, doc_of, in_words
 from logicmarc.language.nodes import NodeBuilder
-from logicmarc.language.source import RuleText, Span, suggestion
+from logicmarc.language.source import RuleText, suggestion
 
 SEVERITIES = ("error", "warning", "note")
-_ANNOTATIONS = ("source", "cs", "reason_cs", "mark")
 _FORMS = {
     **{word: f'{word} "id" at F "Message" :- body.' for word in (*SEVERITIES, "tally")},
     "fix": 'fix "id" at F: action, action :- body.',
@@ -21,16 +22,16 @@ _FORMS = {
     "regrade": 'regrade "id" warning.',
     "param": 'param name = "default".',
     "table": "table name(Column, Column).",
+    "required": "required table name(Column, Column).",
     "define": "define name(X) = value.  or  define name(X) :- body.",
 }
+_KINDS = {
+    syntax.Clause: "predicate",
+    syntax.Definition: "definition",
+    syntax.Call: "table",
+    syntax.Parameter: "parameter",
+}
 _ID = re.compile(r"\w[\w.:/-]*")
-
-
-def _doc_comment(text: str) -> str | None:
-    """The last run of `%%` lines in the text before a clause."""
-    runs = re.findall(r"(?:^[ \t]*%%.*\n)+", text, flags=re.MULTILINE)
-    words = " ".join(line.strip().lstrip("%") for line in runs[-1].splitlines()).split() if runs else []
-    return " ".join(words) or None
 
 
 def _named_place(place: syntax.Node, what: str) -> syntax.Variable:
@@ -53,34 +54,30 @@ class FileBuilder(NodeBuilder):
 
     def statement(self, parts: list[Any]) -> None:
         annotations, made, stop = parts
+        start = made.span.start if made else self._previous_end
+        comment = comment_lines(self.source.text[self._previous_end : start])
         if isinstance(made, syntax.Check):
-            made.reason = _doc_comment(self.source.text[self._previous_end : made.span.start])
-            for span, name, values in annotations:
-                if name in made.annotations:
-                    raise span.fault(f"@{name} is given twice", "Keep one of them.")
-                made.annotations[name] = values
+            made.reason = in_words(comment) or None
+            annotate(made, annotations)
         elif annotations:
-            raise annotations[0][0].fault(
+            raise annotations[0].span.fault(
                 "only a check takes annotations", "Move it to a check, or remove it."
             )
-        if made is not None:
+        elif comment and (kind := _KINDS.get(type(made))):
+            head = getattr(made, "head", made)
+            self._file.docs.setdefault(head.name, doc_of(head.name, kind, head.span, comment))
+        if isinstance(made, syntax.Clause | syntax.Definition | syntax.Check | syntax.Fix):
             made.span = made.span.to(self.span(stop))
         self._previous_end = stop.end_pos
 
     def annotations(self, parts: list[Any]) -> list[Any]:
         return parts
 
-    def annotation(self, parts: list[Any]) -> tuple[Span, str, list[syntax.Constant]]:
-        span, name, values = self.span(parts[0], parts[1]), str(parts[1]), parts[3]
-        if name not in _ANNOTATIONS:
-            known = ", ".join(f"@{known}" for known in _ANNOTATIONS)
-            raise span.fault(
-                f"unknown annotation @{name}", suggestion(name, _ANNOTATIONS, f"There are {known}.")
-            )
-        strings = all(isinstance(value, syntax.Constant) and isinstance(value.value, str) for value in values)
-        if not strings or (len(values) > 1 and name != "mark"):
-            raise span.fault(f"@{name} takes a string", f'Write @{name}("...").')
-        return span, name, values
+    def annotation(self, parts: list[Any]) -> Annotation:
+        at, name, *rest = (part for part in parts if part is not None)
+        values = rest[1] if rest else []
+        values = values if isinstance(values, list) else [values]
+        return Annotation(self.span(at, name), self.span(at, [name, *rest][-1]), str(name), values)
 
     def clause(self, parts: list[Any]) -> syntax.Clause:
         clause = syntax.Clause(parts[0].span, parts[0], parts[1] or [])
@@ -130,7 +127,14 @@ class FileBuilder(NodeBuilder):
             raise self._misuse(word)
         self._file.exports = [*(self._file.exports or []), *names]
 
-    def declaration(self, parts: list[Any]) -> syntax.Definition | None:
+    def qualified(self, parts: list[Any]) -> object:
+        first, word, head = parts
+        if (first, word) != ("required", "table"):
+            raise self._misuse(first)
+        self._file.required.append(head)
+        return self.declaration([word, head, None, None])
+
+    def declaration(self, parts: list[Any]) -> object:
         word, head, value, body = parts
         named = all(isinstance(argument, syntax.Variable) for argument in head.arguments)
         if word == "define" and (value or body):
@@ -139,12 +143,13 @@ class FileBuilder(NodeBuilder):
             return self._file.definitions[-1]
         if word == "param" and value and not body and not head.arguments:
             self._parameter(word, head, value)
-        elif word == "table" and not value and not body and head.arguments and named:
+            return self._file.parameters[-1]
+        if word == "table" and not value and not body and head.arguments and named:
             self._file.tables.append(head)
-        elif word == "export" and not value and not body:
-            self.names([word, head])
-        else:
+            return head
+        if word != "export" or value or body:
             raise self._misuse(word)
+        self.names([word, head])
         return None
 
     def _parameter(self, word: Token, head: syntax.Call, value: syntax.Node) -> None:

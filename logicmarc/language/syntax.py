@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from logicmarc.language.docs import Doc
 from logicmarc.language.source import RuleText, Span
 
 
@@ -22,9 +23,11 @@ class Constant:
 
 @dataclass(slots=True)
 class Path:
+    """`N/10` and `N/10-3` are read as positions too, until types show that they are arithmetic."""
+
     span: Span
     root: Variable
-    tag: str | None = None
+    tags: tuple[str, ...] = ()
     code: str | None = None
     indicator: int | None = None
     characters: tuple[int, int] | None = None
@@ -117,6 +120,16 @@ class Definition:
 
 
 @dataclass(slots=True)
+class Replacement:
+    """`@replaces`: the general checks that give way, and the values that their variables must have."""
+
+    span: Span
+    ids: list[Constant] = field(default_factory=list)
+    anywhere: bool = False
+    values: list[tuple[Variable, tuple[str | int, ...]]] = field(default_factory=list)
+
+
+@dataclass(slots=True)
 class Check:
     span: Span
     severity: str
@@ -126,6 +139,7 @@ class Check:
     body: list[Node]
     reason: str | None = None
     annotations: dict[str, list[Constant]] = field(default_factory=dict)
+    replaces: list[Replacement] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -167,6 +181,8 @@ class RuleFile:
     fixes: list[Fix] = field(default_factory=list)
     parameters: list[Parameter] = field(default_factory=list)
     tables: list[Call] = field(default_factory=list)
+    required: list[Call] = field(default_factory=list)  # of the tables
+    docs: dict[str, Doc] = field(default_factory=dict)
     regradings: list[Regrading] = field(default_factory=list)
     is_query: bool = False
     imported: list[RuleFile] = field(default_factory=list)  # filled by the loader

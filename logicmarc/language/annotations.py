@@ -1,0 +1,67 @@
+"""The `@name(...)` lines before a check."""
+
+from typing import NamedTuple
+
+from logicmarc.language import syntax
+from logicmarc.language.source import Span, suggestion
+
+_TEXTS = ("source", "cs", "reason_cs", "mark")
+_FLAGS = ("once_per_file", "unchecked")
+_KNOWN = (*_TEXTS, "replaces", *_FLAGS)
+
+
+class Annotation(NamedTuple):
+    span: Span  # of the name
+    whole: Span
+    name: str
+    values: list[syntax.Node]
+
+
+def annotate(check: syntax.Check, annotations: list[Annotation]) -> None:
+    for span, whole, name, values in annotations:
+        if name not in _KNOWN:
+            known = ", ".join(f"@{known}" for known in _KNOWN)
+            raise span.fault(f"unknown annotation @{name}", suggestion(name, _KNOWN, f"There are {known}."))
+        if name in check.annotations:
+            raise span.fault(f"@{name} is given twice", "Keep one of them.")
+        if name == "replaces":
+            check.replaces.append(_replacement(whole, values))
+            continue
+        texts = [v for v in values if isinstance(v, syntax.Constant) and isinstance(v.value, str)]
+        if name in _FLAGS and values:
+            raise span.fault(f"@{name} takes no value", f"Write @{name} alone.")
+        if name in _TEXTS and (not texts or texts != values or (len(texts) > 1 and name != "mark")):
+            raise span.fault(f"@{name} takes a string", f'Write @{name}("...").')
+        check.annotations[name] = texts
+
+
+def _replacement(span: Span, values: list[syntax.Node]) -> syntax.Replacement:
+    replacement = syntax.Replacement(span)
+    for node in values:
+        match node:
+            case syntax.Constant(value=str()) if node.span.text.count('"') == 2:
+                replacement.ids.append(node)
+            case syntax.Call(name="anywhere", arguments=[]):
+                replacement.anywhere = True
+            case syntax.Comparison(_, "=" | "in", syntax.Variable() as left, right) if given := _values(
+                right
+            ):
+                replacement.values.append((left, given))
+            case _:
+                raise _misuse(node.span)
+    if not replacement.ids:
+        raise _misuse(span)
+    return replacement
+
+
+def _values(node: syntax.Node) -> tuple[str | int, ...]:
+    items = node.items if isinstance(node, syntax.ListOf) else [node]
+    values = tuple(item.value for item in items if isinstance(item, syntax.Constant))
+    return values if len(values) == len(items) and len(set(map(type, values))) == 1 else ()
+
+
+def _misuse(span: Span) -> Exception:
+    return span.fault(
+        "this is not how `@replaces` is written",
+        'Write: @replaces("id", "id"), @replaces("id", anywhere) or @replaces("id", Tag = "245").',
+    )
