@@ -99,6 +99,7 @@ class Rules:
         ignored = _matching(self._ignore, ids | program.dropped, self._optional)
         chosen = (_matching(self._select, ids, set()) if self._select else ids) - ignored
         tallies = [clause for clause in program.checks if clause.severity == "tally"]
+        plan = plan.reporting(chosen)
         return Compiled(plan, given, [c for c in checks if c.id in chosen], tallies, ignored - ids, notices)
 
 

@@ -88,3 +88,9 @@ def test_doc_comments_reach_the_program():
         ("definition", "d(X)", "Twice.", None, False),
         ("parameter", "n", "Size.", None, False),
     ]
+
+
+def test_a_check_gives_way_only_to_one_that_is_reported():
+    rules = GENERAL + '@replaces("general") error "x" at F :- F = _.245.'
+    assert found(rules) == ["general 100", "x 245"]
+    assert found(rules, select="general") == found(rules, ignore="x") == ["general 100", "general 245"]
