@@ -22,10 +22,11 @@ import logicmarc
 from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
 from bench.measure import repeating
 from logicmarc.engines.spark.session import start_session
+from logicmarc.results.finding import SCHEMA
 from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.executors.spark import into_parquet
 from logicmarc.runtime.rules import compile_rules
 from logicmarc.runtime.run import Run
-from logicmarc.runtime.spark import write_findings
 
 WITHIN_RECORDS = ["handbook"]
 ACROSS_RECORDS = ["handbook", "consistency"]
@@ -82,8 +83,8 @@ class Bench:
             used.update(own_processes())
             cost["scratch bytes"] = max(cost["scratch bytes"], bytes_in(self._folder / "scratch"))
 
-        with repeating(sample, 1):
-            write_findings(checking, [str(file)], out)
+        with repeating(sample, 1), into_parquet(checking.run, [str(file)], out, SCHEMA) as executor:
+            list(checking.on(executor))
         sample()
         cost["cpu s"], cost["wall s"] = sum(used.values()) - sum(before.values()), time.monotonic() - started
         cost.update(self._logged())

@@ -6,21 +6,22 @@ The names below are the whole public API. They load on first use, so that the co
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from logicmarc.version import __version__ as __version__
+
 if TYPE_CHECKING:
+    from logicmarc.api.checking import Report, check, iter_findings
+    from logicmarc.api.comparing import compare
+    from logicmarc.api.explaining import why
+    from logicmarc.api.fixing import fix
+    from logicmarc.api.querying import Answers, pydatalog_logic, query
+    from logicmarc.api.storing import Loaded, export, load
     from logicmarc.errors import InputError, LogicMarcError, RuleError
-    from logicmarc.features.compare.run import compare
-    from logicmarc.features.explain.run import why
-    from logicmarc.features.fix.proposals import fix
     from logicmarc.language.source import RuleText
     from logicmarc.marcio import Content
     from logicmarc.results.finding import Finding
     from logicmarc.results.summary import Summary
-    from logicmarc.runtime.checking import Report, check, iter_findings
-    from logicmarc.runtime.querying import Answers, pydatalog_logic, query
-    from logicmarc.runtime.reading import Loaded, export, load
     from logicmarc.runtime.rules import Rules
 
-__version__ = "0.1.0"
 __all__ = [
     "Answers",
     "Content",
@@ -44,13 +45,13 @@ __all__ = [
     "why",
 ]
 _HOMES = {
-    "runtime.checking": ("Report", "check", "iter_findings"),
-    "features.compare.run": ("compare",),
-    "features.explain.run": ("why",),
-    "features.fix.proposals": ("fix",),
-    "runtime.querying": ("Answers", "pydatalog_logic", "query"),
+    "api.checking": ("Report", "check", "iter_findings"),
+    "api.comparing": ("compare",),
+    "api.explaining": ("why",),
+    "api.fixing": ("fix",),
+    "api.querying": ("Answers", "pydatalog_logic", "query"),
     "runtime.rules": ("Rules",),
-    "runtime.reading": ("Loaded", "export", "load"),
+    "api.storing": ("Loaded", "export", "load"),
     "errors": ("InputError", "LogicMarcError", "RuleError"),
     "language.source": ("RuleText",),
     "marcio": ("Content",),

@@ -1,1 +1,1 @@
-"""Joins the stages. The public names are those that the `logicmarc` package itself exports."""
+"""The public functions, a few lines each. The `logicmarc` package exports them."""

@@ -73,7 +73,9 @@ def check(
     if not compiled.clauses:
         remark_all([_NO_CHECKS.say(language)])
     with progress_bar(files, language) as progress:
-        run = Run(engine, language, encoding, workers, batch_size, progress=progress, spark=master)
+        run = Run(
+            engine, language, encoding, workers, batch_size, progress=progress, spark=master, processes=True
+        )
         checking = Checking(compiled, run, detailed=format in DETAILED, baseline=accepted)
         write_findings(checking, files, format, out)
     remark(summary_text(checking.summary, compiled.tallies, language))

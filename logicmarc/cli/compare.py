@@ -80,7 +80,16 @@ def compare(
     given = Given(defaults.params | params, defaults.facts | tables, inherited)
     with output(out, [*sets, *(on or ()), *(defaults.facts | tables).values()]) as stream:
         with progress_bar(on or [], language) as progress:
-            run = Run(engine, language, encoding, workers, batch_size, progress=progress, spark=master)
+            run = Run(
+                engine,
+                language,
+                encoding,
+                workers,
+                batch_size,
+                progress=progress,
+                spark=master,
+                processes=True,
+            )
             comparison = run_comparison(sets, on or None, by or (), given, run)
         write_comparison(comparison, format, language, stream)
     remark_all(comparison.notices)

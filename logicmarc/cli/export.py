@@ -33,7 +33,7 @@ def export(
 
     language = options.language(lang)
     refuse_overwriting(Path(out), files)
-    reading = Reading(Run(lang=language, encoding=encoding))
+    reading = Reading(Run(lang=language, encoding=encoding, processes=True))
     try:
         with progress_bar(files, language) as reading.run.progress:
             escaped = export_batches(Path(out), reading.batches(files), format)

@@ -74,7 +74,7 @@ def fix(
     baseline = baseline or settings.current().baseline or "none"
     accepted = None if baseline == "none" else Baseline(Path(baseline))
     with progress_bar([file], language) as progress:
-        run = Run(engine, language, encoding, workers, batch_size, progress=progress)
+        run = Run(engine, language, encoding, workers, batch_size, progress=progress, processes=True)
         show = DiffWriter(sys.stdout, language).write if diff else None
         fixing = Fixing(compiled, run, unsafe, accepted, show, lambda notice: remark_all([notice]))
         if diff or not out:

@@ -9,7 +9,7 @@ from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_
 from logicmarc.reports.terminal import Painter
 from logicmarc.reports.text import TextReport, write_text
 from logicmarc.results.finding import COLUMNS, SCHEMA
-from logicmarc.runtime.processes import findings_in_processes, shown_in_processes
+from logicmarc.runtime.executors import read
 from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
@@ -23,12 +23,13 @@ _YES, _NO = Phrase("yes"), Phrase("no")
 
 def write_findings(checking: "Checking", files: list[str], format: str, out: str | None) -> None:
     run, rules = checking.run, checking.rules
-    findings = findings_in_processes(checking, files)
+    findings = checking.findings(files)
     rows = map(attrgetter(*COLUMNS), findings)
     if format == "parquet" and run.engine == "spark":
-        from logicmarc.runtime import spark as on_spark
+        from logicmarc.runtime.executors.spark import into_parquet
 
-        on_spark.write_findings(checking, files, _folder(out))
+        with into_parquet(run, files, _folder(out), SCHEMA) as executor:
+            list(checking.on(executor))
     elif format == "parquet":
         with binary_output(out, files) as file:
             write_parquet(SCHEMA, rows, file)
@@ -45,13 +46,13 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
                 "the html report shows whole records, which stay on Spark's executors; use xlsx"
             )
         with output(out, files) as stream:
-            batches = checking.by_batch(run.read(files, None))
+            batches = checking.by_batch(read(run, files, None))
             write_html(batches, stream, checking.summary, rules.clauses, rules.tallies, run.lang)
     else:
         with output(out, files) as stream:
             if format == "text":
                 report = TextReport(Painter(stream), run.lang)
-                write_text(shown_in_processes(checking, files, report), stream, report)
+                write_text(checking.shown(files, report), stream, report)
             elif format == "jsonl":
                 write_jsonl(COLUMNS, rows, stream)
             else:
@@ -63,9 +64,10 @@ def write_answers(querying: "Querying", files: list[str], format: str, out: str 
     if format == "parquet" and not querying.columns:
         raise LogicMarcError("the query has no named variable, so there is no column to write")
     if format == "parquet" and run.engine == "spark":
-        from logicmarc.runtime import spark as on_spark
+        from logicmarc.runtime.executors.spark import into_parquet
 
-        on_spark.write_answers(querying, files, _folder(out))
+        with into_parquet(run, files, _folder(out), querying.shape.schema) as executor:
+            list(querying.on(executor))
     elif format == "parquet":
         with binary_output(out, files) as file:
             write_parquet(querying.shape.schema, rows, file)

@@ -33,7 +33,7 @@ def load(
 
     language = options.language(lang)
     refuse_overwriting(Path(store), files)
-    reading = Reading(Run(lang=language, encoding=encoding, workers=workers))
+    reading = Reading(Run(lang=language, encoding=encoding, workers=workers, processes=True))
     try:
         with progress_bar(files, language) as reading.run.progress:
             loaded = load_batches(Path(store), reading.batches(files), reading.run.threads)

@@ -11,11 +11,11 @@ from typing import Annotated, Any
 
 import typer
 
-import logicmarc
 from logicmarc.cli import options, settings
 from logicmarc.cli.streams import remark, use_utf8
 from logicmarc.errors import LogicMarcError
 from logicmarc.runtime.tuning import tune_process
+from logicmarc.version import __version__
 
 # Each is a function of that name in a module of that name, and returns the exit status.
 COMMANDS = ("check", "query", "rules", "load", "export", "compare", "why", "test", "fix", "serve")
@@ -29,7 +29,7 @@ _Config = Annotated[
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"logicmarc {logicmarc.__version__}")
+        print(f"logicmarc {__version__}")
         raise typer.Exit
 
 

@@ -42,7 +42,7 @@ def query(
     """Answer a question about records."""
     from logicmarc.runtime.run import Run
 
-    run = Run(engine, options.language(lang), encoding, workers, batch_size, spark=master)
+    run = Run(engine, options.language(lang), encoding, workers, batch_size, spark=master, processes=True)
     chosen = options.rules_from(rules, param, facts)
     if body is not None and not _is_path(body):
         answer(body, files or [], chosen, run, format, out)

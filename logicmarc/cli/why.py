@@ -28,27 +28,19 @@ def why(
     encoding: options.Encoding = None,
 ) -> int:
     """Explain why a check fired on a record, or why it did not."""
-    from logicmarc.features.explain import run as explaining
+    from logicmarc.features.explain.run import explain, painted
     from logicmarc.reports.terminal import Painter
     from logicmarc.runtime.rules import compile_rules
+    from logicmarc.runtime.run import Run
 
-    language, chosen = options.language(lang), options.rules_from(rules, param, facts)
-    remark_all(compile_rules(chosen).notices)
+    language, compiled = options.language(lang), compile_rules(options.rules_from(rules, param, facts))
+    remark_all(compiled.notices)
     with progress_bar(files, language) as progress:
-        explanation = explaining.why(
-            files,
-            check,
-            record=record,
-            ordinal=ordinal,
-            rules=chosen,
-            engine=engine,
-            lang=language,
-            encoding=encoding,
-            progress=progress,
-        )
+        run = Run(engine, language, encoding, progress=progress, processes=True)
+        explanation = explain(files, check, record, ordinal, compiled, run)
     if format == "json":
         text = json.dumps(explanation.to_dict(), ensure_ascii=False, indent=2)
         print("\n".join(map(printable_json, text.split("\n"))))
     else:
-        sys.stdout.write(explaining.painted(explanation, Painter(sys.stdout)))
+        sys.stdout.write(painted(explanation, Painter(sys.stdout)))
     return 0

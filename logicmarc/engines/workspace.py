@@ -13,6 +13,7 @@ from logicmarc.language.core import Value
 
 # The rows of parameters and supplied tables, by predicate.
 Given = Mapping[str, Sequence[tuple[Value, ...]]]
+Rows = dict[str, pa.Table]  # by predicate; empty ones are left out
 ROWS_A_PIECE = 100_000
 
 
@@ -37,6 +38,12 @@ class Workspace(Protocol):
         """Make the work under way fail soon. May be called from any thread."""
 
     def close(self) -> None: ...
+
+
+def derived_rows(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()) -> Rows:
+    workspace.derive(goals)
+    pieces = {goal: list(workspace.rows(goal, order)) for goal in goals}
+    return {goal: pa.concat_tables(tables) for goal, tables in pieces.items() if tables}
 
 
 def stated_rows(plan: Plan, given: Given, predicate: str) -> list[tuple[Value, ...]]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 
 from logicmarc.facts.arrays import table_from, to_arrow, to_numpy
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
+
+Item = TypeVar("Item")
 
 
 def concatenate(batches: Iterable[Batch]) -> Batch:
@@ -109,3 +112,10 @@ def _joined(tables: list[pa.Table], schema: pa.Schema) -> pa.Table:
     if filled:
         return pa.concat_tables(filled)
     return table_from([], schema)
+
+
+def drained(items: list[Item]) -> Iterator[Item]:
+    """Empties the list, so that each item is let go once it has been used."""
+    items.reverse()
+    while items:
+        yield items.pop()

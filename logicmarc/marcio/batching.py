@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator
 from math import ceil
 
 from logicmarc.facts.batch import Batch
-from logicmarc.facts.combine import compacted, concatenate, sliced
+from logicmarc.facts.combine import compacted, concatenate, drained, sliced
 from logicmarc.marcio.limits import MEGABYTE
-from logicmarc.parallel import drained
 
 BATCH_BYTES = 78 * MEGABYTE
 _WORTH_A_BATCH = 16 * MEGABYTE
@@ -14,7 +13,7 @@ _PROBLEM_BYTES = 1000
 _SMALL_BYTES = MEGABYTE // 2  # parts below this are copied together, so that few objects are held
 
 
-def gathered(parts: Iterable[Batch], size: int, input_bytes: int = 0, workers: int = 1) -> Iterator[Batch]:
+def rebatched(parts: Iterable[Batch], size: int, input_bytes: int = 0, workers: int = 1) -> Iterator[Batch]:
     """Where `input_bytes` gives the size of the whole input, the workers get equal shares of it."""
     held: list[Batch] = []
     small: list[Batch] = []

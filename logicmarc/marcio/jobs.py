@@ -40,6 +40,7 @@ class Job(NamedTuple):
     input_bytes: int = 0  # as they lie on disk
     last: bool = False
     held_bytes: int = 0
+    is_vectorised: bool = True
 
     def run(self) -> tuple[FileState, Parsed, bool]:
         parsed = self.work()
@@ -129,7 +130,9 @@ def _file_jobs(
             consumed = outer.consumed if size is None else min(outer.consumed, size)
             if isinstance(chunk, Chunk):
                 work = partial(parse, chunk, member, tags)
-                yield Job(file, work, consumed - reported, chunk.last, len(chunk.data))
+                yield Job(
+                    file, work, consumed - reported, chunk.last, len(chunk.data), bool(opened.form.scanner)
+                )
                 reported = consumed
             else:
                 yield _fault_job(member, chunk)

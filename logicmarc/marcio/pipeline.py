@@ -1,15 +1,15 @@
-"""The way from sources to batches: cut in order, parse in parallel, then number and gather in order."""
+"""The way from sources to batches: cut in order, parse in any order, then number and gather in order."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.tags import TagSelection
-from logicmarc.marcio.batching import gathered
+from logicmarc.marcio.batching import rebatched
 from logicmarc.marcio.jobs import Job, jobs_of
-from logicmarc.marcio.numbering import numbered
+from logicmarc.marcio.numbering import FileState, numbered
+from logicmarc.marcio.parse import Parsed
 from logicmarc.marcio.streams.sources import Content, Source
-from logicmarc.parallel import ordered_map
 
 
 def read_batches(
@@ -18,7 +18,6 @@ def read_batches(
     tags: TagSelection = None,
     batch_size: int = 50_000,
     encoding: str | None = None,
-    workers: int = 1,
 ) -> Iterator[Batch]:
     """The records of all sources in order, with `r` dense from 0 and only the fields that `tags` names.
 
@@ -28,11 +27,13 @@ def read_batches(
         raise ValueError("batch_size must be at least 1")
     if isinstance(sources, str | os.PathLike | Content):
         sources = [sources]
-    return batches_of(jobs_of(sources, tags, encoding), batch_size, size_of(sources), workers)
+    return batches_of(map(Job.run, jobs_of(sources, tags, encoding)), batch_size, size_of(sources), 1)
 
 
-def batches_of(jobs: Iterable[Job], batch_size: int, input_bytes: int, workers: int) -> Iterator[Batch]:
-    return gathered(numbered(ordered_map(Job.run, jobs, workers, ahead=1)), batch_size, input_bytes, workers)
+def batches_of(
+    parsed: Iterable[tuple[FileState, Parsed, bool]], batch_size: int, input_bytes: int, workers: int
+) -> Iterator[Batch]:
+    return rebatched(numbered(parsed), batch_size, input_bytes, workers)
 
 
 def size_of(sources: Iterable[Source]) -> int:

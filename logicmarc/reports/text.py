@@ -8,6 +8,7 @@ from typing import TextIO, cast
 from logicmarc.reports.notation import marked_parts
 from logicmarc.reports.terminal import SEVERITY_NAMES, Painter, width
 from logicmarc.results.finding import Finding
+from logicmarc.results.findings import Placed
 from logicmarc.wording import Language, Phrase, printable
 
 _RECORD = Phrase("record")
@@ -29,6 +30,17 @@ class TextReport:
     def __init__(self, paint: Painter, language: Language) -> None:
         self._paint, self._language = paint, language
         self._openings: dict[tuple[str, str], str] = {}
+
+    def inner(self, placed: list[Placed]) -> list[Placed | str]:
+        """Shows all records but the first and the last, which may share their heading with another batch."""
+        records = list(by_record(finding for _, finding in placed))
+        if len(records) < 3:
+            return [*placed]
+        return [
+            *placed[: len(records[0])],
+            "".join(map(self.show, records[1:-1])),
+            *placed[-len(records[-1]) :],
+        ]
 
     def show(self, findings: list[Finding]) -> str:
         """Those of one record."""

@@ -12,12 +12,10 @@ import pyarrow as pa
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines import faults
-from logicmarc.engines.workspace import Given, Workspace, table_of
+from logicmarc.engines.workspace import Given, Rows, Workspace, derived_rows, table_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
-from logicmarc.parallel import ordered_map
-
-Rows = dict[str, pa.Table]  # by predicate; empty ones are left out
+from logicmarc.runtime.ordered import ordered_map
 
 
 def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
@@ -31,12 +29,6 @@ def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
 
         return PyDatalogWorkspace
     raise LogicMarcError(f"unknown engine {engine!r}; here it can be duckdb or pydatalog")
-
-
-def gather(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()) -> Rows:
-    workspace.derive(goals)
-    pieces = {goal: list(workspace.rows(goal, order)) for goal in goals}
-    return {goal: pa.concat_tables(tables) for goal, tables in pieces.items() if tables}
 
 
 class Evaluation:
@@ -129,7 +121,7 @@ class Evaluation:
         with self._borrowed() as workspace:
             workspace.load(batch)
             workspace.derive([*self.local_goals, *self._kept])
-            results = gather(workspace, self.local_goals, order), gather(workspace, self._kept)
+            results = derived_rows(workspace, self.local_goals, order), derived_rows(workspace, self._kept)
             workspace.unload()
         if self._workers > 1:  # each thread would keep the most that any batch has needed
             pa.default_memory_pool().release_unused()

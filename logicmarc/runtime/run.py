@@ -1,25 +1,18 @@
-"""How a run is carried out, and where its batches come from."""
+"""How a run is carried out."""
 
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import groupby
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, cast
 
 from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.facts.batch import Batch
-from logicmarc.facts.combine import renumbered
-from logicmarc.facts.tags import TagSelection
 from logicmarc.locale import LANGUAGES
-from logicmarc.marcio import Content, read_batches
-from logicmarc.parallel import default_workers
+from logicmarc.marcio import Content
 from logicmarc.runtime.evaluation import Evaluation
 from logicmarc.runtime.rules import Compiled
-from logicmarc.store.format import is_store
-from logicmarc.store.read import read_store
 from logicmarc.wording import Language
 
 if TYPE_CHECKING:
@@ -30,6 +23,8 @@ Sources: TypeAlias = "Source | Iterable[Source]"
 # pyDatalog slows down with every fact that it holds; the default engine pays for each batch.
 _BATCH_SIZES = {"pydatalog": 50}
 _BATCH_SIZE = 100_000
+# Each worker holds a batch, so memory grows with their number.
+_MOST_WORKERS = 8
 
 
 class Options(TypedDict, total=False):
@@ -38,6 +33,7 @@ class Options(TypedDict, total=False):
     lang: Language
     encoding: str | None  # of the input, where it cannot be told
     workers: int | None
+    processes: bool  # the workers may be processes, which a library starts only when it is asked to
     batch_size: int | None
     timeout: float | None  # seconds, after which the run raises RuleError
     progress: Callable[[int, int], None] | None  # gets the records and the bytes of each batch that is done
@@ -53,6 +49,7 @@ class Run:
     timeout: float | None = None
     progress: Callable[[int, int], None] | None = None
     spark: Any = None
+    processes: bool = False
 
     def __post_init__(self) -> None:
         if self.engine not in ("duckdb", "pydatalog", "spark"):
@@ -71,37 +68,6 @@ class Run:
     @property
     def records_a_batch(self) -> int:
         return self.batch_size or _BATCH_SIZES.get(self.engine, _BATCH_SIZE)
-
-    def read(self, sources: Sources, tags: TagSelection) -> Iterator[Batch]:
-        each, size = each_source(sources), self.records_a_batch
-        if isinstance(each, Sequence) and not any(map(is_store, each)):
-            return read_batches(
-                each, tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads
-            )
-        return self._read_with_stores(each, tags, size)
-
-    def _read_with_stores(
-        self, sources: "Iterable[Source]", tags: TagSelection, size: int
-    ) -> Iterator[Batch]:
-        following = 0  # an r past all so far
-        for batches in self._by_kind(sources, tags, size):
-            offset = following
-            for batch in batches:
-                batch = renumbered(batch, offset)
-                last = [*batch.records["r"][-1:].to_pylist(), *(problem.r for problem in batch.problems[-1:])]
-                following = max([following, *(r + 1 for r in last)])
-                yield batch
-
-    def _by_kind(
-        self, sources: "Iterable[Source]", tags: TagSelection, size: int
-    ) -> Iterator[Iterator[Batch]]:
-        for stored, group in groupby(sources, is_store):
-            if stored:
-                yield from (read_store(Path(cast(str, store)), tags, size, self.threads) for store in group)
-            else:
-                yield read_batches(
-                    group, tags=tags, batch_size=size, encoding=self.encoding, workers=self.threads
-                )
 
     def done(self, batch: Batch) -> None:
         if self.progress:
@@ -125,6 +91,11 @@ class Run:
                 raise
             finally:
                 ended.set()
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_WORKERS)
 
 
 def _watch(evaluation: Evaluation, seconds: float, ended: threading.Event) -> None:

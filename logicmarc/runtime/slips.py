@@ -44,11 +44,12 @@ def _is_all_bundled(program: Program) -> bool:
 
 @cache
 def _format() -> dict[str, set[str]]:
-    from logicmarc.runtime.evaluation import Evaluation, gather
+    from logicmarc.engines.workspace import derived_rows
+    from logicmarc.runtime.evaluation import Evaluation
 
     plan, goals = cached_plan(["lib/format"], None, {}), ["defined_tag", "defined_subfield"]
     with Evaluation(plan, goals, {}, "duckdb", 1) as evaluation:
-        tags, subfields = gather(evaluation.across_records(), goals).values()
+        tags, subfields = derived_rows(evaluation.across_records(), goals).values()
     format: dict[str, set[str]] = {tag: set() for tag in tags["c0"].to_pylist()}
     for tag, code in zip(subfields["c0"].to_pylist(), subfields["c1"].to_pylist(), strict=True):
         format[tag].add(code)

@@ -13,7 +13,7 @@ from logicmarc.reports.html.cards import script_json
 from logicmarc.reports.html.page import ASSETS
 from logicmarc.web import guards, jobs
 from logicmarc.web.examples import RECORD, TRIALS
-from logicmarc.web.jobs import Answer, Job, Setup
+from logicmarc.web.jobs import Answer, Call, Setup
 from logicmarc.web.limits import MEGABYTE, Limits, Refusal
 from logicmarc.web.pool import Pool
 from logicmarc.web.words import WORDS
@@ -67,7 +67,7 @@ def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
         if request.mimetype == "multipart/form-data":
             raise Refusal("bad-request", cause=_NOT_RAW.say(language()))
         records = Content("request", _within(request.get_data(), limits))
-        return _json(*pool.run(Job(jobs.list_findings, records, language(), *_choices(language()))))
+        return _json(*pool.run(Call(jobs.list_findings, records, language(), *_choices(language()))))
 
     @app.post("/page/<any(check, try, proof):name>")
     def for_page(name: str) -> Response:
@@ -103,7 +103,7 @@ def _choices(language: Language) -> tuple[str | None, tuple[str, ...]]:
     return request.args.get("encoding"), names
 
 
-def _page_job(work: Callable[[Job, Setup], Answer], language: Language, limits: Limits) -> Job:
+def _page_job(work: Callable[[Call, Setup], Answer], language: Language, limits: Limits) -> Call:
     """Texts come as files too, since a browser would change the line ends of a plain form field."""
     parts = {name: file.read() for name, file in request.files.items()}
     if any(len(parts.get(name, b"")) > limits.rule_bytes for name in ("rules", "query")):
@@ -119,7 +119,7 @@ def _page_job(work: Callable[[Job, Setup], Answer], language: Language, limits: 
         request.form.get("ordinal", 0, int),
         request.form.get("check", ""),
     )
-    return Job(work, records, language, *_choices(language), rules, query, finding)
+    return Call(work, records, language, *_choices(language), rules, query, finding)
 
 
 def _within(data: bytes, limits: Limits) -> bytes:

@@ -7,9 +7,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from logicmarc.api.explaining import why
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.lookup import records_of
-from logicmarc.features.explain.run import why
 from logicmarc.features.fix.proposals import proposed_fixes
 from logicmarc.language.source import RuleText
 from logicmarc.marcio import Content
@@ -23,6 +23,7 @@ from logicmarc.results.findings import Placed
 from logicmarc.results.lookup import titles_of
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.executors import read
 from logicmarc.runtime.querying import Querying
 from logicmarc.runtime.rules import Compiled, Rules, compile_rules
 from logicmarc.runtime.run import Options, Run
@@ -47,8 +48,8 @@ class Setup:
 
 
 @dataclass(frozen=True)
-class Job:
-    work: Callable[["Job", Setup], Answer]
+class Call:
+    work: Callable[["Call", Setup], Answer]
     records: Content
     language: Language
     encoding: str | None = None
@@ -75,7 +76,7 @@ class Job:
         return Options(lang=self.language, encoding=self.encoding, workers=1, timeout=limits.seconds)
 
 
-def list_findings(job: Job, setup: Setup) -> Answer:
+def list_findings(job: Call, setup: Setup) -> Answer:
     """The answer of the JSON route."""
     checking, limits = job.checking(setup), setup.limits
     found = [finding for n, finding in enumerate(checking.findings(job.records)) if n < limits.findings]
@@ -102,13 +103,13 @@ def list_findings(job: Job, setup: Setup) -> Answer:
     }
 
 
-def show_findings(job: Job, setup: Setup) -> Answer:
+def show_findings(job: Call, setup: Setup) -> Answer:
     """Records with their findings and fixes, as the page draws them."""
     checking, limits = job.checking(setup), setup.limits
     deck, summary = Deck(Reasons(checking.rules.clauses, job.language)), checking.summary
     shown: list[Placed] = []
     cards: list[tuple[Card, Any]] = []
-    for batch, placed in checking.by_batch(checking.run.read(job.records, None)):
+    for batch, placed in checking.by_batch(read(checking.run, job.records, None)):
         admitted = placed[: limits.findings - len(shown)]
         shown += admitted
         cards += [(card, fields) for _, card, fields in deck.cards(batch, admitted)]
@@ -126,7 +127,7 @@ def show_findings(job: Job, setup: Setup) -> Answer:
     }
 
 
-def try_out(job: Job, setup: Setup) -> Answer:
+def try_out(job: Call, setup: Setup) -> Answer:
     """The answers to a query, and the findings of posted rules. Either may be None."""
     answers = _answers(job, compile_rules(setup.rules, job.query), setup.limits) if job.query else None
     has_checks = bool(job.rules and compile_rules(setup.rules).clauses)
@@ -138,13 +139,13 @@ def try_out(job: Job, setup: Setup) -> Answer:
     }
 
 
-def prove(job: Job, setup: Setup) -> Answer:
+def prove(job: Call, setup: Setup) -> Answer:
     label, ordinal, check = job.finding
     options = job.options(setup.limits)
     return why(job.records, check, record=label, ordinal=ordinal, rules=setup.rules, **options).to_dict()
 
 
-def _answers(job: Job, compiled: Compiled, limits: Limits) -> Answer:
+def _answers(job: Call, compiled: Compiled, limits: Limits) -> Answer:
     querying = Querying(compiled, Run(**job.options(limits)))
     rows, total = [], 0
     for total, row in enumerate(querying.rows([job.records] if job.records.data else []), 1):

@@ -13,8 +13,8 @@ from queue import Empty, LifoQueue
 from typing import Self
 
 from logicmarc.errors import LogicMarcError
-from logicmarc.parallel import default_workers
-from logicmarc.web.jobs import Job, Setup
+from logicmarc.runtime.run import default_workers
+from logicmarc.web.jobs import Call, Setup
 from logicmarc.web.limits import Refusal
 from logicmarc.web.worker import work
 
@@ -69,7 +69,7 @@ class Pool:
             while self._living:
                 self._living.pop().end()
 
-    def run(self, job: Job) -> tuple[int, bytes]:
+    def run(self, job: Call) -> tuple[int, bytes]:
         if not (job.rules or job.query):
             return self._run(job)
         if not self._trials.acquire(timeout=self._limits.waiting_seconds):
@@ -79,7 +79,7 @@ class Pool:
         finally:
             self._trials.release()
 
-    def _run(self, job: Job) -> tuple[int, bytes]:
+    def _run(self, job: Call) -> tuple[int, bytes]:
         worker = self._borrow()
         try:
             worker.connection.send(job)

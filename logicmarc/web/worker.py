@@ -15,7 +15,7 @@ from typing import Any
 from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.marcio import Content
 from logicmarc.reports.html.cards import script_json
-from logicmarc.web.jobs import POSTED_RULES, Job, Setup, list_findings
+from logicmarc.web.jobs import POSTED_RULES, Call, Setup, list_findings
 from logicmarc.web.limits import Limits, Refusal
 
 # As Span.describe words a fault.
@@ -25,7 +25,7 @@ _WARM_UP = Content("warm-up", "245 10 $aTitle\n246 9# $aOther title\n")
 
 def work(connection: Connection, setup: Setup, folder: str) -> None:
     _confine(setup.limits, folder)
-    _reply(Job(list_findings, _WARM_UP, "en"), setup)
+    _reply(Call(list_findings, _WARM_UP, "en"), setup)
     try:
         connection.send(None)
         while True:
@@ -53,7 +53,7 @@ def _end_with_server() -> None:
         os._exit(0)
 
 
-def _reply(job: Job, setup: Setup) -> tuple[int, bytes]:
+def _reply(job: Call, setup: Setup) -> tuple[int, bytes]:
     """The status and the body of the response."""
     started, limits = time.monotonic(), setup.limits
     try:

@@ -7,10 +7,11 @@ import pytest
 import logicmarc
 from logicmarc import Content, RuleText
 from logicmarc.facts.lookup import records_of
-from logicmarc.marcio import gather, read_batches
+from logicmarc.marcio import batching, read_batches
 from logicmarc.marcio.streams import chunks
 from logicmarc.marcio.writing import write_records
 from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import compile_rules
 from logicmarc.runtime.run import Run
 from tests.engines.ways import without_sql, working
@@ -29,7 +30,7 @@ def export(source, copies=1):
 def test_subfields_that_no_rule_reads_are_left_out_except_in_what_is_shown():
     rules = compile_rules(RuleText('note "n" at F :- F = R.264, F$c = "2020", subfield(R.040, 3, "e", _).'))
     checking, records = Checking(rules, Run()), export(EXAMPLE, 100)
-    (batch,) = checking.run.read(records, checking.tags)
+    (batch,) = read(checking.run, records, checking._task(None).tags)
     kept = {(row["tag"], row["code"]) for row in batch.subfields.to_pylist()}
     assert kept == {("040", "e"), ("245", "a"), ("245", "c"), ("264", "a"), ("264", "b"), ("264", "c")}
     assert [str(finding.field) for finding in checking.findings(records)] == [
@@ -43,7 +44,7 @@ def test_real_records_give_the_findings_of_sql_on_whole_records(name, real_recor
     with working("sql"):
         plain = Checking(rules, Run())
         expected = [
-            found for _, placed in plain.by_batch(plain.run.read(source, None)) for _, found in placed
+            found for _, placed in plain.by_batch(read(plain.run, source, None)) for _, found in placed
         ]
     assert list(Checking(rules, Run(batch_size=200, workers=1)).findings(source)) == expected != []
 
@@ -60,9 +61,9 @@ def test_the_bundled_checks_of_single_records_need_no_database(way):
 
 def test_workers_get_equal_batches(tmp_path, monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK_BYTES", 40_000)
-    monkeypatch.setattr(gather, "_WORTH_A_BATCH", 1)
+    monkeypatch.setattr(batching, "_WORTH_A_BATCH", 1)
     (tmp_path / "a.mrc").write_bytes(export(EXAMPLE, 8000).data)
-    first, second = map(len, read_batches([tmp_path / "a.mrc"], workers=2))
+    first, second = map(len, read(Run(workers=2), tmp_path / "a.mrc", None))
     assert first + second == 24_000
     assert 0.9 < first / second < 1.2
 

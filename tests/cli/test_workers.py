@@ -7,16 +7,18 @@ import os
 
 import pytest
 
+import logicmarc
 from logicmarc import LogicMarcError, RuleError, RuleText
 from logicmarc.cli.formats import write_findings
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import read_batches
+from logicmarc.marcio.jobs import Job
 from logicmarc.marcio.streams import chunks
 from logicmarc.marcio.writing import write_records
 from logicmarc.results.baseline import Baseline
 from logicmarc.runtime import processes as workers
 from logicmarc.runtime.checking import Checking
-from logicmarc.runtime.processes import leader, processes
+from logicmarc.runtime.executors.processes import channels, dispatch
 from logicmarc.runtime.rules import compile_rules
 from logicmarc.runtime.run import Run
 from tests.support import ROOT, run_cli
@@ -31,17 +33,17 @@ def export(form, copies):
 
 
 @pytest.fixture(autouse=True)
-def small_shares(monkeypatch):
+def small_partitions(monkeypatch):
     monkeypatch.setattr(chunks, "HEAD_BYTES", 5_000)
     monkeypatch.setattr(chunks, "CHUNK_BYTES", 20_000)
     monkeypatch.setattr(workers, "WORTH_PROCESSES", 1)
-    monkeypatch.setattr(leader, "SHARE_BYTES", 50_000)
-    monkeypatch.setattr(processes, "start_method", lambda: "spawn")  # other tests leave threads behind
+    monkeypatch.setattr(dispatch, "PARTITION_BYTES", 50_000)
+    monkeypatch.setattr(channels, "start_method", lambda: "spawn")  # other tests leave threads behind
 
 
 @pytest.fixture
 def files(tmp_path):
-    """Every kind of thing that one share has to know of the shares before it."""
+    """Every kind of thing that one partition has to know of the partitions before it."""
     sound = export("iso2709", 150)
     contents = {
         "damaged.mrc": sound[:30_000] + b"broken" * 500 + sound[40_000:-100],
@@ -60,7 +62,7 @@ def files(tmp_path):
 
 def written(files, tmp_path, format="text", rules=None, baseline=None, **options):
     progress = []
-    run = Run(progress=lambda *done: progress.append(done), **options)
+    run = Run(progress=lambda *done: progress.append(done), processes=True, **options)
     checking = Checking(compile_rules(rules), run, format == "text", baseline)
     write_findings(checking, files, format, str(tmp_path / "out"))
     return (
@@ -79,9 +81,19 @@ def test_the_output_the_counts_and_the_progress_are_the_same(
     expected = written(files, tmp_path, format, workers=1)
     assert {"input-encoding", "input-file"} < {check for check, _ in expected[1].findings}
     assert expected[1].damaged
-    monkeypatch.setattr(Checking, "found_in", None)  # in this process
+    monkeypatch.setattr(Job, "run", None)  # in this process
     assert written(files, tmp_path, format, workers=count, batch_size=size) == expected
     assert not multiprocessing.active_children()
+
+
+def test_queries_and_fixes_use_them_too(files, tmp_path, monkeypatch):
+    slow = [file for file in files if file.endswith((".txt", ".json", ".mrk"))]
+    answers, fixed = logicmarc.query("T = R.245$a", files), logicmarc.fix(slow)
+    monkeypatch.setattr(Job, "run", None)  # in this process
+    assert logicmarc.query("T = R.245$a", files, workers=2, processes=True) == answers
+    assert logicmarc.fix(slow, workers=2, processes=True) == fixed
+    assert answers.problems
+    assert fixed.changed
 
 
 def test_a_baseline_is_applied(files, tmp_path):
@@ -101,13 +113,13 @@ def test_a_rule_that_fails_in_a_worker_is_named(files, tmp_path):
     assert not multiprocessing.active_children()
 
 
-def die(brief, channel):
+def die(task, run, channel):
     channel.receive()
     os._exit(9)
 
 
 def test_a_worker_that_dies_is_reported(files, tmp_path, monkeypatch):
-    monkeypatch.setattr(leader, "serve", die)
+    monkeypatch.setattr(dispatch, "serve", die)
     with pytest.raises(LogicMarcError, match=r"ended before its work was done \(status 9\)"):
         written(files, tmp_path, workers=2)
 

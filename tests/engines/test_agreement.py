@@ -10,9 +10,9 @@ from logicmarc import Content, RuleText
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.passes import make_plan
 from logicmarc.analysis.strata import stratify
-from logicmarc.engines.workspace import tuples_of
+from logicmarc.engines.workspace import derived_rows, tuples_of
 from logicmarc.marcio import read_batches
-from logicmarc.runtime.evaluation import gather, workspace_maker
+from logicmarc.runtime.evaluation import workspace_maker
 from tests.engines.random_programs import random_local_program, random_program, random_records
 from tests.engines.ways import without_sql, working
 from tests.support import ask
@@ -27,7 +27,7 @@ def whole_model(plan, way, records):
     with working(way) as engine:
         workspace = workspace_maker(engine)(plan, {}, 1)
         workspace.load(batch)
-        rows = gather(workspace, list(plan.program.arities))
+        rows = derived_rows(workspace, list(plan.program.arities))
         workspace.close()
     return {name: sorted(tuples_of(table, plan.types[name])) for name, table in rows.items()}
 

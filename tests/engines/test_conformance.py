@@ -19,8 +19,8 @@ from datalog_conformance.schema import TestCase as Case
 
 from logicmarc import RuleError, RuleText
 from logicmarc.analysis.passes import make_plan
-from logicmarc.engines.workspace import tuples_of
-from logicmarc.runtime.evaluation import gather, workspace_maker
+from logicmarc.engines.workspace import derived_rows, tuples_of
+from logicmarc.runtime.evaluation import workspace_maker
 from tests.engines.ways import working
 
 SMALL = 100
@@ -90,7 +90,7 @@ class Evaluator:
         tables |= {name: len(rows[0]) for name, rows in facts.items() if len(rows) > SMALL}
         plan = make_plan([RuleText("\n".join(written + rules))], None, tables)
         workspace = workspace_maker(self.engine)(plan, {name: facts.get(name, []) for name in tables}, 2)
-        rows = gather(workspace, list(plan.program.arities))
+        rows = derived_rows(workspace, list(plan.program.arities))
         workspace.close()
         return {name[2:]: set(tuples_of(table, plan.types[name])) for name, table in rows.items()}
 

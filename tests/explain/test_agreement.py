@@ -13,6 +13,7 @@ from logicmarc.features.explain.relation import Within
 from logicmarc.features.explain.run import why
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.world import World
+from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import compile_rules
 from logicmarc.runtime.run import Run
 from tests.engines.random_programs import random_program, random_records
@@ -23,7 +24,7 @@ def searching(rules):
     with Run().evaluation(rules, []) as evaluation:
 
         def search_in(records):
-            batch = concatenate(Run().read(Content("records", records), None))
+            batch = concatenate(read(Run(), Content("records", records), None))
             return Search(rules.plan, World.of_batch(rules.plan, evaluation.across_records(), batch))
 
         yield search_in

@@ -4,9 +4,8 @@ import hashlib
 
 import pytest
 
-from logicmarc import InputError, RuleText
-from logicmarc.features.compare.run import compare
-from logicmarc.runtime.run import Run
+from logicmarc import InputError, RuleText, compare
+from logicmarc.runtime.executors.threads import ThreadExecutor
 from tests.support import ROOT
 
 TWINS = RuleText("""
@@ -25,7 +24,7 @@ def test_comparison(on_spark, tmp_path, monkeypatch):
     assert expected.input_findings
     assert {"twin"} < {item.check for item in expected.pairs[0].disagreements if item.witness}
 
-    monkeypatch.delattr(Run, "read")
+    monkeypatch.delattr(ThreadExecutor, "batches")
     monkeypatch.delattr(hashlib, "file_digest")
     assert compare(sets, files, by="040$a", **on_spark).to_dict() == expected.to_dict()
 

@@ -8,7 +8,6 @@ import pytest
 
 import logicmarc
 from logicmarc import LogicMarcError, RuleError, RuleText
-from logicmarc.runtime import spark as spark_api
 from logicmarc.runtime.checking import Checking
 from logicmarc.runtime.querying import Querying
 from logicmarc.runtime.rules import compile_rules
@@ -33,7 +32,7 @@ def test_findings_as_parquet(on_spark, tmp_path):
         Checking(compile_rules(None), Run(**on_spark), detailed=False),
         logicmarc.check(FILES),
     )
-    spark_api.write_findings(checking, FILES, str(tmp_path / "out"))
+    write_findings(checking, FILES, "parquet", str(tmp_path / "out"))
     assert os.listdir(tmp_path) == ["out"]
     assert len(os.listdir(tmp_path / "out")) > 1
     assert pq.read_table(tmp_path / "out") == expected.to_arrow()
@@ -42,8 +41,8 @@ def test_findings_as_parquet(on_spark, tmp_path):
 
 @pytest.mark.parametrize("query", [f"F = R.765, {RECORDS.replace('R', 'X')}", f"{RECORDS}, N < 0"])
 def test_answers_as_parquet(query, on_spark, tmp_path, scratch):
-    spark_api.write_answers(
-        Querying(compile_rules(None, query), Run(**on_spark)), FILES, str(tmp_path / "out")
+    write_answers(
+        Querying(compile_rules(None, query), Run(**on_spark)), FILES, "parquet", str(tmp_path / "out")
     )
     assert pq.read_table(tmp_path / "out") == logicmarc.query(query, FILES).to_arrow()
     assert os.listdir(scratch) == []

@@ -9,11 +9,10 @@ from logicmarc.engines.pydatalog.clauses import Translator
 from logicmarc.engines.pydatalog.database import Database, Row
 from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
 from logicmarc.engines.relations import relations_of
-from logicmarc.engines.workspace import Given, tuples_of
+from logicmarc.engines.workspace import Given, derived_rows, tuples_of
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import concatenate
 from logicmarc.language.builtins import FIELD_LABEL, RECORD_FACTS, RECORD_LABEL, VIOLATION
-from logicmarc.runtime.evaluation import gather
 
 _PLAIN_NAMES = {RECORD_LABEL: "record_label", FIELD_LABEL: "field_label"}
 
@@ -51,5 +50,5 @@ def _recursive_facts(plan: Plan, given: Given, batch: Batch) -> dict[str, list[R
         return {}
     workspace = PyDatalogWorkspace(plan, given, 1)
     workspace.load(batch)
-    rows = gather(workspace, names)
+    rows = derived_rows(workspace, names)
     return {name: tuples_of(rows[name], plan.types[name]) if name in rows else [] for name in names}

@@ -21,6 +21,7 @@ from logicmarc.language.source import RuleText, Span, suggestion
 from logicmarc.marcio import INPUT_CHECKS, Content
 from logicmarc.results.finding import Finding
 from logicmarc.results.findings import findings_of
+from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled, Rules, compile_rules
 from logicmarc.runtime.run import Run
 
@@ -112,11 +113,11 @@ def _run_file(world: World, rules: Compiled, run: Run, reached: set[_Key]) -> di
 
 
 def _records(file: CaseFile, run: Run) -> Batch:
-    batch = concatenate(run.read(Content(file.name, "\n\n".join(case.text for case in file.cases)), None))
+    batch = concatenate(read(run, Content(file.name, "\n\n".join(case.text for case in file.cases)), None))
     if len(batch) == len(file.cases):
         return batch
     for case in file.cases:
-        count = sum(map(len, run.read(Content(file.name, case.text), None)))
+        count = sum(map(len, read(run, Content(file.name, case.text), None)))
         if count != 1:
             cause = "a blank line must part these records" if count else "this is no record in line notation"
             raise file.fault(case.line, f"{cause}; a case is one record, with lines like `245 10 $aTitle`")

@@ -1,36 +1,62 @@
 """The records of a comparison, which every set and every grouping goes through."""
 
-from abc import ABC, abstractmethod
+from array import array
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, ranges, to_numpy
+from logicmarc.engines.workspace import Rows
+from logicmarc.errors import InputError
+from logicmarc.facts.arrays import ranges, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
 from logicmarc.facts.tags import TagSelection
 from logicmarc.features.compare.flags import Hit
 from logicmarc.features.compare.inputs import Inputs
-from logicmarc.features.compare.register import Register
+from logicmarc.features.compare.register import Identity, Register
 from logicmarc.features.compare.witnesses import Record
 from logicmarc.marcio import Source
-from logicmarc.results.answers import Cell
-from logicmarc.results.finding import Finding
-from logicmarc.results.findings import problem_finding
 from logicmarc.results.spool import Spool
-from logicmarc.results.summary import Summary, count_input
 from logicmarc.runtime.checking import Checking
-from logicmarc.runtime.querying import Querying
+from logicmarc.runtime.executors import open_executor, read
+from logicmarc.runtime.executors.executor import Executor, Output, Task
+from logicmarc.runtime.executors.threads import ReplayExecutor
+from logicmarc.runtime.querying import Answer, Querying
 from logicmarc.runtime.rules import Compiled
-from logicmarc.runtime.run import Run, Sources
+from logicmarc.runtime.run import Run
 
 
-class Corpus(ABC):
+class _Identify(Task[tuple[int, Identity]]):
+    tags = frozenset()
+
+    def output(self, batch: Batch, rows: Rows) -> Output[tuple[int, Identity]]:
+        rs, *identity = (batch.records[name].to_pylist() for name in ("r", "file", "ordinal", "id"))
+        return Output.of(batch, list(zip(rs, zip(*identity, strict=True), strict=True)), batch.problems)
+
+
+@dataclass
+class _Fetch(Task[tuple[int, dict[int, Field]]]):
+    """Each of a few records with its fields by place."""
+
+    tags: TagSelection
+    records: Sequence[int]
+
+    def output(self, batch: Batch, rows: Rows) -> Output[tuple[int, dict[int, Field]]]:
+        keys, rs = to_numpy(batch.fields["f"]), np.intersect1d(to_numpy(batch.records["r"]), self.records)
+        first, last = (np.searchsorted(keys, bound << POSITION_BITS) for bound in (rs, rs + 1))
+        by_record: dict[int, dict[int, Field]] = {r: {} for r in rs.tolist()}
+        for f, content in fields_at(batch, keys[ranges(first, last - first)].tolist()).items():
+            by_record[f >> POSITION_BITS][f & POSITION_MASK] = content
+        return Output(list(by_record.items()))
+
+
+class Corpus:
     """`passes` is the number of sets and groupings to come, among which progress is shared out."""
 
     def __init__(
@@ -42,103 +68,65 @@ class Corpus(ABC):
         passes: int,
         stack: ExitStack,
     ) -> None:
-        self.register, self.run = Register(), run
-        self.unreadable = 0
+        self.register, self.run, self.unreadable = Register(), run, 0
         self.input_findings: Counter[str] = Counter()
         self.first_problem = ""
-        self._inputs, self._tags, self._passes = inputs, tags, passes + 1
-        self._read(sources, stack)
-
-    @abstractmethod
-    def _read(self, sources: Iterable[Source], stack: ExitStack) -> None: ...
-
-    @abstractmethod
-    def fetch(self, wanted: Iterable[int]) -> dict[int, Record]: ...
-
-    @abstractmethod
-    def _findings(self, checking: Checking) -> Iterator[tuple[int, Finding]]: ...
-
-    @abstractmethod
-    def answers(self, query: Compiled) -> Iterator[tuple[Cell, ...]]: ...
+        self._inputs, self._tags, self._passes = inputs, tags, passes + 2
+        self._keys = array("q")  # r, by index in the register
+        self._fetched: dict[int, Record] = {}
+        self._executor = self._open(sources, stack)
+        for output in self._executor.map(_Identify()):
+            self._keys.extend(r for r, _ in output.items)
+            self.register.extend(identity for _, identity in output.items)
+            self.unreadable += output.summary.unreadable
+            for problem in output.problems:
+                self.input_findings[problem.check] += 1
+                said = f" ({inputs.shown(problem.file)}: {problem.message.say(run.lang)})"
+                self.first_problem = self.first_problem or said
+        if run.progress and run.engine == "spark":
+            run.progress(len(self.register), 0)
 
     def hits(self, rules: Compiled, tallies: dict[str, int]) -> Iterator[Hit]:
         """`tallies` is filled at the end."""
-        checking = Checking(rules, self._later_run(), detailed=False)
-        for index, f in self._findings(checking):
-            yield Hit(index, f.check, f.severity, f.tag, f.occurrence, f.message)
+        checking = Checking(rules, self.run, detailed=False)
+        for key, f in checking.on(self._executor):
+            if key is not None and not f.check.startswith("input-"):
+                index = bisect_left(self._keys, key >> POSITION_BITS)
+                yield Hit(index, f.check, f.severity, f.tag, f.occurrence, f.message)
         tallies.update(checking.summary.tallies)
 
-    def _later_run(self) -> Run:
-        report = self.run.progress
-        return replace(self.run, progress=report and (lambda _, size: report(0, size // self._passes)))
-
-    def _note(self, problem: Finding) -> None:
-        self.input_findings[problem.check] += 1
-        self.first_problem = self.first_problem or f" ({self._inputs.shown(problem.file)}: {problem.message})"
-
-
-@dataclass
-class _Replay(Run):
-    batches: Iterable[Batch] = field(default=())
-
-    def read(self, sources: Sources, tags: TagSelection) -> Iterator[Batch]:
-        return iter(self.batches)
-
-
-class SpooledCorpus(Corpus):
-    """Reads the records once, and keeps their batches on disk."""
-
-    def _read(self, sources: Iterable[Source], stack: ExitStack) -> None:
-        self._spool = stack.enter_context(Spool[Batch]())
-        summary = Summary()
-        hashed = self._inputs.hashing(sources)
-        for batch in self.run.read(list(hashed) if isinstance(sources, Collection) else hashed, self._tags):
-            count_input(summary, batch)
-            for problem in batch.problems:
-                self._note(problem_finding(problem, self.run.lang))
-            files, ordinals, ids = (batch.records[name].to_pylist() for name in ("file", "ordinal", "id"))
-            if self._inputs.copies:
-                files = list(map(self._inputs.shown, files))
-                column = batch.records.schema.get_field_index("file")
-                batch.records = batch.records.set_column(column, "file", pa.array(files, pa.string()))
-            self.register.extend(zip(files, ordinals, ids, strict=True))
-            self._spool.add(replace(batch, problems=[]))
-            if self.run.progress:
-                self.run.progress(len(batch), batch.input_bytes // self._passes)
-        self.unreadable = summary.unreadable
+    def answers(self, query: Compiled) -> Iterator[Answer]:
+        return Querying(query, self.run).on(self._executor)
 
     def fetch(self, wanted: Iterable[int]) -> dict[int, Record]:
-        indexes, start = np.array(sorted(set(wanted)), np.int64), 0
-        found: dict[int, Record] = {}
-        for batch in self._spool if len(indexes) else ():
-            own = indexes[(indexes >= start) & (indexes < start + len(batch))]
-            by_record = fields_by_place(batch, to_numpy(batch.records["r"])[own - start])
-            for index, contents in zip(own.tolist(), by_record.values(), strict=True):
-                found[index] = Record(index, self.register[index], contents)
-            start += len(batch)
-            if len(found) == len(indexes):
+        indexes = sorted(set(wanted))
+        missing = {self._keys[index]: index for index in indexes if index not in self._fetched}
+        for output in self._executor.map(_Fetch(self._tags, list(missing))) if missing else ():
+            for r, fields in output.items:
+                index = missing.pop(r)
+                self._fetched[index] = Record(index, self.register[index], fields)
+            if not missing:
                 break
-        return found
+        if missing:
+            raise InputError("the input changed while it was being compared")
+        return {index: self._fetched[index] for index in indexes}
 
-    def _findings(self, checking: Checking) -> Iterator[tuple[int, Finding]]:
-        start = 0
-        for batch, placed in checking.by_batch(self._spool):
-            rs = np.array([f for f, _ in placed], np.int64) >> POSITION_BITS
-            indexes = start + np.searchsorted(to_numpy(batch.records["r"]), rs)
-            yield from zip(indexes.tolist(), (finding for _, finding in placed), strict=True)
-            start += len(batch)
-            del batch, placed
-
-    def answers(self, query: Compiled) -> Iterator[tuple[Cell, ...]]:
-        run = self._later_run()
-        settings = {item.name: getattr(run, item.name) for item in fields(run) if item.init}
-        return Querying(query, _Replay(**settings, batches=self._spool)).rows(())
-
-
-def fields_by_place(batch: Batch, rs: Numbers) -> dict[int, dict[int, Field]]:
-    keys = to_numpy(batch.fields["f"])
-    first, last = (np.searchsorted(keys, bound << POSITION_BITS) for bound in (rs, rs + 1))
-    by_record: dict[int, dict[int, Field]] = {r: {} for r in rs.tolist()}
-    for f, content in fields_at(batch, keys[ranges(first, last - first)].tolist()).items():
-        by_record[f >> POSITION_BITS][f & POSITION_MASK] = content
-    return by_record
+    def _open(self, sources: Iterable[Source], stack: ExitStack) -> Executor:
+        """Spark reads the input anew for each pass. One machine reads it once, and keeps the batches on disk."""
+        inputs, report = self._inputs, self.run.progress
+        later = replace(self.run, progress=report and (lambda _, size: report(0, size // self._passes)))
+        if self.run.engine == "spark":
+            files = list(sources)
+            executor = stack.enter_context(open_executor(later, files))
+            inputs.hash_files(files, executor)
+            return executor
+        spool, hashed = stack.enter_context(Spool[Batch]()), inputs.hashing(sources)
+        for batch in read(self.run, list(hashed) if isinstance(sources, Collection) else hashed, self._tags):
+            if inputs.copies:
+                names = pa.array(map(inputs.shown, batch.records["file"].to_pylist()), pa.string())
+                column = batch.records.schema.get_field_index("file")
+                batch.records = batch.records.set_column(column, "file", names)
+            spool.add(batch)
+            if report:
+                report(len(batch), batch.input_bytes // self._passes)
+        return ReplayExecutor(later, spool)

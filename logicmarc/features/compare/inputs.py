@@ -6,16 +6,21 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, file_fault
 from logicmarc.features.compare.model import Hashed
 from logicmarc.marcio import Content, Source
 from logicmarc.marcio.streams.sources import STANDARD_INPUT, files_in, require_readable, shown
+from logicmarc.runtime.executors.executor import Executor
 
 
 def file_hash(path: str | Path) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(file_fault(shown(os.fspath(path)), error)) from None
 
 
 def text_hash(text: str | bytes) -> str:
@@ -59,6 +64,14 @@ class Inputs:
             text = text.replace(copy, name)
         return text
 
+    def hash_files(self, paths: Iterable[Any], executor: Executor | None = None) -> None:
+        files = (file for path in paths for file in files_in(os.fspath(path)))
+        # The reader reports the others.
+        names = [file for file in files if os.path.isfile(file) and os.access(file, os.R_OK)]
+        whole = [os.path.join(os.getcwd(), name) for name in names]
+        hashes = executor.spread(file_hash, whole) if executor else map(file_hash, whole)
+        self.hashes += map(Hashed, (self.shown(shown(name)) for name in names), hashes)
+
     def hashing(self, sources: Iterable[Source]) -> Iterator[Source]:
         objects, any_object = hashlib.sha256(), False
         for source in sources:
@@ -67,11 +80,7 @@ class Inputs:
             elif isinstance(source, str | os.PathLike):
                 require_readable(os.fspath(source))
                 source = self.lasting(os.fspath(source))
-                self.hashes += [
-                    Hashed(self.shown(shown(file)), file_hash(file))
-                    for file in files_in(source)
-                    if os.path.isfile(file) and os.access(file, os.R_OK)  # the reader reports the others
-                ]
+                self.hash_files([source])
             else:
                 objects.update(f"{source}\n".encode(errors="surrogatepass"))
                 any_object = True

@@ -2,17 +2,15 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from itertools import combinations
 from pathlib import Path
-from typing import Unpack
 
-import logicmarc
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.facts.tags import TagSelection, union
 from logicmarc.features.compare import groups
-from logicmarc.features.compare.corpus import Corpus, SpooledCorpus
+from logicmarc.features.compare.corpus import Corpus
 from logicmarc.features.compare.flags import Flags
 from logicmarc.features.compare.inputs import Inputs
 from logicmarc.features.compare.judging import add_disagreements
@@ -23,29 +21,12 @@ from logicmarc.features.compare.overlap import fill_overlap
 from logicmarc.features.compare.sides import Given, Side, SideLike, load_sides
 from logicmarc.features.compare.statistics import wilson
 from logicmarc.features.compare.witnesses import ALWAYS_KEPT
-from logicmarc.language.core import Value
 from logicmarc.language.program import ANSWER
 from logicmarc.results.spool import Spool
 from logicmarc.results.summary import NOTHING_READ
-from logicmarc.runtime.rules import Compiled, TableSource, compile_rules
-from logicmarc.runtime.run import Options, Run, Sources, each_source
-
-
-def compare(
-    sets: Sequence[SideLike],
-    on: Sources = None,
-    *,
-    by: Iterable[str] = (),
-    params: Mapping[str, Value] | None = None,
-    facts: Mapping[str, TableSource] | None = None,
-    **options: Unpack[Options],
-) -> Comparison:
-    """Compares two or more sets, each compiled by itself, in their logic and `on` records.
-
-    A set is a bundled name, a path, a `RuleText`, a `Rules`, or the path of saved findings. `params` and `facts`
-    go to the sets that use them; a `Rules` keeps its own. `by` takes paths such as "040$a".
-    """
-    return run_comparison(sets, on, by, Given(params or {}, facts or {}), Run(**options))
+from logicmarc.runtime.rules import Compiled, compile_rules
+from logicmarc.runtime.run import Run, Sources, each_source
+from logicmarc.version import __version__
 
 
 def run_comparison(
@@ -65,26 +46,15 @@ def run_comparison(
             Pair(a.name, b.name, logic=logic_changes(a.logic, b.logic) if a.logic and b.logic else None)
             for a, b in combinations(sides, 2)
         ]
-        comparison = Comparison(
-            logicmarc.__version__, [side.result for side in sides], pairs, notices=notices
-        )
+        comparison = Comparison(__version__, [side.result for side in sides], pairs, notices=notices)
         if on is not None:
-            kind = _corpus_kind(run)
             passes = sum(side.rules is not None for side in sides) + len(queries)
-            corpus = kind(each_source(on), inputs, run, _tags(sides, queries.values()), passes, stack)
+            corpus = Corpus(each_source(on), inputs, run, _tags(sides, queries.values()), passes, stack)
             _compare_on(corpus, comparison, sides, queries, stack)
             comparison.inputs, comparison.encoding = inputs.hashes, run.encoding
         elif saved := [side.name for side in sides if side.rules is None]:
             raise LogicMarcError(f"{saved[0]}: saved findings have no logic; give their records with --on")
     return comparison
-
-
-def _corpus_kind(run: Run) -> type[Corpus]:
-    if run.engine != "spark":
-        return SpooledCorpus
-    from logicmarc.features.compare.spark_corpus import SparkCorpus
-
-    return SparkCorpus
 
 
 def _tags(sides: list[Side], queries: Iterable[Compiled]) -> TagSelection:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -23,8 +23,9 @@ from logicmarc.features.explain.verdicts import verdict_on, verdict_on_input
 from logicmarc.features.explain.world import World, predicates_behind
 from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.results.lookup import TITLE_TAG
-from logicmarc.runtime.rules import RulesLike, compile_rules
-from logicmarc.runtime.run import Options, Run, Sources
+from logicmarc.runtime.executors import read
+from logicmarc.runtime.rules import Compiled
+from logicmarc.runtime.run import Run, Sources
 from logicmarc.wording import Language, Phrase
 
 FORMAT_VERSION = 1
@@ -69,20 +70,9 @@ def painted(explanation: Explanation, paint: Paint) -> str:
     return "\n\n".join(texts) + "\n"
 
 
-def why(
-    sources: Sources,
-    check: str,
-    *,
-    record: str | None = None,
-    ordinal: int | None = None,
-    rules: RulesLike = None,
-    **options: Unpack[Options],
+def explain(
+    sources: Sources, check: str, record: str | None, ordinal: int | None, compiled: Compiled, run: Run
 ) -> Explanation:
-    """Explains a check for the records with this 001, this place in their file, or both.
-
-    Neither is needed where there is only one record.
-    """
-    compiled, run = compile_rules(rules), Run(**options)
     clauses = [clause for clause in compiled.plan.program.checks if clause.id == check]
     if not clauses and check not in INPUT_CHECKS:
         raise unknown_check(check, compiled)
@@ -92,9 +82,9 @@ def why(
     with run.evaluation(compiled, predicates_behind(plan, goals) if is_global else []) as evaluation:
         if is_global:
             tags = union([plan.tags(goals), frozenset([TITLE_TAG])])
-            world = World.of_input(plan, evaluation, choice.watch(run.read(sources, tags)))
+            world = World.of_input(plan, evaluation, choice.watch(read(run, sources, tags)))
         else:
-            chosen = (_only(batch, r) for batch, rs in choice.find(run.read(sources, None)) for r in rs)
+            chosen = (_only(batch, r) for batch, rs in choice.find(read(run, sources, None)) for r in rs)
             world = World.of_batch(plan, evaluation.across_records(), concatenate(chosen))
         search = Search(plan, world)
         verdicts = [

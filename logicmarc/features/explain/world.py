@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from logicmarc.analysis.plan import Plan
-from logicmarc.engines.workspace import Workspace, schema_of
+from logicmarc.engines.workspace import Rows, Workspace, derived_rows, schema_of
 from logicmarc.facts.arrays import to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.combine import concatenate
 from logicmarc.features.explain.relation import Pattern, Relation, Row
 from logicmarc.language.builtins import RECORD_FACTS, RECORD_LABEL
-from logicmarc.runtime.evaluation import Evaluation, Rows, gather
+from logicmarc.runtime.evaluation import Evaluation
 
 
 def predicates_behind(plan: Plan, goals: Iterable[str]) -> list[str]:
@@ -33,7 +33,7 @@ class World:
     def of_batch(cls, plan: Plan, workspace: Workspace, batch: Batch) -> "World":
         """For a few records. A predicate is derived when it is first asked for."""
         workspace.load(batch)
-        return cls(plan, batch, partial(gather, workspace))
+        return cls(plan, batch, partial(derived_rows, workspace))
 
     @classmethod
     def of_input(cls, plan: Plan, evaluation: Evaluation, batches: Iterable[Batch]) -> "World":
@@ -44,7 +44,7 @@ class World:
             for goal in evaluation.local_goals
             if (tables := [rows[goal] for _, rows in done if goal in rows])
         }
-        derived |= gather(evaluation.across_records(), evaluation.global_goals)
+        derived |= derived_rows(evaluation.across_records(), evaluation.global_goals)
         whole = concatenate(batch for batch, _ in done)
         return cls(plan, whole, lambda goals: {goal: derived[goal] for goal in goals if goal in derived})
 

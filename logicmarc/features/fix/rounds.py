@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from logicmarc.analysis.locality import Stage
+from logicmarc.engines.workspace import derived_rows
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.build import BatchBuilder
 from logicmarc.facts.lookup import records_of
@@ -12,8 +13,7 @@ from logicmarc.features.fix.revision import Revision, batch_of_revisions, revisi
 from logicmarc.language.program import FixClause
 from logicmarc.results.baseline import Baseline
 from logicmarc.results.spool import Spool
-from logicmarc.runtime.checking import evaluate_places
-from logicmarc.runtime.evaluation import gather
+from logicmarc.runtime.executors.threads import rows_by_record
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run
 
@@ -57,7 +57,7 @@ def _within_records(
                     # No goal crosses records, so that workspace is free for the rounds.
                     workspace = evaluation.across_records()
                     workspace.load(batch_of_revisions(active, tags))
-                    changes = changes_by_record(gather(workspace, goals), clauses)
+                    changes = changes_by_record(derived_rows(workspace, goals), clauses)
             run.done(batch)
             yield batch, [item for item in revisions if item.applied]
             del batch, rows, revisions
@@ -81,7 +81,7 @@ def _across_records(
         while changing:
             changing = False
             current = (_with_revisions(batch, revisions) for batch in spool)
-            for batch, rows in evaluate_places(rules, goals, current, replace(run, progress=None)):
+            for batch, rows in rows_by_record(rules, goals, current, replace(run, progress=None)):
                 changes = changes_by_record(rows, clauses)
                 revisions |= {item.r: item for item in revisions_of(batch, changes.keys() - revisions)}
                 for r, own in changes.items():

@@ -29,6 +29,7 @@ from logicmarc.marcio.streams.sources import STANDARD_INPUT, require_readable, s
 from logicmarc.marcio.writing import FORMS, write_records
 from logicmarc.results.baseline import Baseline
 from logicmarc.results.summary import NOTHING_READ
+from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources, each_source
 from logicmarc.store.format import is_store
@@ -134,7 +135,7 @@ class Fixing:
 
     def _batches(self, sources: Sources, converting: bool) -> Iterator[tuple[Batch, list[Revision]]]:
         summary = self.summary
-        batches = self._run.read(sources, None)
+        batches = read(self._run, sources, None)
         undecodable: set[str] = set()  # files
         for batch, revisions in revised(self._rules, self._clauses, batches, self._run, self._baseline):
             summary.records += len(batch)

@@ -1,11 +1,11 @@
-"""How rows of results leave the executors: as the user's Parquet files, or spooled for the driver to read."""
+"""How items leave the executors: as the user's Parquet files, or spooled for the driver to read."""
 
 import os
 import pickle
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,37 +15,40 @@ from logicmarc.engines.spark.parts import new_part, parts_in
 from logicmarc.errors import LogicMarcError
 from logicmarc.files import refuse_overwriting
 from logicmarc.reports.rows import write_parquet
-
-Row = tuple[Any, ...]
-
-_ROWS_AT_ONCE = 2_000
+from logicmarc.runtime.executors.executor import Item, Output, Task
 
 
 class Delivery(NamedTuple):
     folder: Path
-    schema: pa.Schema | None = None  # for Parquet, which takes as many of a row's first values as it names
+    schema: pa.Schema | None = None  # for Parquet
 
-    def write(self, number: int, rows: Iterable[Row]) -> None:
+    def write(self, number: int, task: Task[Item], outputs: Iterable[Output[Item]]) -> list[Output[Item]]:
+        """Gives the outputs back without their items."""
         if not os.access(self.folder, os.W_OK):
             raise LogicMarcError(
                 f"an executor cannot write to {self.folder.parent}; name a folder that all machines share"
             )
-        suffix = ".rows" if self.schema is None else ".parquet"
+        counts = []
+
+        def lists() -> Iterator[Sequence[Item]]:
+            for output in outputs:
+                counts.append(replace(output, items=()))
+                yield output.items
+
+        suffix = ".items" if self.schema is None else ".parquet"
         with new_part(self.folder, number, suffix) as path, path.open("wb") as file:
             if self.schema is not None:
-                width = len(self.schema)
-                write_parquet(self.schema, (row[:width] for row in rows), file)
-                return
-            remaining = iter(rows)
-            while chunk := list(islice(remaining, _ROWS_AT_ONCE)):
-                pickle.dump(chunk, file, pickle.HIGHEST_PROTOCOL)
+                write_parquet(self.schema, (task.row(item) for items in lists() for item in items), file)
+            else:
+                for items in lists():
+                    pickle.dump(items, file, pickle.HIGHEST_PROTOCOL)
+        return counts
 
-
-def spooled_rows(folder: Path) -> Iterator[Row]:
-    for part in parts_in(folder):
-        with part.open("rb") as file:
-            while file.peek(1):
-                yield from pickle.load(file)
+    def spooled(self) -> Iterator[Sequence[Any]]:
+        for part in parts_in(self.folder):
+            with part.open("rb") as file:
+                while file.peek(1):
+                    yield pickle.load(file)
 
 
 @contextmanager
@@ -63,10 +66,10 @@ def parquet_folder(name: str, inputs: list[str], schema: pa.Schema) -> Iterator[
     except OSError as error:
         raise LogicMarcError(f"{name}: cannot be written: {error.strerror}") from None
     try:
-        delivery = Delivery(draft, schema)
-        yield delivery
+        yield Delivery(draft, schema)
         if not parts_in(draft):
-            delivery.write(0, [])  # so that the columns can be read
+            with new_part(draft, 0) as path, path.open("wb") as file:
+                write_parquet(schema, [], file)  # so that the columns can be read
         for unfinished in draft.glob(".*"):  # from executors that were lost
             unfinished.unlink(missing_ok=True)
         draft.rename(target)

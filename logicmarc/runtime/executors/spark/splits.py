@@ -1,7 +1,7 @@
-"""A large ISO 2709 file in pieces that can be read apart, and that give just what one reader of it gives.
+"""A large ISO 2709 file in splits that can be read apart, and that give just what one reader of it gives.
 
 The reader takes a file in blocks, and on getting each one it ends a chunk at a record boundary just before that
-block. A piece is the chunks that are ended while the reader's place in the file is within some range. Encodings
+block. A split is the chunks that are ended while the reader's place in the file is within some range. Encodings
 are guessed and damage is bounded chunk by chunk, so with the same chunks nothing can differ.
 """
 
@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 from logicmarc.errors import InputError, file_fault
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.tags import TagSelection
-from logicmarc.marcio.batching import gathered
+from logicmarc.marcio.batching import rebatched
 from logicmarc.marcio.decoding.decoder import canonical
 from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.numbering import FileState, numbered
@@ -29,16 +29,16 @@ _Step = tuple[int, chunks.Chunk | Fault]  # with the reader's place
 class Survey(NamedTuple):
     start: int  # of its first record
     end: int
-    said: FileState  # as if the file began with this piece
+    said: FileState  # as if the file began with this split
 
 
 @dataclass(frozen=True)
-class Piece:
+class Split:
     path: str
     encoding: str | None
     after: int
     until: int
-    before: FileState  # what the earlier pieces have counted and said
+    before: FileState  # what the earlier splits have counted and said
 
     def batches(self, tags: TagSelection, size: int) -> Iterator[Batch]:
         file = deepcopy(self.before)
@@ -53,7 +53,7 @@ class Piece:
                     result.batch.input_bytes, reported = place - reported, place
                     yield file, result, chunk.last
 
-        return gathered(numbered(parsed()), size)
+        return rebatched(numbered(parsed()), size)
 
     def survey(self) -> Survey | None:
         """Counts its records. None where damage keeps a chunk from ending at one of its edges."""
@@ -72,7 +72,7 @@ class Piece:
         return Survey(start, ends[self.until], file)
 
     def _steps(self) -> Iterator[_Step]:
-        """From two blocks early, so that the reader finds the boundary at which the piece before has ended."""
+        """From two blocks early, so that the reader finds the boundary at which the split before has ended."""
         try:
             with open(self.path, "rb") as binary:
                 opened = _opened(binary, self.encoding)
@@ -87,17 +87,17 @@ class Piece:
 
                 ends_file = self.until == os.fstat(binary.fileno()).st_size
                 for chunk in chunks.cut(replace(opened, blocks=blocks(), origin=origin)):
-                    # What is left over belongs to the next piece.
+                    # What is left over belongs to the next split.
                     if ends_file or isinstance(chunk, Fault) or not chunk.last:
                         yield binary.tell(), chunk
         except OSError as error:
             raise InputError(file_fault(shown(self.path), error)) from None
 
 
-def pieces_of(path: str, name: str, encoding: str | None, piece_bytes: int) -> list[Piece]:
+def splits_of(path: str, name: str, encoding: str | None, split_bytes: int) -> list[Split]:
     """Empty if the file is not to be cut. Only its head is read."""
     size, block = os.path.getsize(path), chunks.CHUNK_BYTES
-    step = max(1, -(-piece_bytes // block)) * block
+    step = max(1, -(-split_bytes // block)) * block
     # The reader ends no chunk before it has two blocks, nor before a short last one.
     edges = list(range(chunks.HEAD_BYTES + block + step, size - block, step))
     if not edges:
@@ -106,16 +106,16 @@ def pieces_of(path: str, name: str, encoding: str | None, piece_bytes: int) -> l
         if _opened(binary, encoding) is None:
             return []
     ranges = zip([0, *edges], [*edges, size], strict=True)
-    return [Piece(path, encoding, after, until, FileState(shown(name))) for after, until in ranges]
+    return [Split(path, encoding, after, until, FileState(shown(name))) for after, until in ranges]
 
 
-def joined(pieces: Sequence[Piece], surveys: Sequence[Survey | None]) -> list[Piece]:
-    """The pieces, each knowing what came before it; empty unless they meet exactly."""
-    file, end, known = pieces[0].before, None, []
-    for piece, survey in zip(pieces, surveys, strict=True):
+def joined(splits: Sequence[Split], surveys: Sequence[Survey | None]) -> list[Split]:
+    """The splits, each knowing what came before it; empty unless they meet exactly."""
+    file, end, known = splits[0].before, None, []
+    for split, survey in zip(splits, surveys, strict=True):
         if survey is None or end not in (None, survey.start):
             return []
-        known.append(replace(piece, before=file))
+        known.append(replace(split, before=file))
         if survey.said.refused:
             break
         said, end = survey.said, survey.end

@@ -1,6 +1,5 @@
-"""Work spread over threads, with results in order. NumPy, Arrow and DuckDB release the GIL in long calls."""
+"""Work spread over threads, with results in order."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,14 +7,6 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-# Each worker holds a batch, so memory grows with their number.
-_MOST_WORKERS = 8
-
-
-def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_WORKERS)
 
 
 def ordered_map(
@@ -37,10 +28,3 @@ def ordered_map(
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-def drained(items: list[Item]) -> Iterator[Item]:
-    """Empties the list, so that each item is let go once it has been used."""
-    items.reverse()
-    while items:
-        yield items.pop()

@@ -1,4 +1,4 @@
-"""Shares of the input, read apart, give what one reader gives. Only the last test needs Spark."""
+"""Partitions of the input, read apart, give what one reader gives. Only the last test needs Spark."""
 
 import gzip
 import zipfile
@@ -8,15 +8,15 @@ from random import Random
 import pytest
 
 import logicmarc
-from logicmarc import RuleText
+from logicmarc import RuleText, load
 from logicmarc.facts.batch import POSITION_MASK
 from logicmarc.facts.field import Field
 from logicmarc.marcio import limits
 from logicmarc.marcio.streams import chunks
 from logicmarc.marcio.writing import encode_record
-from logicmarc.runtime.reading import load
+from logicmarc.runtime.executors import read
+from logicmarc.runtime.executors.spark.partitions import deal, inputs_of
 from logicmarc.runtime.run import Run
-from logicmarc.runtime.spark.shares import deal, inputs_of
 
 
 def record(number, padding=0):
@@ -62,12 +62,12 @@ def contents(batches):
 
 
 def read_apart(sources, slots=8, **options):
-    """The number of shares, and what was read."""
+    """The number of partitions, and what was read."""
     run = Run(**options)
-    shares = deal(inputs_of(sources, run), run, slots, lambda work, items: list(map(work, items)))
-    found = contents(batch for share in shares for batch in share.batches(None))
-    assert found == contents(run.read(sources, None))
-    return len(shares), found
+    partitions = deal(inputs_of(sources, run), run, slots, lambda work, items: list(map(work, items)))
+    found = contents(batch for partition in partitions for batch in partition.batches(None))
+    assert found == contents(read(run, sources, None))
+    return len(partitions), found
 
 
 @pytest.fixture
@@ -78,23 +78,23 @@ def small_chunks(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_damaged_file_in_pieces(seed, small_chunks, tmp_path):
+def test_a_damaged_file_in_splits(seed, small_chunks, tmp_path):
     rng = Random(seed)
     records = [record(number, 200) for number in range(rng.randint(900, 1100))]
     data = b"".join(
         damaged(item, rng) if n and rng.random() < 0.1 else item for n, item in enumerate(records)
     )
     (tmp_path / "a.mrc").write_bytes(b"\xef\xbb\xbf" * (seed % 2) + data)
-    shares, found = read_apart(["a.mrc"], encoding="cp1250" if seed == 6 else None)
-    assert shares > 3
+    partitions, found = read_apart(["a.mrc"], encoding="cp1250" if seed == 6 else None)
+    assert partitions > 3
     assert len(found["problems"]) > 20
 
 
 def test_a_note_on_the_file_is_made_once(small_chunks, tmp_path):
     mislabelled = [item[:9] + b" " + item[10:] for item in (record(n, 200) for n in range(1000))]
     (tmp_path / "a.mrc").write_bytes(b"".join(mislabelled))
-    shares, found = read_apart(["a.mrc"])
-    assert shares > 3
+    partitions, found = read_apart(["a.mrc"])
+    assert partitions > 3
     assert [(problem.check, problem.ordinal) for problem in found["problems"]] == [("input-encoding", None)]
 
 
@@ -103,12 +103,12 @@ def test_nothing_is_read_after_a_refusal(small_chunks, tmp_path, monkeypatch):
     records = [record(number, 200) for number in range(1500)]
     records[700:760] = [b"00007" + item[5:] for item in records[700:760]]
     (tmp_path / "a.mrc").write_bytes(b"".join(records))
-    shares, found = read_apart(["a.mrc"])
-    assert shares > 1
+    partitions, found = read_apart(["a.mrc"])
+    assert partitions > 1
     assert 500 < len(found["records"]) < 760
 
 
-def test_a_file_is_read_whole_where_pieces_would_not_meet(small_chunks, tmp_path):
+def test_a_file_is_read_whole_where_splits_would_not_meet(small_chunks, tmp_path):
     records = b"".join(record(number, 200) for number in range(300))
     (tmp_path / "a.mrc").write_bytes(records + b"x" * 200_000 + records)
     assert read_apart(["a.mrc"])[0] == 1
@@ -125,8 +125,8 @@ def test_folders_archives_and_stores(small_chunks, tmp_path):
     (tmp_path / "odd/gone.mrc").symlink_to("nowhere")
     load("s.duckdb", "plain/a.gz")
     sources = ["./plain", "empty", "empty/", "odd", "odd/", "s.duckdb", tmp_path / "odd/a.mrc", "odd/a.mrc"]
-    shares, found = read_apart(sources, batch_size=100)
-    assert shares > 5
+    partitions, found = read_apart(sources, batch_size=100)
+    assert partitions > 5
     assert len(found["records"]) == 1504
 
 

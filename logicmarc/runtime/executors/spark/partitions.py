@@ -1,4 +1,4 @@
-"""Deals the input out in shares, one for each task. The driver looks at names, sizes and first bytes alone."""
+"""Deals the input out in partitions, one for each task. The driver looks at names, sizes and first bytes alone."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -16,12 +16,12 @@ from logicmarc.marcio import read_batches
 from logicmarc.marcio.decoding.decoder import canonical
 from logicmarc.marcio.limits import MEGABYTE
 from logicmarc.marcio.streams.sources import STANDARD_INPUT, files_in, require_readable, shown
+from logicmarc.runtime.executors.spark.splits import Split, joined, splits_of
 from logicmarc.runtime.run import Run, Sources, each_source
-from logicmarc.runtime.spark.pieces import Piece, joined, pieces_of
 from logicmarc.store.format import is_store
 from logicmarc.store.read import read_store, store_ranges
 
-_LARGEST_SHARE = 128 * MEGABYTE
+_LARGEST_PARTITION = 128 * MEGABYTE
 _BATCH_SIZE = 25_000
 _FILE_COST = 20_000  # opening a file costs about as much as reading so many bytes
 _KEY_BITS = 63 - POSITION_BITS
@@ -72,11 +72,11 @@ class _Stored:
             yield replace(batch, input_bytes=self.bytes_a_range)
 
 
-_Content = _Files | _Stored | Piece
+_Content = _Files | _Stored | Split
 
 
 @dataclass(frozen=True)
-class Share:
+class Partition:
     """Its records have keys from `number << bits` on, which rise in input order without anyone counting."""
 
     number: int
@@ -114,10 +114,10 @@ def inputs_of(sources: Sources, run: Run) -> list[Input]:
     return inputs
 
 
-def deal(inputs: list[Input], run: Run, slots: int, spread: Spread) -> list[Share]:
-    """Shares of about equal size, and at least one for each of the cluster's slots where the input allows."""
+def deal(inputs: list[Input], run: Run, slots: int, spread: Spread) -> list[Partition]:
+    """Partitions of about equal size, and at least one for each of the cluster's slots where the input allows."""
     sizes = [os.path.getsize(item.path) + _FILE_COST for item in inputs]
-    fair, batch_size = min(_LARGEST_SHARE, sum(sizes) // slots + 1), run.batch_size or _BATCH_SIZE
+    fair, batch_size = min(_LARGEST_PARTITION, sum(sizes) // slots + 1), run.batch_size or _BATCH_SIZE
     cut = _cut_files(inputs, run.encoding, fair, spread) | _cut_stores(inputs, batch_size, fair, spread)
     contents: list[_Content] = []
     group: list[Input] = []
@@ -133,16 +133,16 @@ def deal(inputs: list[Input], run: Run, slots: int, spread: Spread) -> list[Shar
         group.append(item)
         room -= size
     bits = _KEY_BITS - len(contents).bit_length()
-    return [Share(number, bits, content, batch_size) for number, content in enumerate(contents)]
+    return [Partition(number, bits, content, batch_size) for number, content in enumerate(contents)]
 
 
 def _cut_files(
     inputs: list[Input], encoding: str | None, fair: int, spread: Spread
 ) -> dict[Input, Sequence[_Content]]:
     files = (item for item in inputs if os.path.isfile(item.path) and not item.is_store)
-    planned = {item: pieces for item in files if (pieces := pieces_of(item.path, item.name, encoding, fair))}
-    surveys = iter(spread(Piece.survey, [piece for pieces in planned.values() for piece in pieces]))
-    return {item: joined(pieces, [next(surveys) for _ in pieces]) for item, pieces in planned.items()}
+    planned = {item: splits for item in files if (splits := splits_of(item.path, item.name, encoding, fair))}
+    surveys = iter(spread(Split.survey, [split for splits in planned.values() for split in splits]))
+    return {item: joined(splits, [next(surveys) for _ in splits]) for item, splits in planned.items()}
 
 
 def _cut_stores(

@@ -57,8 +57,9 @@ class Channel:
 
 
 def start_method() -> str:
-    """A fork starts at once, but is safe only on Linux, and while there is one thread."""
-    return "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+    """A fork starts at once, but is safe only on Linux, and while there is one thread: DuckDB has its own."""
+    is_alone = threading.active_count() == 1 and "duckdb" not in sys.modules
+    return "fork" if sys.platform == "linux" and is_alone else "spawn"
 
 
 @contextmanager

@@ -1,0 +1,35 @@
+"""What to say of a check id that the loaded rules lack."""
+
+from logicmarc import sets
+from logicmarc.errors import LogicMarcError
+from logicmarc.language.source import suggestion
+from logicmarc.marcio import INPUT_CHECKS
+from logicmarc.runtime.rules import Compiled, compile_rules
+
+
+def set_with(check: str) -> str | None:
+    """The first bundled set that has the check."""
+    if not any(f'"{check}"' in path.read_text("utf-8") for path in sets.bundled().values()):
+        return None
+    return next(
+        (
+            name
+            for name in sets.set_names()
+            if any(c.id == check for c in compile_rules(name).plan.program.checks)
+        ),
+        None,
+    )
+
+
+def unknown_check(check: str, rules: Compiled) -> LogicMarcError:
+    program = rules.plan.program
+    if check in program.dropped:
+        return LogicMarcError(f"these rules drop the check `{check}`")
+    known = {*INPUT_CHECKS, *(clause.id for clause in program.checks)}
+    name = set_with(check)
+    remedy = (
+        f"It comes with --rules {name}."
+        if name
+        else suggestion(check, known, "`logicmarc rules` lists them.")
+    )
+    return LogicMarcError(f"these rules have no check `{check}`. {remedy}")
