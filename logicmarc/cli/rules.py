@@ -24,7 +24,8 @@ def rules(
 ) -> int:
     """List the checks, or show one with its reason, source, clauses and examples."""
     from logicmarc.features.catalogue import report as catalogue
-    from logicmarc.features.catalogue.lookup import bundled_sections, entries_of, set_with
+    from logicmarc.features.catalogue.lookup import bundled_sections, entries_of
+    from logicmarc.runtime.check_ids import set_with
     from logicmarc.runtime.rules import compile_rules
 
     language = options.language(lang)

@@ -16,8 +16,8 @@ from logicmarc.marcio.jobs import Job
 from logicmarc.marcio.streams import chunks
 from logicmarc.marcio.writing import write_records
 from logicmarc.results.baseline import Baseline
-from logicmarc.runtime import processes as workers
 from logicmarc.runtime.checking import Checking
+from logicmarc.runtime.executors import processes as workers
 from logicmarc.runtime.executors.processes import channels, dispatch
 from logicmarc.runtime.rules import compile_rules
 from logicmarc.runtime.run import Run

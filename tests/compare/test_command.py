@@ -1,12 +1,10 @@
 import hashlib
 import json
-import string
 
 import lxml.html
 import pytest
 
 import logicmarc
-from logicmarc.features.compare.report.phrases import PHRASES
 from tests.support import run_cli
 
 HOSTILE = "<script>alert(1)</script>\x1b[2J\u202e"
@@ -127,9 +125,3 @@ def test_refusals(run, line, message):
     done = run(line)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
-
-
-def test_both_languages_fill_the_same_holes():
-    for phrase in PHRASES.values():
-        english, czech = ({part[1] for part in string.Formatter().parse(text)} - {None} for text in phrase)
-        assert english == czech

@@ -3,10 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from logicmarc import Rules, RuleText, sets
+from logicmarc import Rules, RuleText, compare, sets
 from logicmarc.features.compare.logic import Logic, logic_changes
 from logicmarc.features.compare.model import Changed, Regraded, Renamed
-from logicmarc.features.compare.run import compare
 from logicmarc.language import core
 from logicmarc.runtime.rules import compile_rules
 

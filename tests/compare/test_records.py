@@ -2,8 +2,7 @@ import pymarc
 import pytest
 
 import logicmarc
-from logicmarc import Content, LogicMarcError, RuleText
-from logicmarc.features.compare.run import compare
+from logicmarc import Content, LogicMarcError, RuleText, compare
 from logicmarc.features.compare.shrinking import shrink_singly, shrink_together
 from tests.support import ROOT
 

@@ -3,9 +3,8 @@ import json
 import pytest
 
 import logicmarc
-from logicmarc import Content, LogicMarcError, RuleText
+from logicmarc import Content, LogicMarcError, RuleText, compare
 from logicmarc.features.compare.model import Doubtful
-from logicmarc.features.compare.run import compare
 
 RULES = RuleText('error "poznámka" at F :- F = _.500.', "rules")
 TEXT = """001 007

@@ -2,8 +2,7 @@ import random
 
 import pytest
 
-from logicmarc import Content, RuleText
-from logicmarc.features.compare.run import compare
+from logicmarc import Content, RuleText, compare
 from logicmarc.features.compare.statistics import jaccard, kappa, wilson
 
 pytestmark = pytest.mark.extra

@@ -4,13 +4,12 @@ from contextlib import contextmanager
 
 import pytest
 
-from logicmarc import Content, Rules, RuleText, sets
+from logicmarc import Content, Rules, RuleText, sets, why
 from logicmarc.facts.combine import concatenate
 from logicmarc.features.cases.files import read_case_files
 from logicmarc.features.explain import relation
 from logicmarc.features.explain.explain import Explainer
 from logicmarc.features.explain.relation import Within
-from logicmarc.features.explain.run import why
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.world import World
 from logicmarc.runtime.executors import read

@@ -2,9 +2,8 @@
 
 from io import BytesIO
 
-from logicmarc import Content, Rules, RuleText
+from logicmarc import Content, Rules, RuleText, fix
 from logicmarc.facts.lookup import records_of
-from logicmarc.features.fix.proposals import fix
 from logicmarc.marcio import read_batches
 from logicmarc.marcio.writing import write_records
 

@@ -9,8 +9,7 @@ from collections import Counter
 import pymarc
 import pytest
 
-from logicmarc import Content, Rules, check
-from logicmarc.features.fix.proposals import fix
+from logicmarc import Content, Rules, check, fix
 from tests.fix.support import read, without_lengths
 
 EVERY_RECORD = Rules(params={"scope": "all"})

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from logicmarc import Content, Rules, check, sets
-from logicmarc.features.fix.proposals import fix, proposed_fixes
+from logicmarc import Content, Rules, check, fix, sets
+from logicmarc.features.fix.proposals import proposed_fixes
 from logicmarc.runtime.rules import compile_rules
 from tests.fix.support import HANDBOOK
 from tests.support import ENGINES

@@ -2,8 +2,8 @@
 
 import pytest
 
-from logicmarc import Content, RuleError, Rules, RuleText
-from logicmarc.features.fix.proposals import fix, proposed_fixes
+from logicmarc import Content, RuleError, Rules, RuleText, fix
+from logicmarc.features.fix.proposals import proposed_fixes
 from tests.fix.support import fixed
 from tests.support import ENGINES, ask
 

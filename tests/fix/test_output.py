@@ -11,8 +11,7 @@ import zipfile
 import pymarc
 import pytest
 
-from logicmarc import Content, LogicMarcError, Rules, RuleText, load
-from logicmarc.features.fix.proposals import fix
+from logicmarc import Content, LogicMarcError, Rules, RuleText, fix, load
 from logicmarc.marcio.writing import FORMS
 from tests.fix.support import FAULTY, LABEL_RULES, MENDED, RIGHT, WRONG, in_form, read, record
 

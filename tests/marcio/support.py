@@ -7,6 +7,8 @@ from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import Content, read_batches
 from logicmarc.marcio.writing import write_records
+from logicmarc.runtime import executors
+from logicmarc.runtime.run import Run
 
 LEADER = "00000nam a2200000 i 4500"
 FIXED = "240131s2023    xr            000 f cze  "
@@ -71,9 +73,11 @@ class Reading(NamedTuple):
         return "\n".join(problem.message.say("en") for problem in self.problems)
 
 
-def read(*sources, **options):
+def read(*sources, workers=None, **options):
     sources = [Content("test", source) if isinstance(source, bytes | str) else source for source in sources]
-    batches = list(read_batches(sources, **options))
+    batches = list(
+        executors.read(Run(workers=workers), sources, None) if workers else read_batches(sources, **options)
+    )
     for batch in batches:
         for table in (batch.records, batch.fields, batch.subfields):
             table.validate(full=True)

@@ -8,6 +8,7 @@ import pytest
 
 import logicmarc
 from logicmarc import LogicMarcError, RuleError, RuleText
+from logicmarc.cli.formats import write_answers, write_findings
 from logicmarc.runtime.checking import Checking
 from logicmarc.runtime.querying import Querying
 from logicmarc.runtime.rules import compile_rules

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 from logicmarc import sets
 from logicmarc.analysis.origins import bundled_names
-from logicmarc.errors import LogicMarcError
 from logicmarc.features.catalogue.entries import Catalogue, Entry, input_entries
 from logicmarc.features.catalogue.report import INPUT_SECTION, Section
-from logicmarc.language.source import suggestion
-from logicmarc.marcio import INPUT_CHECKS
+from logicmarc.runtime.check_ids import unknown_check
 from logicmarc.runtime.rules import Compiled, compile_rules
 from logicmarc.wording import Language
 
@@ -23,29 +21,6 @@ def entries_of(rules: Compiled, check: str | None, with_examples: bool) -> list[
     for entry in entries if with_examples else ():
         catalogue.add_examples(entry)
     return entries
-
-
-def set_with(check: str) -> str | None:
-    """The first bundled set that has the check."""
-    if not any(f'"{check}"' in path.read_text("utf-8") for path in sets.bundled().values()):
-        return None
-    return next(
-        (name for name in sets.set_names() if check in Catalogue(compile_rules(name).plan).entries), None
-    )
-
-
-def unknown_check(check: str, rules: Compiled) -> LogicMarcError:
-    program = rules.plan.program
-    if check in program.dropped:
-        return LogicMarcError(f"these rules drop the check `{check}`")
-    known = {*INPUT_CHECKS, *(clause.id for clause in program.checks)}
-    name = set_with(check)
-    remedy = (
-        f"It comes with --rules {name}."
-        if name
-        else suggestion(check, known, "`logicmarc rules` lists them.")
-    )
-    return LogicMarcError(f"these rules have no check `{check}`. {remedy}")
 
 
 def bundled_sections(language: Language) -> Iterator[Section]:

@@ -15,7 +15,6 @@ from logicmarc.facts.arrays import to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
 from logicmarc.facts.combine import concatenate
 from logicmarc.facts.tags import union
-from logicmarc.features.catalogue.lookup import unknown_check
 from logicmarc.features.explain.report import Paint, verdict_lines
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.steps import Verdict
@@ -23,6 +22,7 @@ from logicmarc.features.explain.verdicts import verdict_on, verdict_on_input
 from logicmarc.features.explain.world import World, predicates_behind
 from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.results.lookup import TITLE_TAG
+from logicmarc.runtime.check_ids import unknown_check
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources
