@@ -72,7 +72,7 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
     decoder = Decoder((data[start:end] for start, end in spans), chunk.encoding)
     odd, regular = np.ones(len(outline.starts), bool), None
     if form.scanner and len(odd) and len(data) >= FAST_PATH_BYTES:
-        from logicmarc.marcio.vectorised.regular import Regular
+        from logicmarc.marcio.regular import Regular
 
         regular = Regular(chunk, outline, registry.module(form.name, "scanner").scan, decoder, tags)
         odd = regular.odd

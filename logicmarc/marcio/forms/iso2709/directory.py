@@ -31,18 +31,18 @@ def locate(head: bytes, body: bytes) -> Located:
     ]
     if aligned and len(stated) == len(entries) and _tile(stated, body):
         return Located(stated, exact=all(body[end] == 0x1E for _, _, end in stated))
-    pieces = _pieces(body)
-    oversize = len(body) > LONGEST_RECORD or any(end - start >= LONGEST_FIELD for start, end in pieces)
-    if aligned and len(pieces) == len(entries):
+    spans = _spans(body)
+    oversize = len(body) > LONGEST_RECORD or any(end - start >= LONGEST_FIELD for start, end in spans)
+    if aligned and len(spans) == len(entries):
         if body.endswith(b"\x1e") or (stated and max(end for _, _, end in stated) <= len(body)):
-            return Located(_paired(entries, pieces, stated, oversize), exact=oversize)
-        pieces.pop()
-    whole = set(pieces)
+            return Located(_paired(entries, spans, stated, oversize), exact=oversize)
+        spans.pop()
+    whole = set(spans)
     by_entry = list({place[1:]: place for place in stated if place[1:] in whole}.values())
-    by_search, leader_length = _searched(head, pieces)
+    by_search, leader_length = _searched(head, spans)
     fields = max(by_entry, by_search, key=len)
     expected = (len(head) - leader_length) // ENTRY_LENGTH
-    complete = len(fields) == len(pieces) and (len(fields) >= expected or oversize)
+    complete = len(fields) == len(spans) and (len(fields) >= expected or oversize)
     return Located(fields, oversize and complete, complete, leader_length)
 
 
@@ -58,37 +58,35 @@ def _tile(places: list[_Place], body: bytes) -> bool:
     )
 
 
-def _pieces(body: bytes) -> list[tuple[int, int]]:
-    pieces = []
+def _spans(body: bytes) -> list[tuple[int, int]]:
+    spans = []
     start = 0
-    for piece in body.removesuffix(b"\x1e").split(b"\x1e") if body else []:
-        pieces.append((start, start + len(piece)))
-        start += len(piece) + 1
-    return pieces
+    for span in body.removesuffix(b"\x1e").split(b"\x1e") if body else []:
+        spans.append((start, start + len(span)))
+        start += len(span) + 1
+    return spans
 
 
 def _paired(
-    entries: list[bytes], pieces: list[tuple[int, int]], stated: list[_Place], oversize: bool
+    entries: list[bytes], spans: list[tuple[int, int]], stated: list[_Place], oversize: bool
 ) -> list[_Place]:
-    """One piece for each entry: in the directory's order, unless it shows the data to be in another."""
+    """One span for each entry: in the directory's order, unless it shows the data to be in another."""
     order = list(range(len(entries)))
     if not oversize and len(stated) == len(entries) and any(a[1] > b[1] for a, b in pairwise(stated)):
 
         def misfit(candidate: list[int]) -> int:
             lengths = (stated[i][2] - stated[i][1] for i in candidate)
-            return sum(
-                abs(length - end + start) for length, (start, end) in zip(lengths, pieces, strict=True)
-            )
+            return sum(abs(length - end + start) for length, (start, end) in zip(lengths, spans, strict=True))
 
         order = min(order, sorted(order, key=lambda i: stated[i][1]), key=misfit)
-    return [(entries[i][:3], *piece) for i, piece in sorted(zip(order, pieces, strict=True))]
+    return [(entries[i][:3], *span) for i, span in sorted(zip(order, spans, strict=True))]
 
 
-def _searched(head: bytes, pieces: list[tuple[int, int]]) -> tuple[list[_Place], int]:
-    """Each piece whose length and start stand somewhere in a shifted directory, and the leader's length."""
+def _searched(head: bytes, spans: list[tuple[int, int]]) -> tuple[list[_Place], int]:
+    """Each span whose length and start stand somewhere in a shifted directory, and the leader's length."""
     fields: list[_Place] = []
     cursor, leader_length = 3, LEADER_LENGTH
-    for start, end in pieces:
+    for start, end in spans:
         digits = b"%04d%05d" % (end - start + 1, start)
         at = head.find(digits, cursor, cursor + _LOOK_AHEAD)
         if at >= 0:

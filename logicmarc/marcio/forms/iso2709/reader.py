@@ -37,12 +37,12 @@ def outline(data: bytes) -> Outline:
     cuts = bounds.tolist()
     found = Outline()
     done = 0
-    for piece in np.flatnonzero(~is_sound).tolist():
-        if piece < done:
+    for span in np.flatnonzero(~is_sound).tolist():
+        if span < done:
             continue
-        found.starts += cuts[done:piece]
-        found.ends += cuts[done + 1 : piece + 1]
-        start, done = cuts[piece], piece + 1
+        found.starts += cuts[done:span]
+        found.ends += cuts[done + 1 : span + 1]
+        start, done = cuts[span], span + 1
         while (start := _skip_filler(data, start, cuts[done])) < cuts[done]:
             found.add(start, start := _true_end(data, start, cuts[done]))
             done = bisect_left(cuts, start, done)
