@@ -21,7 +21,7 @@ class Stage(Enum):
 
 class Locality:
     def __init__(self, types: dict[str, tuple[Type, ...]], strata: Iterable[Stratum]) -> None:
-        self._types = types | RECORD_FACTS
+        self.types = types | RECORD_FACTS
         self.stages = dict.fromkeys(RECORD_FACTS, Stage.LOCAL)
         for stratum in strata:
             self.stages.update(dict.fromkeys(stratum.predicates, Stage.STATIC))
@@ -38,7 +38,7 @@ class Locality:
 
     def places(self, atom: Atom) -> list[str]:
         """The atom's variables that are records or fields."""
-        pairs = zip(atom.arguments, self._types[atom.predicate], strict=True)
+        pairs = zip(atom.arguments, self.types[atom.predicate], strict=True)
         return [term.name for term, kind in pairs if kind in (RECORD, FIELD) and isinstance(term, core.Var)]
 
     def tied(self, body: Iterable[Literal], anchors: set[str]) -> set[str]:

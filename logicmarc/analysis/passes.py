@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from logicmarc.analysis.binding import order_rule
+from logicmarc.analysis.demand import restrict_to_demand
 from logicmarc.analysis.goals import derive_violations, name_answer_columns, shape_goals
 from logicmarc.analysis.locality import Locality
 from logicmarc.analysis.plan import Plan
@@ -34,6 +35,7 @@ def make_plan(sources: Sequence[RuleSource], query: str | None, tables: Mapping[
         narrow_tags(program, strata)
         locality = Locality(program.types, strata)
         split = split_global_rules(program, locality)
+        restrict_to_demand(split, stratify(split), locality)
     except RecursionError:
         raise RuleError("the rules' imports or definitions are nested too deep; flatten them") from None
     return Plan(program, stratify(split), split.types, locality.stages)

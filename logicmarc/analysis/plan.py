@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sized
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.replacing import never_giving_way
 from logicmarc.analysis.required import lacking_tables
-from logicmarc.analysis.strata import Stratum
+from logicmarc.analysis.strata import Stratum, stratify
 from logicmarc.analysis.tags import reads_fields
 from logicmarc.facts.tags import TagsAndCodes, TagSelection, union
 from logicmarc.language import core
@@ -17,7 +18,7 @@ from logicmarc.language.program import Program
 @dataclass
 class Plan:
     program: Program  # typed, ordered, and with the rules as whole as they were written
-    strata: list[Stratum]  # with cross-record rules split
+    strata: list[Stratum]  # with cross-record rules split, and predicates restricted to their demand
     types: dict[str, tuple[Type, ...]]
     stages: dict[str, Stage]
 
@@ -40,6 +41,11 @@ class Plan:
     def lacking(self, given: Mapping[str, Sized]) -> dict[str, tuple[str, ...]]:
         """The clauses of checks, by predicate, that cannot fire for want of rows, with those tables' names."""
         return lacking_tables(self.program, self.strata, given)
+
+    @cached_property
+    def as_written(self) -> "Plan":
+        """For speaking of the rules, not for running them."""
+        return replace(self, strata=stratify(self.program))
 
     def needed(self, goals: Iterable[str], known: Iterable[str] = ()) -> list[Stratum]:
         """The strata that lead to the goals, in order, short of the predicates that are known already."""

@@ -11,7 +11,7 @@ ANY = "*"
 def tags_read(plan: Plan, goals: list[str]) -> dict[str, list[str]]:
     """Subfield codes by tag. Ten tags that are read alike are written with an X."""
     codes: dict[str, set[str]] = defaultdict(set)
-    for atom in plan.field_atoms(goals):
+    for atom in plan.as_written.field_atoms(goals):
         if atom.predicate == FIELD_LABEL:
             continue
         own = set() if atom.predicate != "subfield" else {ANY} if atom.codes is None else atom.codes

@@ -19,8 +19,7 @@ from logicmarc.runtime.evaluation import Evaluation
 
 def predicates_behind(plan: Plan, goals: Iterable[str]) -> list[str]:
     """The goals and all the written predicates that they rest on."""
-    names = (name for stratum in plan.needed(goals) for name in stratum.predicates)
-    return [name for name in names if name in plan.program.arities]
+    return [name for stratum in plan.as_written.needed(goals) for name in stratum.predicates]
 
 
 class World:
