@@ -1,14 +1,41 @@
 """Orders each body so that every variable has its value before it is needed, whatever order it was written in.
 
-Among the conditions that are ready, the cheap ones and the joins come first and products last.
+p(T) :- length(T) > 3, subfield(F, _, "a", T), field(_, F, "245").
+p(T) :- subfield(F, _, "a", T), field(_, F, "245"), length(T) > 3.
+
+The columns and `why` order conditions here too, each with costs of its own.
 """
 
+from collections.abc import Callable, Iterator, Set
 from dataclasses import replace
+from typing import Any, TypeVar
 
 from logicmarc.language import core
 from logicmarc.language.core import Aggregate, Apply, Atom, Body, Choice, Compare, Literal, Rule, Var
 
-_FILTER, _COPY, _JOIN, _EXCLUDE, _COMPUTE, _ASSIGN, _NESTED, _PRODUCT, _LOOSE_CHOICE, _LIST = range(10)
+Condition = TypeVar("Condition")
+
+# From the cheapest. Only one who knows the sizes of relations can tell a join that widens or multiplies.
+FILTER, COPY, JOIN, EXCLUDE, COMPUTE, WIDEN, ASSIGN, NESTED, MULTIPLY, PRODUCT, LOOSE, LIST = range(12)
+
+
+def cheapest_first(
+    waiting: list[Condition],
+    cost: Callable[[Condition], Any],
+    is_ready: Callable[[Condition], object],
+    weighed: int | None = None,
+) -> Iterator[Condition]:
+    """Takes conditions out of `waiting` while one is ready, weighing the first so many anew for each.
+
+    Of two that cost the same, the earlier goes first.
+    """
+    while waiting:
+        numbers = range(len(waiting))[:weighed]
+        ranked = sorted(numbers, key=lambda number: cost(waiting[number])) if len(numbers) > 1 else numbers
+        ready = next((number for number in ranked if is_ready(waiting[number])), None)
+        if ready is None:
+            return
+        yield waiting.pop(ready)
 
 
 class _UnboundError(Exception):
@@ -23,6 +50,14 @@ def order_rule(rule: Rule) -> Rule:
         raise _blame(rule, error.names) from None
 
 
+def order_body(body: Body, bound: set[str]) -> Body | None:
+    """None where some variable gets no value."""
+    try:
+        return _Orderer().body(body, bound, set())
+    except _UnboundError:
+        return None
+
+
 def is_ready(literal: Literal, bound: set[str]) -> bool:
     return not _Orderer().missing(literal, bound)
 
@@ -35,14 +70,13 @@ class _Orderer:
     def body(self, body: Body, bound: set[str], needed: set[str]) -> Body:
         bound, ordered = set(bound), []
         waiting = [(literal, core.interface(literal)) for literal in body]
-        while waiting:
-            ranked = sorted((_rank(*item, bound), index) for index, item in enumerate(waiting))
-            ready = next((index for _, index in ranked if not self.missing(waiting[index][0], bound)), None)
-            if ready is None:
-                raise _UnboundError(self._root_causes([literal for literal, _ in waiting], bound))
-            literal, variables = waiting.pop(ready)
+        for literal, variables in cheapest_first(
+            waiting, lambda item: rank(*item, bound), lambda item: not self.missing(item[0], bound)
+        ):
             ordered.append(self._ordered(literal, bound))
-            bound |= variables
+            bound.update(variables)
+        if waiting:
+            raise _UnboundError(self._root_causes([literal for literal, _ in waiting], bound))
         if needed - bound:
             raise _UnboundError(needed - bound)
         return tuple(ordered)
@@ -96,24 +130,24 @@ class _Orderer:
         return missing - {term.name for term in (*results, *assigned) if isinstance(term, Var)} or missing
 
 
-def _rank(literal: Literal, variables: set[str], bound: set[str]) -> int:
+def rank(literal: Literal, variables: Set[str], bound: Set[str]) -> int:
     connected = not variables or not variables.isdisjoint(bound)
     match literal:
         case Atom():
-            return _JOIN if connected else _PRODUCT
+            return JOIN if connected else PRODUCT
         case Compare() if isinstance(literal.left, Apply) or isinstance(literal.right, Apply):
-            return _COMPUTE if variables <= bound else _ASSIGN
+            return COMPUTE if variables <= bound else ASSIGN
         case Compare():
-            return _FILTER if variables <= bound else _COPY
+            return FILTER if variables <= bound else COPY
         case core.OneOf():
-            return _FILTER if connected else _LIST
+            return FILTER if connected else LIST
         case core.Test():
-            return _COMPUTE
+            return COMPUTE
         case core.Not() if all(isinstance(inner, Atom | core.OneOf) for inner in literal.body):
-            return _EXCLUDE
-        case Choice() | core.Generate() if not connected or variables.isdisjoint(bound):
-            return _LOOSE_CHOICE
-    return _NESTED
+            return EXCLUDE
+        case Choice() | core.Generate() if variables.isdisjoint(bound):
+            return LOOSE
+    return NESTED
 
 
 def _blame(rule: Rule, names: set[str]) -> Exception:

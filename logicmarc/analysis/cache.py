@@ -46,7 +46,7 @@ def _entry(sources: Sequence[RuleSource], query: str | None, tables: Mapping[str
             return None
         code = [
             (item.path, item.stat().st_mtime_ns, item.stat().st_size)
-            for stage in ("language", "analysis")
+            for stage in ("language", "language/builtins", "analysis")
             for item in sorted(os.scandir(_PACKAGE / stage), key=lambda item: item.name)
             if item.is_file()
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from logicmarc.analysis.arguments import check_written_tables
 from logicmarc.analysis.binding import order_rule
 from logicmarc.analysis.demand import restrict_to_demand
 from logicmarc.analysis.goals import derive_violations, name_answer_columns, shape_goals
@@ -26,6 +27,7 @@ def make_plan(sources: Sequence[RuleSource], query: str | None, tables: Mapping[
         program.rules = [resolve_scopes(rule) for rule in program.rules]
         program.types = infer_types(program)
         program.rules = [order_rule(rule) for rule in program.rules]
+        check_written_tables(program)
         places = {clause.predicate: program.types[clause.predicate][0] for clause in program.checks}
         shape_goals(program)
         guard_required_tables(program)

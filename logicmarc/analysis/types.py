@@ -13,6 +13,7 @@ from logicmarc.language.builtins import (
     VIOLATION_TYPES,
     Type,
 )
+from logicmarc.language.builtins.matching import VARYING
 from logicmarc.language.positions import SLASH, resolve_slashes
 from logicmarc.language.program import Program
 from logicmarc.language.source import Span
@@ -158,7 +159,9 @@ class _Inference:
             if kind is None:
                 self.printable.append((self.slot(argument), argument.span))
             else:
-                self._need(argument, kind, "mod" if term.function == "%" else term.function)
+                self._need(
+                    argument, kind, "mod" if term.function == "%" else term.function.removesuffix(VARYING)
+                )
         return builtin.result or TEXT
 
     def _need(self, term: core.Term, slot: _Slot, function: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import product
 
 from logicmarc.language import core, limits, messages, syntax
-from logicmarc.language.builtins import BUILTINS, RECORD_FACTS
+from logicmarc.language.builtins import BUILTINS, RECORD_FACTS, TODAY
 from logicmarc.language.core import Atom, Rule, Var
 from logicmarc.language.expand import Expander
 from logicmarc.language.fixes import add_fix
@@ -51,13 +51,16 @@ def assemble(sources: Sequence[RuleSource], query: str | None, tables: Mapping[s
     for file in files:
         for fix in file.fixes:
             add_fix(program, symbols, file, fix)
+    if symbols.today:
+        program.arities[TODAY] = 1
+        program.parameters[TODAY if "today" in program.parameters else "today"] = Parameter(TODAY, "", ())
     return program
 
 
 def stands_alone(query: str, tables: Collection[str]) -> bool:
     """Whether a query needs no rule set, only the facts of records, built-ins and these tables."""
     calls = (node for node in syntax.walk(_query_file(query).nodes()) if isinstance(node, syntax.Call))
-    return all(call.name in BUILTINS or call.name in RECORD_FACTS or call.name in tables for call in calls)
+    return all(call.name in (*BUILTINS, *RECORD_FACTS, *tables, "today") for call in calls)
 
 
 def _query_file(query: str) -> syntax.RuleFile:

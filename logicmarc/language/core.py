@@ -105,6 +105,7 @@ class Aggregate:
     body: Body
     span: Span = field(compare=False)
     shared: frozenset[str] = frozenset()
+    separator: str = " "  # of a join
 
 
 Literal = Atom | Compare | Test | OneOf | Generate | Not | Choice | Aggregate

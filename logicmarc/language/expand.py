@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from logicmarc.language import core, limits, syntax
 from logicmarc.language.builtins import AGGREGATES, BUILTINS
-from logicmarc.language.calls import apply_builtin
+from logicmarc.language.calls import apply_builtin, field_text, separator
 from logicmarc.language.core import Apply, Atom, Compare, Const, Literal, Term, Var
 from logicmarc.language.paths import is_control_tag
 from logicmarc.language.positions import SLASH, as_positions
@@ -232,7 +232,9 @@ class Expander:
         inner = _Output(out.span, out.context, list(self._body(node.body, out.context)))
         terms = tuple(self._named(self._term(term, inner), inner) for term in node.terms)
         result = self._variable(node.span)
-        self._emit(out, core.Aggregate(result, node.kind, terms, tuple(inner.literals), out.span))
+        between = separator(node, [self._term(argument, out) for argument in node.arguments])
+        body = tuple(inner.literals)
+        self._emit(out, core.Aggregate(result, node.kind, terms, body, out.span, separator=between))
         return result
 
     def _function(self, node: syntax.Call, out: _Output) -> Term:
@@ -254,6 +256,10 @@ class Expander:
             raise node.span.fault(
                 f"`{node.name}` is a condition, and gives no value", "Put it in the body by itself."
             )
+        if node.name == "field_text" and len(node.arguments) == 1:
+            whole, literal = field_text(self._simple(node.arguments[0], out), out.span, self._variable)
+            self._emit(out, literal)
+            return whole
         term = apply_builtin(node, [self._text(argument, out) for argument in node.arguments])
         if isinstance(term, Apply) and BUILTINS[term.function].values == "many":
             variable = self._variable(node.span)

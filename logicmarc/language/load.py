@@ -44,7 +44,9 @@ class Loader:
         return self._file(path, str(source))
 
     def _bundled_file(self, name: str) -> RuleFile:
-        return self._file(self._bundled[name], "rules.dl" if name == sets.DEFAULT else f"{name}.dl")
+        file = self._file(self._bundled[name], "rules.dl" if name == sets.DEFAULT else f"{name}.dl")
+        file.is_bundled = True
+        return file
 
     def _file(self, path: Path, name: str) -> RuleFile:
         real = path.resolve()

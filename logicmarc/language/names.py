@@ -7,7 +7,7 @@ So an importer extends a table, while sets side by side, and private names, do n
 from collections.abc import Iterable, Sequence
 
 from logicmarc.language import syntax
-from logicmarc.language.builtins import BUILTINS, RECORD_FACTS, VIOLATION
+from logicmarc.language.builtins import BUILTINS, RECORD_FACTS, RESERVED, VIOLATION
 from logicmarc.language.source import suggestion
 from logicmarc.language.syntax import RuleFile
 
@@ -43,7 +43,7 @@ class Names:
                 self._merge((None, name), symbol)
         for file in files:
             # A set's own `contains` is what its queries mean, but not what the other sets do.
-            reserved = () if file.is_query else BUILTINS
+            reserved = () if file.is_query else [*BUILTINS, "today"] if file.is_bundled else RESERVED
             for name in sorted(_used_names(file).difference(self._visible[file], reserved)):
                 for symbol in public.get(name, []):
                     self._merge(self._visible[file].setdefault(name, symbol), symbol)

@@ -75,7 +75,10 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
         return syntax.Group(self.span(parts[0], parts[-1]), _lists(parts))
 
     def aggregate(self, parts: list[Any]) -> syntax.Aggregate:
-        return syntax.Aggregate(self.span(parts[0], parts[-1]), str(parts[0]), *_lists(parts))
+        *given, terms, body = _lists(parts)
+        return syntax.Aggregate(
+            self.span(parts[0], parts[-1]), str(parts[0]), terms, body, next(iter(given), [])
+        )
 
     def operation(self, parts: list[Any]) -> syntax.Node:
         span, name = self.span(parts[0], parts[2]), "%" if parts[1] == "mod" else str(parts[1])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from logicmarc.language import syntax
-from logicmarc.language.builtins import BUILTINS, USAGE
+from logicmarc.language.builtins import BUILTINS, TODAY, USAGE
 from logicmarc.language.names import Names
 from logicmarc.language.source import Span, suggestion
 from logicmarc.language.syntax import RuleFile
@@ -19,6 +19,7 @@ class Symbols:
         self.arities: dict[str, int] = {}
         self.definitions: dict[str, list[tuple[RuleFile, syntax.Definition]]] = {}
         self.parameters: set[str] = set()
+        self.today: Span | None = None  # where the built-in parameter is used
         self._first: dict[str, tuple[Span, str]] = {}
         for file in files:
             for table in file.tables:
@@ -45,6 +46,8 @@ class Symbols:
             if name in self._first:
                 span = self._first[name][0]
                 remedy = f"At {span.place} it is {' '.join(span.text.split())[:80]}."
+        elif call.name == "today":
+            name, arity, remedy, self.today = TODAY, 1, "Write today(Date).", call.span
         elif call.name in USAGE:
             name, arity = call.name, USAGE[call.name].count(",") + 1
             remedy = f"Write {name}({USAGE[name]}), with _ for what does not matter."
@@ -55,7 +58,12 @@ class Symbols:
         return name
 
     def unknown(self, file: RuleFile, call: syntax.Call, kind: str) -> Exception:
-        known = [*self.names.known(file), *USAGE, *(name for name in BUILTINS if name.isidentifier())]
+        known = [
+            *self.names.known(file),
+            *USAGE,
+            "today",
+            *(name for name in BUILTINS if name.isidentifier()),
+        ]
         span = Span(call.span.source, call.span.start, call.span.start + len(call.name))
         otherwise = "Define it, import the set that has it, or declare it with `table`."
         return span.fault(f"unknown {kind} `{call.name}`", suggestion(call.name, known, otherwise))

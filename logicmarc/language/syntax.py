@@ -54,6 +54,7 @@ class Aggregate:
     kind: str
     terms: list[Node]
     body: list[Node]
+    arguments: list[Node]  # the separator of a join
 
 
 @dataclass(slots=True)
@@ -88,7 +89,7 @@ def children(node: Node) -> list[Node]:
         case ListOf():
             return node.items
         case Aggregate():
-            return node.terms + node.body
+            return node.arguments + node.terms + node.body
         case Comparison():
             return [node.left, node.right]
         case Negation():
@@ -185,6 +186,7 @@ class RuleFile:
     docs: dict[str, Doc] = field(default_factory=dict)
     regradings: list[Regrading] = field(default_factory=list)
     is_query: bool = False
+    is_bundled: bool = False
     imported: list[RuleFile] = field(default_factory=list)  # filled by the loader
 
     def nodes(self) -> list[Node]:

@@ -21,9 +21,9 @@ from logicmarc.runtime.ordered import ordered_map
 def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
     """A maker takes the plan, the given rows and the number of threads that one statement may use."""
     if engine == "duckdb":
-        from logicmarc.engines.columns.workspace import ColumnWorkspace
+        from logicmarc.engines.hybrid import HybridWorkspace
 
-        return ColumnWorkspace
+        return HybridWorkspace
     if engine == "pydatalog":
         from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
 

@@ -6,20 +6,25 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
+from datetime import date
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 
 from logicmarc import sets
+from logicmarc.analysis.arguments import faulty_rows
 from logicmarc.analysis.cache import cached_plan
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines.workspace import Workspace
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, RuleError
+from logicmarc.language.builtins import TODAY
+from logicmarc.language.builtins.dates import ISO_LAYOUT, read_date
 from logicmarc.language.core import Value
 from logicmarc.language.program import CheckClause, Parameter, Program
 from logicmarc.language.source import RuleSource, RuleText, suggestion
 from logicmarc.language.tables import Sheet, read_sheet
 from logicmarc.runtime.slips import slips_of
+from logicmarc.wording import Phrase
 
 TableSource = str | os.PathLike[str] | Iterable[Sequence[Value]]
 
@@ -86,6 +91,13 @@ class Rules:
                 sheet = _sheet(name, self._facts[name], True)
             given[predicate] = sheet.facts(columns, program.types[predicate])
             notices += sheet.notices
+            for _, number, refusal in faulty_rows(program, {predicate: given[predicate]}):
+                # The rows that are no facts, such as a header, come first.
+                line = sheet.rows[number - len(given[predicate])][0]
+                message = Phrase("{file}:{line}: {cause}\n{remedy}")
+                raise RuleError(
+                    message.fill(file=sheet.name, line=line, cause=refusal.cause, remedy=refusal.remedy)
+                )
             if (
                 query is None
                 and name not in self._optional
@@ -141,7 +153,7 @@ def _nfc(text: str) -> str:
 
 
 def _parameter_rows(program: Program, params: Mapping[str, Value]) -> dict[str, list[tuple[Value, ...]]]:
-    for name in params.keys() - program.parameters.keys():
+    for name in params.keys() - {*program.parameters, "today"}:
         known = (
             f"There are: {', '.join(program.parameters)}." if program.parameters else "These rules have none."
         )
@@ -154,6 +166,12 @@ def _parameter_rows(program: Program, params: Mapping[str, Value]) -> dict[str, 
 
 def _parameter_value(name: str, parameter: Parameter, given: Value) -> Value:
     text = _nfc(str(given))
+    if parameter.predicate == TODAY:
+        if text and not read_date(text, ISO_LAYOUT):
+            raise LogicMarcError(
+                Phrase("the parameter `today` takes a date such as 2026-01-31, not `{text}`").fill(text=text)
+            )
+        return text or date.today().isoformat()
     if isinstance(parameter.default, int) and not re.fullmatch(r"-?[0-9]{1,18}", text):
         raise LogicMarcError(f"the parameter `{name}` takes a whole number, not `{text}`")
     value = int(text) if isinstance(parameter.default, int) else text

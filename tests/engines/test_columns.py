@@ -3,8 +3,8 @@
 import pytest
 
 from logicmarc import RuleError
-from logicmarc.engines import builtins
 from logicmarc.engines.columns import limits
+from logicmarc.language.builtins import BUILTINS
 from tests.engines.ways import without_sql, working
 from tests.support import ask
 
@@ -32,8 +32,8 @@ def test_a_text_that_may_outgrow_the_limit_is_left_to_duckdb(formula, way, monke
 
 
 def test_one_long_text_is_not_matched_in_python(monkeypatch):
-    monkeypatch.setitem(builtins.FUNCTIONS, "substitute", None)
-    monkeypatch.setitem(builtins.FUNCTIONS, "extract_all", None)
+    for name in ("substitute", "extract_all"):
+        monkeypatch.setitem(BUILTINS, name, BUILTINS[name]._replace(python=None))
     records = "500 ## $a" + "ž, " * 100_000 + "x\n"
     assert ask('N = length(substitute(_.500$a, ", ", ""))', records=records) == [(100_001,)]
     assert ask('W = extract_all(_.500$a, "[žx]")', records=records) == [("x",), ("ž",)]

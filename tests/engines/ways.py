@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import pytest
 
 from logicmarc.engines.columns import limits
-from logicmarc.engines.columns.workspace import ColumnWorkspace
+from logicmarc.engines.hybrid import HybridWorkspace
 
 WAYS = ["columns", "kernels", "sql", "pydatalog"]
 
@@ -18,7 +18,7 @@ def working(way):
             patch.setattr(limits, "FEW", 0)
             patch.setattr(limits, "SHORT_POOL", 0)
         elif way == "sql":
-            patch.setattr(ColumnWorkspace, "_on_columns", lambda self, predicate: None)
+            patch.setattr(HybridWorkspace, "_on_columns", lambda self, predicate: None)
         elif way == "mixed":
             patch.setattr(limits, "ROWS", 20)
             patch.setattr(limits, "PYTHON_CALLS", 10)
@@ -33,5 +33,5 @@ def without_sql():
         pytest.fail("DuckDB was asked")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ColumnWorkspace, "_loaded_database", refuse)
+        patch.setattr(HybridWorkspace, "_loaded_database", refuse)
         yield

@@ -7,9 +7,9 @@ import pytest
 from logicmarc import Content, Rules, RuleText, sets, why
 from logicmarc.facts.combine import concatenate
 from logicmarc.features.cases.files import read_case_files
-from logicmarc.features.explain import relation
+from logicmarc.features.explain import extension
 from logicmarc.features.explain.explain import Explainer
-from logicmarc.features.explain.relation import Within
+from logicmarc.features.explain.extension import Within
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.world import World
 from logicmarc.runtime.executors import read
@@ -91,5 +91,5 @@ def test_engines_batches_and_large_relations_give_the_same_explanation(file, che
 
     expected = explained()
     assert explained(engine="pydatalog", batch_size=3) == expected
-    monkeypatch.setattr(relation, "_FEW_ROWS", 1)
+    monkeypatch.setattr(extension, "_FEW_ROWS", 1)
     assert explained() == expected

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import logicmarc
 from logicmarc import Rules, RuleText
+from logicmarc.language.builtins import BUILTINS
 from tests.engines.ways import WAYS, without_sql, working
 from tests.support import ask
 
@@ -35,6 +36,31 @@ VALUES = {
     r'substitute("Karel Čapek", "(\S+)\s(\S+)", "\2, \1")': ["Čapek, Karel"],
     'substitute("axb", "x*", "-")': ["-a-b-"],
     'number(["007", "-3", "1.5", " 1", "", "٣", "99999999999999999999"])': [-3, 7],
+    'byte_length("žluť 😀")': [11],
+    'index_of("<<Ča>>s>>", [">>", "", "x"])': [1, 5],
+    'pad_left("ž", [-1, 4], "01")': ["010ž", "ž"],
+    "pad_left(5 * 5, 3, text(0))": ["025"],
+    'pad_right("abc", [2, 4], ["", "č"])': ["abc", "abcč"],
+    r'count_matches("[a] [[a]", ["\[", "x"])': [0, 3],
+    'count_matches("aaa", "^a")': [1],
+    'count_matches("baab", "a*")': [1],
+    'edit_distance("Čapek", "Capke")': [3],
+    'similarity("Spisy", ["Spisy", "Spiss", "", "Spisy."])': [0, 80, 83, 100],
+    'similarity("", "")': [100],
+    'extract("sv. 12", ["[0-9]+", "^(.)v"])': ["12", "s"],
+    'extract_all("a1b2", ["[0-9]"])': ["1", "2"],
+    r'substitute("ab", ["(a)"], ["\1\1"])': ["aab"],
+    'date("680229", "yymmdd")': ["1968-02-29"],
+    'date("670228", ["yymmdd", "yyyymm"])': ["2067-02-28"],
+    'date("1900", "yyyy")': ["1900-01-01"],
+    'date("1. 12. 2024", "d. m. yyyy")': ["2024-12-01"],
+    'date(concat("20240229", ["235959.0", "240000.0"]), "yyyymmddhhmmss.f")': ["2024-02-29"],
+    'date(concat("", ["230229", "231301", "230100", "23010", "2301011", "٢30101"]), "yymmdd")': [],
+    'year(concat("2024", ["-02-29", "-02-30", ""]))': [2024],
+    'days_between("2024-02-28", ["2024-03-01", "2024-02-27"])': [-1, 2],
+    'months_between("2024-01-31", ["2024-02-28", "2024-02-29", "2025-01-31", "2023-12-01"])': [-1, 0, 1, 12],
+    'add_days("2024-12-31", [1, -366, 9999999999999])': ["2023-12-31", "2025-01-01"],
+    'add_months("2024-01-31", [1, -2, 9999999999999])': ["2023-11-30", "2024-02-29"],
     "text(-5)": ["-5"],
     "abs(-5)": [5],
     "[-7 / 2, -7 mod 2, 7 / 0, 7 mod 0]": [-3, -1],
@@ -57,6 +83,14 @@ CONDITIONS = {
     'valid_isbn("9770317847001")': False,
     'valid_issn("2434-561X")': True,
     'valid_issn("0317-8472")': False,
+    'valid_ean("4 006381 333931")': True,
+    'valid_ean("036000291453")': False,
+    'has_words("překlad: překlad z češtiny", "překlad z")': True,
+    'has_words("časopis, včas, čas1", "čas")': False,
+    'has_words("a.b", ["", "a+"])': False,
+    'has_words("sč „čas“", ["s", "čas"])': True,
+    r'matches("včas", ["\bčas", "^č"])': False,
+    r'matches("v čas", ["\bčas", "^č"])': True,
 }
 FORMULAS = [
     "lower(T)",
@@ -78,6 +112,8 @@ FORMULAS = [
     r'substitute(T, "a*|-", "\\\\")',
     'concat(T, length(T), "")',
     'piece(T, "-", 2)',
+    'text(count_matches(T, "^a|a$|-+"))',
+    'text(index_of(T, ["č", "-"]) + byte_length(T))',
 ]
 
 
@@ -93,6 +129,12 @@ def test_value(formula, way):
 def test_condition(condition, way):
     with working(way) as engine:
         assert bool(ask(condition, engine=engine)) is CONDITIONS[condition]
+
+
+def test_every_built_in_is_tried_on_every_engine():
+    """`field_text` needs records, and test_tables_and_dates.py has them."""
+    tried = " ".join([*VALUES, *CONDITIONS])
+    assert [name for name in BUILTINS if name.isidentifier() and f"{name}(" not in tried] == ["field_text"]
 
 
 def on_a_column(text):

@@ -45,7 +45,6 @@ def test_the_whole_message():
         ('error "x" at T :- T = _.245$a.', "T", "reported at a field or a record"),
         ('p(X) :- X = lowr("a").', "lowr", "Did you mean `lower`?"),
         ('p(T) :- T = _.245$a, matches(T, "(?<=a)b").', '"(?<=a)b"', "no look-around"),
-        ("p(T) :- T = _.245$a, matches(T, T).", "T", "must be a constant"),
         (r'p(T) :- T = _.245$a, matches(T, "a\bb").', r'"a\bb"', "open or close"),
         (r'p(substitute("a", "a", "\1")).', r'"\1"', "a group that the pattern lacks"),
         ("p(R) :- R.24.", "R.24", "is not a path"),

@@ -6,10 +6,10 @@ from itertools import groupby
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.engines.builtins import aggregate
 from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import Column, Texts, Varying, from_arrow, listed, spread, texts_of
 from logicmarc.engines.columns.grouping import groups
+from logicmarc.engines.scalar import aggregate
 from logicmarc.facts.arrays import Numbers, kernels, offsets_of, scalar, to_arrow
 from logicmarc.language.core import Aggregate, Value
 from logicmarc.language.limits import INTEGERS
@@ -33,7 +33,7 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
             # Groups of numbers are numbered in their order.
             _, order = groups([numbers, *keys], len(numbers))
             if len(order) == len(numbers):
-                return _joined(first.take(order), np.bincount(numbers, minlength=count))
+                return _joined(first.take(order), np.bincount(numbers, minlength=count), literal.separator)
         limits.require(len(numbers) <= limits.PYTHON_CALLS)
         rows = sorted(zip(numbers.tolist(), *(listed(term, len(numbers)) for term in terms), strict=True))
         values = [""] * count
@@ -50,6 +50,6 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
     return found
 
 
-def _joined(texts: Texts, counts: Numbers) -> Varying:
+def _joined(texts: Texts, counts: Numbers, separator: str) -> Varying:
     lists = pa.ListArray.from_arrays(to_arrow(offsets_of(counts), pa.int32()), texts.own_pool().array)
-    return from_arrow(kernels().binary_join(lists, scalar(" ")))
+    return from_arrow(kernels().binary_join(lists, scalar(separator)))

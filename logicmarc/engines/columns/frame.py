@@ -1,4 +1,4 @@
-"""The ways in which part of a body holds: a row for each, and a column for each variable."""
+"""The valuations for which part of a body holds: a row for each, and a column for each variable."""
 
 from collections.abc import Collection
 

@@ -1,12 +1,12 @@
 """The built-ins on columns: by one of Arrow's kernels, or by Python once for each different row."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.engines.builtins import COMPARISONS, FUNCTIONS
 from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import (
     Column,
@@ -21,10 +21,12 @@ from logicmarc.engines.columns.column import (
 )
 from logicmarc.engines.columns.grouping import groups
 from logicmarc.engines.columns.index import expanded
-from logicmarc.engines.columns.kernels import ON_ALL_ARGUMENTS, ON_FIRST_ARGUMENT
 from logicmarc.engines.columns.spans import characters
-from logicmarc.facts.arrays import Numbers, scalar, to_arrow
-from logicmarc.language.builtins import BUILTINS, TEXT
+from logicmarc.engines.scalar import COMPARISONS
+from logicmarc.facts.arrays import Numbers, kernels, scalar, to_arrow
+from logicmarc.language.builtins import BUILTINS, NUMBER, TEXT, Builtin
+from logicmarc.language.builtins.entry import kernel
+from logicmarc.language.builtins.matching import SEARCH
 from logicmarc.language.core import Value
 from logicmarc.language.limits import INTEGERS, RANGE_VALUES
 
@@ -35,6 +37,21 @@ _ARITHMETIC = ("+", "-", "*")
 _LONGEST_NUMBER = 20
 _SAFE_OPERAND = 2**31
 _MIRRORED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_KERNELS = {
+    "=": "equal",
+    "!=": "not_equal",
+    "<": "less",
+    "<=": "less_equal",
+    ">": "greater",
+    ">=": "greater_equal",
+}
+# These take an array or a scalar for each argument.
+_ON_ALL_ARGUMENTS: dict[str, Callable[..., pa.Array]] = {
+    **{sign: kernel(name) for sign, name in _KERNELS.items()},
+    "concat": lambda *parts: kernels().binary_join_element_wise(*parts, scalar("")),
+    "text": lambda texts: texts,
+}
+_COMPARISONS = {sign: Builtin((None, None), None, test, sign) for sign, test in COMPARISONS.items()}
 
 
 def holds(function: str, arguments: Sequence[Column], size: int) -> Numbers:
@@ -56,7 +73,7 @@ def holds(function: str, arguments: Sequence[Column], size: int) -> Numbers:
 def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
     first, *others = arguments
     if function in _ARITHMETIC and all(map(_is_safe, arguments)):
-        return FUNCTIONS[function](*arguments), None
+        return BUILTINS[function].python(*arguments), None
     if function in ("slice", "#characters") and isinstance(first, Texts) and size > limits.FEW:
         part, is_whole = characters(first, np.asarray(others[0]), np.asarray(others[1]))
         return part, None if function == "slice" else is_whole
@@ -64,13 +81,11 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
     if len(varying) == 1 and isinstance(varying[0], Texts):
         texts = varying[0].compact()
         on_pool = [column if isinstance(column, Value) else Texts(texts.pool) for column in arguments]
-        if (
-            function in ON_FIRST_ARGUMENT
-            and varying[0] is first
-            and _calls(function, on_pool[0], texts.pool.size) > limits.FEW
-        ):
+        on_texts = _entry(function).kernel
+        if on_texts and varying[0] is first and _calls(function, on_pool[0], texts.pool.size) > limits.FEW:
             _require_room(function, on_pool, texts.pool.size)
-            return _at(_from_kernel(ON_FIRST_ARGUMENT[function](texts.pool.array, *others)), texts.at)
+            if (found := on_texts(texts.pool.array, *others)) is not None:
+                return _at(_from_kernel(found), texts.at)
         return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
     return _row_by_row(function, arguments, size)
 
@@ -89,13 +104,13 @@ def generate(function: str, arguments: Sequence[Column], size: int) -> tuple[Num
 def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result:
     if (
         size > limits.FEW
-        and function in ON_ALL_ARGUMENTS
+        and function in _ON_ALL_ARGUMENTS
         and not all(isinstance(c, Value) for c in arguments)
     ):
         _require_room(function, arguments, size)
-        return _from_kernel(ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))
+        return _from_kernel(_ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))
     numbers, values = _in_python(function, arguments, size)
-    is_text = function in BUILTINS and BUILTINS[function].result is TEXT
+    is_text = _entry(function).result is TEXT
     present = np.array([value is not None for value in values]) if None in values else None
     if present is not None:
         values = [value or ("" if is_text else 0) for value in values]
@@ -113,15 +128,19 @@ def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[N
     elif size > limits.FEW:
         numbers, rows = groups(arguments, size)
         arguments, size = [taken(column, rows) for column in arguments], len(rows)
-    limits.require(_calls(function, arguments[0], size) <= limits.PYTHON_CALLS)
+    builtin = _entry(function)
+    limits.require(not builtin.sql or _calls(function, arguments[0], size) <= limits.PYTHON_CALLS)
     _require_room(function, arguments, size)
-    call: Callable[..., Any] = COMPARISONS.get(function) or FUNCTIONS[function]
-    return numbers, list(map(call, *(listed(column, size) for column in arguments)))
+    return numbers, list(map(builtin.python, *(listed(column, size) for column in arguments)))
+
+
+def _entry(function: str) -> Builtin:
+    return _COMPARISONS.get(function) or BUILTINS[function]
 
 
 def _calls(function: str, first: Column, size: int) -> int:
-    """Two built-ins go through Python for each match, of which a text may have one in every few bytes."""
-    if function not in ("extract_all", "substitute"):
+    """These built-ins go through Python for each match, of which a text may have one in every few bytes."""
+    if function not in ("extract_all", "substitute", "count_matches"):
         return size
     return size + int(_lengths(first, size).sum()) // 5
 
@@ -135,11 +154,12 @@ def _lengths(column: Column, size: int) -> Numbers:
 
 def _require_room(function: str, arguments: Sequence[Column], size: int) -> None:
     """Some built-ins make far more than they are given."""
-    if function == "concat":
-        limits.require(sum(_lengths(column, size).sum() for column in arguments) <= limits.TEXT_BYTES)
-    elif function in ("replace", "substitute"):
-        limits.require(_lengths(arguments[0], size) @ _lengths(arguments[2], size) <= 5 * limits.TEXT_BYTES)
-    elif function in ("split", "extract_all"):
+    builtin = _entry(function)
+    if builtin.grows:
+        pairs = zip(arguments, cycle(builtin.parameters))
+        sizes = (spread(c, size) * 1.0 if kind is NUMBER else _lengths(c, size) for c, kind in pairs)  # type: ignore[operator]
+        limits.require(builtin.grows(*sizes).sum() <= limits.TEXT_BYTES)
+    elif builtin.values == "many" and builtin.result is TEXT and function != SEARCH:
         limits.require(_lengths(arguments[0], size).sum() <= limits.ROWS)
 
 

@@ -7,24 +7,22 @@ from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
+from logicmarc.engines.base_facts import SOURCES, arrow_column
 from logicmarc.engines.columns.column import (
     Column,
-    Pool,
-    Texts,
     from_arrow,
     in_one_piece,
     joined,
     present_in,
 )
-from logicmarc.engines.columns.functions import apply
 from logicmarc.engines.columns.relation import EMPTY, Relation
 from logicmarc.engines.columns.spans import labels
-from logicmarc.engines.relations import record_labels
 from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.partition import Partition, size_of
-from logicmarc.language.builtins import FIELD_LABEL, RECORD, RECORD_LABEL, Type
+from logicmarc.language.builtins import RECORD, Type
 from logicmarc.language.core import Atom, Const
 
 
@@ -73,10 +71,8 @@ class Records:
 
     def _cut(self, kind: tuple[str, object], atom: Atom) -> Relation:
         predicate = atom.predicate
-        if predicate == "record":
-            return Relation([np.arange(self.count)], self.count)
-        if predicate == RECORD_LABEL:
-            return Relation([np.arange(self.count), Texts(Pool(record_labels(self._batch)))], self.count)
+        if SOURCES[predicate][0].table == "records":
+            return Relation(self._table(*kind)[0], self.count)
         if not size_of(self._partitions["fields"].ranges(atom.tags, None)):
             return EMPTY
         columns, present = self._table(*kind)
@@ -87,7 +83,7 @@ class Records:
         whole = self._relations[kind]
         if kind == ("indicator", None):
             return whole
-        partition = self._partitions["subfields" if predicate == "subfield" else "fields"]
+        partition = self._partitions[SOURCES[predicate][0].table]
         ranges = partition.ranges(atom.tags, atom.codes)
         if size_of(ranges) == partition.size:
             return whole
@@ -110,33 +106,34 @@ class Records:
         return self._tables[predicate, which]
 
     def _new_table(self, predicate: str, which: object) -> tuple[list[Column], Numbers | None]:
-        table, fields = self._batch.fields, self._fields
-        if predicate == "field":
-            return [self._owners, fields, self._tags], None
-        if predicate == "position":
-            return [fields, to_numpy(table["f"]) & POSITION_MASK], None
-        if predicate == "control":
-            return [fields, from_arrow(table["text"])], present_in(in_one_piece(table["text"]))
-        if predicate == FIELD_LABEL:
-            parts: list[Column] = [self._tags, "[", from_arrow(table["occurrence"]), "]"]
-            return [fields, apply("concat", parts, len(fields))[0]], None
-        if predicate == "subfield":
-            return self._subfields(), None
-        if isinstance(which, int):
-            values = in_one_piece(table[f"ind{which}"])
-            return [fields, which, labels(values)], present_in(values)
-        (first, present), (second, also) = self._table(predicate, 1), self._table(predicate, 2)
-        both = [joined(pair, [len(fields)] * 2) for pair in zip(first, second, strict=True)]
-        return both, np.concatenate([np.asarray(present), np.asarray(also)])
+        sources = [source for source in SOURCES[predicate] if which is None or which in source.columns]
+        if len(sources) > 1:
+            (first, present), (second, also) = self._table(predicate, 1), self._table(predicate, 2)
+            both = [joined(pair, [len(self._fields)] * 2) for pair in zip(first, second, strict=True)]
+            return both, np.concatenate([np.asarray(present), np.asarray(also)])
+        name, columns, optional = sources[0]
+        table, made = getattr(self._batch, name), self._made(name)
+        present = present_in(in_one_piece(table[columns[-1]])) if optional else None
+        return [made[column] if column in made else _column(table, column) for column in columns], present
 
-    def _subfields(self) -> list[Column]:
-        table = self._batch.subfields
-        fs = to_numpy(table["f"])
+    def _made(self, table: str) -> dict[str | int, Column]:
+        """The columns that hold our own numbers for records, fields, tags and codes."""
+        if table == "records":
+            return {"r": np.arange(self.count)}
+        if table == "fields":
+            return {"r": self._owners, "f": self._fields, "tag": self._tags}
+        fs = to_numpy(self._batch.subfields["f"])
         counts = np.diff(fs.searchsorted((self._rs + 1) << POSITION_BITS), prepend=0)
-        fields, codes = fs - self._shifts.repeat(counts), labels(table["code"])
+        fields, codes = fs - self._shifts.repeat(counts), labels(self._batch.subfields["code"])
         tags = np.zeros(self._fields[-1] + 1, np.min_scalar_type(self._tags.pool.size))
         tags[self._fields] = self._tags.at
         self._partitions["subfields"] = Partition(
             self._tags.pool.values, tags.take(fields), codes.pool.values, codes.at
         )
-        return [fields, from_arrow(table["n"]), codes, from_arrow(table["text"])]
+        return {"f": fields, "code": codes}
+
+
+def _column(table: pa.Table, name: str | int) -> Column:
+    if isinstance(name, int):
+        return name
+    return labels(table[name]) if name in ("ind1", "ind2") else from_arrow(arrow_column(table, name))

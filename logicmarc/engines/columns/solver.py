@@ -1,4 +1,4 @@
-"""Finds the ways in which a body holds, one step at a time for all rows."""
+"""Finds the valuations for which a body holds, one step at a time for all rows."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from logicmarc.analysis.binding import cheapest_first
 from logicmarc.engines.columns.aggregates import aggregated
 from logicmarc.engines.columns.column import Column
 from logicmarc.engines.columns.frame import NOTHING, Frame
@@ -14,7 +15,7 @@ from logicmarc.engines.columns.grouping import groups
 from logicmarc.engines.columns.join import join
 from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import Relation, union
-from logicmarc.engines.columns.steps import Step, cost
+from logicmarc.engines.columns.steps import Step, cost, is_ready
 from logicmarc.facts.arrays import Numbers
 from logicmarc.language import core
 from logicmarc.language.builtins import RECORD_FACTS
@@ -44,11 +45,16 @@ class Solver:
                 relations[step] = self._facts.relation(step.literal)
                 if not relations[step].size:
                     return NOTHING
-        waiting = list(steps)
         live = Counter([*needed, *(name for step in steps for name in step.names)])
-        while waiting and frame.size:
+        records = self._records.count if self._records else 1
+        in_order = cheapest_first(  # by the rows at hand when each step is chosen
+            list(steps),
+            lambda step: cost(step, relations.get(step), frame, records),
+            lambda step: is_ready(step, frame),
+            _STEPS_WEIGHED,
+        )
+        for step in in_order:
             self._facts.require_running()
-            step = waiting.pop(self._next(waiting, relations, frame))
             for name in step.names:
                 live[name] -= 1
                 if not live[name]:
@@ -57,14 +63,9 @@ class Solver:
                 frame = join(frame, step, relations[step], live)
             else:
                 frame = self._take(step, frame, live).only(live)
+            if not frame.size:
+                break
         return frame
-
-    def _next(self, waiting: list[Step], relations: dict[Step, Relation], frame: Frame) -> int:
-        if len(waiting) == 1:
-            return 0
-        records = self._records.count if self._records else 1
-        costs = (cost(step, relations.get(step), frame, records) for step in waiting[:_STEPS_WEIGHED])
-        return min((found, number) for number, found in enumerate(costs) if found)[1]
 
     def _take(self, step: Step, frame: Frame, live: Collection[str]) -> Frame:
         match literal := step.literal:
@@ -119,7 +120,7 @@ class Solver:
         return apply(function, arguments, size)
 
     def _inside(self, steps: Sequence[Step], frame: Frame, names: Sequence[str]) -> tuple[list[Column], int]:
-        """The outer row and these variables, for each way in which an inner body holds."""
+        """The outer row and these variables, for each valuation for which an inner body holds."""
         found = self.solve(steps, frame.plus({_ROW: np.arange(frame.size)}), {_ROW, *names})
         return [found.columns[name] for name in (_ROW, *names)] if found.size else [], found.size
 

@@ -1,15 +1,15 @@
-"""A body as steps, and which of them to take next. The order follows the sizes in the batch at hand."""
+"""A body as steps, and what each costs, by the sizes in the batch at hand."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from logicmarc.analysis.binding import COPY, FILTER, JOIN, LOOSE, MULTIPLY, PRODUCT, WIDEN, rank
 from logicmarc.engines.columns.frame import Frame
 from logicmarc.engines.columns.relation import Relation
 from logicmarc.language import core
 from logicmarc.language.builtins import FIELD, RECORD, Type
 from logicmarc.language.core import Apply, Atom, Body, Compare, Const, OneOf, Var
 
-_FILTER, _NARROW, _EXCLUDE, _COMPUTE, _WIDEN, _ASSIGN, _NESTED, _MULTIPLY, _PRODUCT, _LOOSE = range(10)
 _SLIGHT_GROWTH = 3
 _NARROWED_BY_A_VALUE = 10
 
@@ -36,33 +36,27 @@ def steps_of(body: Body, bound: frozenset[str], types: Mapping[str, Sequence[Typ
             )
         elif isinstance(literal, OneOf):
             steps.append(Step(literal, names, frozenset(), inner, (literal.variable,)))
+        elif isinstance(literal, core.Generate):
+            steps.append(Step(literal, names, frozenset(core.names([literal.source])), inner))
         else:
             steps.append(Step(literal, names, names & bound, inner))
         bound |= names
     return steps
 
 
-def cost(step: Step, relation: Relation | None, frame: Frame, records: int) -> tuple[int, float] | None:
-    """Lower goes first; None is not ready."""
+def is_ready(step: Step, frame: Frame) -> bool:
     literal, bound = step.literal, frame.columns.keys()
+    if isinstance(literal, Compare) and Apply not in (type(literal.left), type(literal.right)):
+        is_copy = literal.operator == "=" and literal.left != literal.right
+        return len(step.names - bound) <= is_copy
+    return step.needs <= bound
+
+
+def cost(step: Step, relation: Relation | None, frame: Frame, records: int) -> tuple[int, float]:
     if relation is not None:
         return _join_cost(step, relation, frame, records)
-    if (
-        isinstance(literal, Compare)
-        and not isinstance(literal.left, Apply)
-        and not isinstance(literal.right, Apply)
-    ):
-        unbound = len(step.names - bound)
-        is_copy = literal.operator == "=" and unbound == 1 and literal.left != literal.right
-        return (_FILTER, 0) if is_copy or not unbound else None
-    if not step.needs <= bound:
-        return None
-    if isinstance(literal, Compare | core.Test):
-        return _COMPUTE if step.names <= bound else _ASSIGN, 0
-    if isinstance(literal, core.Not) and all(isinstance(part, Atom | OneOf) for part in literal.body):
-        return _EXCLUDE, 0
-    is_loose = isinstance(literal, core.Choice | core.Generate) and step.names.isdisjoint(bound)
-    return _LOOSE if is_loose else _NESTED, 0
+    found = rank(step.literal, step.names, frame.columns.keys())
+    return FILTER if found == COPY else found, 0
 
 
 def _join_cost(step: Step, relation: Relation, frame: Frame, records: int) -> tuple[int, float]:
@@ -80,13 +74,13 @@ def _join_cost(step: Step, relation: Relation, frame: Frame, records: int) -> tu
     elif RECORD in kinds:
         growth = relation.size / records / _NARROWED_BY_A_VALUE ** (len(given) - 1)
     elif is_local:
-        return _PRODUCT, relation.size
+        return PRODUCT, relation.size
     elif step.names <= frame.columns.keys():
         growth = 0.5
     elif given:
         growth = relation.size / len(relation.index(tuple(given)))
     else:
-        return _LOOSE if relation.size > 1 else _FILTER, relation.size
+        return LOOSE if relation.size > 1 else FILTER, relation.size
     if growth <= 1 or step.names <= frame.columns.keys():
-        return _NARROW, growth
-    return _WIDEN if growth <= _SLIGHT_GROWTH else _MULTIPLY, growth
+        return JOIN, growth
+    return WIDEN if growth <= _SLIGHT_GROWTH else MULTIPLY, growth

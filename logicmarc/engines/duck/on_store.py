@@ -5,7 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from logicmarc.analysis.plan import Plan
-from logicmarc.engines.duck.scans import WIDE_COLUMNS
+from logicmarc.engines.base_facts import SQL_TABLES
 from logicmarc.engines.duck.workspace import DuckWorkspace
 from logicmarc.engines.sql.access import Scan
 from logicmarc.engines.workspace import Given
@@ -36,4 +36,4 @@ class StoreWorkspace(DuckWorkspace):
 
     def scan(self, scan: Scan) -> str:
         condition = f"{one_of('tag', scan.tags)} AND {one_of('code', scan.codes)}"
-        return f"(SELECT {WIDE_COLUMNS[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"
+        return f"(SELECT {SQL_TABLES[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"

@@ -5,26 +5,22 @@ one copy of it.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import pyarrow as pa
 
-from logicmarc.engines.columns.spans import labels
+from logicmarc.engines.base_facts import SQL_TABLES
 from logicmarc.engines.sql.access import Scan, names_one_value
-from logicmarc.engines.sql.workspace import Relation
-from logicmarc.facts.arrays import to_arrow
-from logicmarc.facts.batch import POSITION_BITS, Batch
+from logicmarc.engines.sql.workspace import Table
+from logicmarc.facts.arrays import to_arrow, to_numpy
+from logicmarc.facts.batch import Batch
 from logicmarc.facts.partition import Partition, Ranges, size_of
 
 _MUCH = 0.4
-WIDE_COLUMNS = {
-    "records": "r, coalesce(id, concat(file, '#', ordinal)) AS label",
-    "fields": f"f >> {POSITION_BITS} AS r, f, tag, occurrence, ind1, ind2, text",
-    "subfields": f"f >> {POSITION_BITS} AS r, f, tag, CAST(n AS BIGINT) AS n, code, text",
-}
 
 
 class BatchScans:
-    def __init__(self, batch: Batch, store: Callable[[pa.Table, str], Relation]) -> None:
+    def __init__(self, batch: Batch, store: Callable[[pa.Table, str], Table]) -> None:
         self._batch, self._store = batch, store
         self._partitions = {"fields": _partition(batch.fields), "subfields": _partition(batch.subfields)}
         self._ranges: dict[Scan, Ranges] = {}
@@ -40,7 +36,7 @@ class BatchScans:
         if (scan.table, ranges) not in self._stored:
             if ranges is not None:
                 rows = rows.take(to_arrow(self._partitions[scan.table].rows(ranges), pa.int64()))
-            self._stored[scan.table, ranges] = self._store(rows, WIDE_COLUMNS[scan.table]).table
+            self._stored[scan.table, ranges] = self._store(rows, SQL_TABLES[scan.table]).name
         return self._stored[scan.table, ranges]
 
     def _ranges_of(self, scan: Scan) -> Ranges:
@@ -50,8 +46,8 @@ class BatchScans:
 
 
 def _partition(table: pa.Table) -> Partition:
-    tags = labels(table["tag"])
-    if "code" not in table.column_names:
-        return Partition(tags.pool.values, tags.at)
-    codes = labels(table["code"])
-    return Partition(tags.pool.values, tags.at, codes.pool.values, codes.at)
+    parts: list[Any] = []
+    for name in ("tag", "code") if "code" in table.column_names else ("tag",):
+        encoded = table[name].combine_chunks().dictionary_encode()
+        parts += encoded.dictionary.to_pylist(), to_numpy(pa.chunked_array([encoded.indices]))
+    return Partition(*parts)

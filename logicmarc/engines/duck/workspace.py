@@ -10,13 +10,15 @@ import pyarrow as pa
 from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
+from logicmarc.engines.duck.functions import PythonFunctions
 from logicmarc.engines.duck.scans import BatchScans
 from logicmarc.engines.sql.access import Scan
-from logicmarc.engines.sql.functions import RANGE_ERROR
-from logicmarc.engines.sql.workspace import EMPTY, Relation, SqlWorkspace
-from logicmarc.engines.workspace import ROWS_A_PIECE, Given, schema_of
+from logicmarc.engines.sql.workspace import EMPTY, SqlWorkspace, Table
+from logicmarc.engines.workspace import ROWS_A_PIECE, Given, schema_of, tuples_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
+from logicmarc.language.builtins.arithmetic import RANGE_ERROR
+from logicmarc.language.core import Apply, Value
 from logicmarc.language.source import Span
 
 MEMORY_LIMIT = "1GB"
@@ -41,12 +43,13 @@ class DuckWorkspace(SqlWorkspace):
                 "autoload_known_extensions": False,
             }
         )
+        self._functions = PythonFunctions(self.connection, self._require_running)
         self._tables = 0
         self._stopped = False
         self._skips_rows = True
         self._run(f"SET disabled_optimizers = '{_DISABLED_OPTIMIZERS}'; SET enable_progress_bar = false")
         self._scans: BatchScans | None = None
-        self._lasting: dict[str, Relation] | None = None  # the relations from before the open transaction
+        self._lasting: dict[str, Table] | None = None  # the relations from before the open transaction
 
     def load(self, batch: Batch) -> None:
         self.unload()
@@ -59,6 +62,7 @@ class DuckWorkspace(SqlWorkspace):
     def unload(self) -> None:
         if self._lasting is not None:
             self._run("ROLLBACK")
+            self._functions.forget()
             self.relations, self._lasting = self._lasting, None
         self._scans = None
 
@@ -76,22 +80,28 @@ class DuckWorkspace(SqlWorkspace):
         assert self._scans
         return self._scans.table(scan)
 
-    def create(self, select: str, span: Span | None = None) -> Relation:
-        table = self._new_name()
-        return Relation(table, self._run(f"CREATE TEMP TABLE {table} AS {select}", span)[0][0])
+    def callable(self, call: Apply) -> Apply:
+        return self._functions.rewritten(call)
+
+    def static_rows(self, predicate: str) -> list[tuple[Value, ...]]:
+        return [row for piece in self.rows(predicate) for row in tuples_of(piece, self.plan.types[predicate])]
+
+    def create(self, select: str, span: Span | None = None) -> Table:
+        name = self._new_name()
+        return Table(name, self._run(f"CREATE TEMP TABLE {name} AS {select}", span)[0][0])
 
     def add(self, predicate: str, rows: pa.Table) -> None:
         known = self.relations.get(predicate, EMPTY)
         if known.size:
-            self._take_in(rows, f"INSERT INTO {known.table} SELECT *")
-            self.relations[predicate] = Relation(known.table, known.size + rows.num_rows)
+            self._take_in(rows, f"INSERT INTO {known.name} SELECT *")
+            self.relations[predicate] = Table(known.name, known.size + rows.num_rows)
         else:
             self.put(predicate, rows)
 
-    def store(self, rows: pa.Table, columns: str = "*") -> Relation:
+    def store(self, rows: pa.Table, columns: str = "*") -> Table:
         table = self._new_name()
         self._take_in(rows, f"CREATE TEMP TABLE {table} AS SELECT {columns}")
-        return Relation(table, rows.num_rows)
+        return Table(table, rows.num_rows)
 
     def _take_in(self, rows: pa.Table, statement: str) -> None:
         # As a plain stream, since a table would make DuckDB import pyarrow.dataset, which is slow.
@@ -104,19 +114,19 @@ class DuckWorkspace(SqlWorkspace):
         self._tables += 1
         return f"t{self._tables}"
 
-    def append(self, relation: Relation, more: Relation) -> Relation:
-        self._run(f"INSERT INTO {relation.table} SELECT * FROM {more.table}")
-        return Relation(relation.table, relation.size + more.size)
+    def append(self, table: Table, more: Table) -> Table:
+        self._run(f"INSERT INTO {table.name} SELECT * FROM {more.name}")
+        return Table(table.name, table.size + more.size)
 
-    def discard(self, relation: Relation) -> None:
-        self._run(f"DROP TABLE {relation.table}")
+    def discard(self, table: Table) -> None:
+        self._run(f"DROP TABLE {table.name}")
 
     def rows(self, predicate: str, order: Sequence[int] = ()) -> Iterator[pa.Table]:
-        relation, schema = self.relations[predicate], schema_of(self.plan.types[predicate])
-        if not relation.size:
+        table, schema = self.relations[predicate], schema_of(self.plan.types[predicate])
+        if not table.size:
             return
         ordering = f" ORDER BY {', '.join(f'c{index}' for index in order)}" if order else ""
-        select = f"SELECT * FROM {relation.table}{ordering}"
+        select = f"SELECT * FROM {table.name}{ordering}"
         with self._translated(None), self.connection.sql(select).to_arrow_reader(ROWS_A_PIECE) as reader:
             for piece in reader:
                 yield pa.Table.from_arrays(piece.columns, schema=schema)
@@ -135,14 +145,17 @@ class DuckWorkspace(SqlWorkspace):
         with self._translated(span):
             return self.connection.execute(statement).fetchall()
 
-    @contextmanager
-    def _translated(self, span: Span | None) -> Iterator[None]:
+    def _require_running(self) -> None:
         if self._stopped:
             raise faults.interrupted()
+
+    @contextmanager
+    def _translated(self, span: Span | None) -> Iterator[None]:
+        self._require_running()
         try:
             yield
         except duckdb.Error as error:
-            raise _explained(error, span) from error
+            raise self._functions.fault or _explained(error, span) from error
 
 
 def _explained(error: duckdb.Error, span: Span | None) -> LogicMarcError:

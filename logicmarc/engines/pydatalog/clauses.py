@@ -9,7 +9,7 @@ from typing import Any
 
 from pyDatalog import pyEngine
 
-from logicmarc.engines import builtins
+from logicmarc.engines import scalar
 from logicmarc.engines.pydatalog.database import Database, Row
 from logicmarc.language import core
 from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS, Type
@@ -69,7 +69,7 @@ class Translator:
             case core.Compare() if not any(isinstance(term, core.Apply) for term in core.own_terms(literal)):
                 operator = "==" if literal.operator == "=" else literal.operator
                 return pyEngine.Literal(operator, [_term(literal.left), _term(literal.right)])
-        return self._primitive(names, lambda values: builtins.solutions(literal, values))
+        return self._primitive(names, lambda values: scalar.solutions(literal, values))
 
     def _inner(self, names: Sequence[str], bodies: Iterable[Body], bound: set[str]) -> str:
         name = self._name()
@@ -85,7 +85,7 @@ class Translator:
 
         def solve(values: _Values) -> Iterator[_Values]:
             rows = self._database.ask(inner, [values[name] if name in groups else None for name in columns])
-            result = builtins.aggregate(literal, [tuple(row[place] for place in places) for row in rows])
+            result = scalar.aggregate(literal, [tuple(row[place] for place in places) for row in rows])
             if result is not None:
                 yield values | {literal.variable.name: result}
 

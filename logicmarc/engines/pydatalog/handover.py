@@ -5,10 +5,10 @@ from typing import Any
 
 from logicmarc.analysis.goals import violation_rule
 from logicmarc.analysis.plan import Plan
+from logicmarc.engines.base_facts import base_facts
 from logicmarc.engines.pydatalog.clauses import Translator
 from logicmarc.engines.pydatalog.database import Database, Row
 from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
-from logicmarc.engines.relations import relations_of
 from logicmarc.engines.workspace import Given, derived_rows, tuples_of
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import concatenate
@@ -27,7 +27,8 @@ def logic_of(plan: Plan, given: Given, batches: Iterable[Batch]) -> Any:
             program.arities | {name: len(kinds) for name, kinds in RECORD_FACTS.items()}
         ).items():
             database.declare(name, arity)
-        for name, rows in relations_of(batch).items():
+        for name, types in RECORD_FACTS.items():
+            rows = tuples_of(base_facts(batch, name), types)
             database.add_facts(name, rows)
             if name in _PLAIN_NAMES and _PLAIN_NAMES[name] not in program.arities:
                 database.add_facts(_PLAIN_NAMES[name], rows)

@@ -9,9 +9,10 @@ from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
+from logicmarc.engines.base_facts import base_facts
 from logicmarc.engines.pydatalog.clauses import Translator
 from logicmarc.engines.pydatalog.database import Database, Row
-from logicmarc.engines.relations import relations_of
+from logicmarc.engines.searches import Searches
 from logicmarc.engines.seminaive import delta, delta_rules
 from logicmarc.engines.workspace import Given, stated_rows, table_of, tuples_of
 from logicmarc.facts.batch import Batch
@@ -26,6 +27,7 @@ class PyDatalogWorkspace:
         self._database = Database()
         self._translator = Translator(self._database, plan.types, self._count_values)
         self._rows: dict[str, set[Row]] = {}
+        self._searches = Searches(plan, self._rows.__getitem__)
         self._translated: set[str] = set()
         self._stopped = False
         self._inventing: Stratum | None = None
@@ -34,8 +36,8 @@ class PyDatalogWorkspace:
     def load(self, batch: Batch) -> None:
         self.unload()
         with self._database.active():
-            for predicate, rows in relations_of(batch).items():
-                self._database.add_facts(predicate, rows)
+            for predicate, types in RECORD_FACTS.items():
+                self._database.add_facts(predicate, tuples_of(base_facts(batch, predicate), types))
 
     def unload(self) -> None:
         with self._database.active():
@@ -96,7 +98,7 @@ class PyDatalogWorkspace:
             self._translated.add(name)
             for rule in rules:
                 if rule.head.predicate == predicate:
-                    self._translator.add_rule(rule, name)
+                    self._translator.add_rule(self._searches.rewritten(rule), name)
         return self._ask(name, self._arity(predicate))
 
     def _ask(self, name: str, arity: int) -> list[Row]:

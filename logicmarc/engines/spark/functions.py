@@ -2,29 +2,22 @@
 plainest built-ins becomes a function over Arrow arrays, in which DuckDB computes it as it does on one machine.
 """
 
-from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 import duckdb
 import pyarrow as pa
 from pyspark.sql import SparkSession
 from pyspark.sql.pandas.functions import arrow_udf
 
+from logicmarc.engines.duck.functions import PythonFunctions, arrow_type
 from logicmarc.engines.spark.workers import ready_for_next_task
 from logicmarc.engines.sql.conditions import External, value
 from logicmarc.language import core
-from logicmarc.language.builtins import BUILTINS, TEXT
-from logicmarc.language.core import Apply, Const, Literal, Rule, Term
+from logicmarc.language.builtins import BUILTINS, TEXT, Builtin
+from logicmarc.language.core import Apply, Const, Term, Var
 
 _NATIVE = {"+", "-", "*", "text", "concat", "starts_with", "ends_with", "contains", "#record_of", "#whole"}
 _DEEPEST_NATIVE = 8
-
-
-class _Function(NamedTuple):
-    sql: str  # DuckDB's, over the columns a0, a1 and so on
-    spark_type: str
-    arrow_type: pa.DataType
 
 
 class Functions:
@@ -32,50 +25,34 @@ class Functions:
 
     def __init__(self, session: SparkSession) -> None:
         self._session = session
-        self._names: dict[_Function, str] = {}
-        self._waiting: dict[str, _Function] = {}
-
-    def rewritten(self, rule: Rule) -> Rule:
-        return replace(rule, body=self._body(rule.body))
+        self._names: dict[Apply, str] = {}
+        self._waiting: dict[str, Apply] = {}
 
     def register(self, name: str) -> None:
         """Makes the function known to Spark, if it is one of ours."""
-        if function := self._waiting.pop(name, None):
+        if term := self._waiting.pop(name, None):
 
             def compute(*arguments: pa.Array) -> pa.Array:
-                return _compute(function, arguments)
+                return _compute(term, arguments)
 
             # The stubs ask for a third argument, about which PySpark then warns.
-            udf = arrow_udf(compute, function.spark_type)  # type: ignore[call-overload]
+            udf = arrow_udf(compute, _spark_type(BUILTINS[term.function]))  # type: ignore[call-overload]
             self._session.udf.register(name, udf)
 
-    def _body(self, body: core.Body) -> core.Body:
-        return tuple(map(self._literal, body))
-
-    def _literal(self, literal: Literal) -> Literal:
-        match literal:
-            case core.Compare():
-                return replace(literal, left=self._term(literal.left), right=self._term(literal.right))
-            case core.Test():
-                return replace(literal, condition=self._call(literal.condition))
-            case core.Generate():
-                return replace(literal, source=self._call(literal.source))
-        return core.with_bodies(literal, self._body)
-
-    def _term(self, term: Term) -> Term:
-        return self._call(term) if isinstance(term, Apply) else term
-
-    def _call(self, term: Apply) -> Apply:
+    def rewritten(self, term: Apply) -> Apply:
         if _is_native(term, _DEEPEST_NATIVE):
             return term
-        variables = tuple(dict.fromkeys(core.term_variables([term])))
-        sql = value(term, {variable.name: f"a{index}" for index, variable in enumerate(variables)})
-        function = _Function(sql, *_types(term))
-        if function not in self._names:
-            self._names[function] = name = f"logicmarc_{len(self._names)}"
-            self._waiting[name] = function
+        if term not in self._names:
+            self._names[term] = name = f"logicmarc_{len(self._names)}"
+            self._waiting[name] = term
         # Without any argument, a function would not know how many rows there are.
-        return External(term.function, variables or (Const(0, term.span),), term.span, self._names[function])
+        return External(
+            term.function, _variables(term) or (Const(0, term.span),), term.span, self._names[term]
+        )
+
+
+def _variables(term: Apply) -> tuple[Var, ...]:
+    return tuple(dict.fromkeys(core.term_variables([term])))
 
 
 def _is_native(term: Term, depth: int) -> bool:
@@ -84,12 +61,9 @@ def _is_native(term: Term, depth: int) -> bool:
     return depth > 0 and term.function in _NATIVE and all(_is_native(a, depth - 1) for a in term.arguments)
 
 
-def _types(term: Apply) -> tuple[str, pa.DataType]:
-    builtin = BUILTINS[term.function]
-    if builtin.result is None:
-        return "boolean", pa.bool_()
-    name, kind = ("string", pa.string()) if builtin.result is TEXT else ("bigint", pa.int64())
-    return (f"array<{name}>", pa.list_(kind)) if builtin.values == "many" else (name, kind)
+def _spark_type(builtin: Builtin) -> str:
+    name = "boolean" if builtin.result is None else "string" if builtin.result is TEXT else "bigint"
+    return f"array<{name}>" if builtin.values == "many" else name
 
 
 @cache
@@ -99,10 +73,17 @@ def _connection() -> duckdb.DuckDBPyConnection:
     )
 
 
-def _compute(function: _Function, arguments: tuple[pa.Array, ...]) -> pa.Array:
+@cache
+def _functions() -> PythonFunctions:
+    return PythonFunctions(_connection(), lambda: None)
+
+
+def _compute(term: Apply, arguments: tuple[pa.Array, ...]) -> pa.Array:
+    columns = {variable.name: f"a{index}" for index, variable in enumerate(_variables(term))}
+    sql = value(_functions().rewritten(term), columns)
     rows = pa.table({f"a{index}": argument for index, argument in enumerate(arguments)})
     with _connection().cursor() as cursor:
         cursor.register("arguments", rows.__arrow_c_stream__())
-        column = cursor.sql(f"SELECT {function.sql} FROM arguments").to_arrow_table().column(0)
+        column = cursor.sql(f"SELECT {sql} FROM arguments").to_arrow_table().column(0)
     ready_for_next_task()
-    return column.combine_chunks().cast(function.arrow_type)
+    return column.combine_chunks().cast(arrow_type(BUILTINS[term.function]))

@@ -7,14 +7,12 @@ and a lost executor costs only the statement under way.
 import re
 import shutil
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyspark.sql import DataFrame
 
-from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines import faults
 from logicmarc.engines.spark.cluster import Cluster, SparkFailure
@@ -22,10 +20,11 @@ from logicmarc.engines.spark.dialect import to_spark
 from logicmarc.engines.spark.functions import Functions
 from logicmarc.engines.spark.parts import count_rows, new_part, parts_in
 from logicmarc.engines.sql.access import Scan
-from logicmarc.engines.sql.functions import RANGE_ERROR
-from logicmarc.engines.sql.workspace import EMPTY, Relation, SqlWorkspace
-from logicmarc.engines.workspace import Given, schema_of
+from logicmarc.engines.sql.workspace import EMPTY, SqlWorkspace, Table
+from logicmarc.engines.workspace import Given, schema_of, tuples_of
 from logicmarc.errors import LogicMarcError
+from logicmarc.language.builtins.arithmetic import RANGE_ERROR
+from logicmarc.language.core import Apply, Value
 from logicmarc.language.source import Span
 
 _MOST_FOLDERS = 24  # in one relation; Spark starts a job just to list more than 32
@@ -41,13 +40,7 @@ class SparkWorkspace(SqlWorkspace):
     def __init__(self, plan: Plan, given: Given, cluster: Cluster) -> None:
         self._cluster, self._session = cluster, cluster.session
         self._functions = Functions(cluster.session)
-        strata = [
-            replace(stratum, rules=tuple(map(self._functions.rewritten, stratum.rules)))
-            if plan.stages[stratum.predicates[0]] is Stage.GLOBAL
-            else stratum
-            for stratum in plan.strata
-        ]
-        super().__init__(replace(plan, strata=strata), given)
+        super().__init__(plan, given)
         self._views: dict[str, tuple[list[Path], str]] = {}  # the folders and the columns of each
         self._made = 0
 
@@ -58,11 +51,11 @@ class SparkWorkspace(SqlWorkspace):
 
     def sorted_parts(self, predicate: str, order: Sequence[int]) -> list[Path]:
         """Files that hold the predicate, sorted within each and from each to the next."""
-        relation = self.relations[predicate]
-        if not relation.size:
+        table = self.relations[predicate]
+        if not table.size:
             return []
         ordering = f" ORDER BY {', '.join(f'c{index}' for index in order)}" if order else ""
-        return parts_in(self._write(f"SELECT * FROM {relation.table}{ordering}")[0])
+        return parts_in(self._write(f"SELECT * FROM {table.name}{ordering}")[0])
 
     def by_record(self, predicates: Sequence[str], shift: int) -> Path:
         """The rows of predicates whose first column is a record, in a folder `share=N` for each `c0 >> shift`.
@@ -73,50 +66,59 @@ class SparkWorkspace(SqlWorkspace):
         selects = [
             f"SELECT shiftright(c0, {shift}) AS share, {predicates.index(name)} AS goal, *"
             + "".join(f", CAST(NULL AS STRING) AS c{i}" for i in range(width, max(widths.values())))
-            + f" FROM {self.relations[name].table}"
+            + f" FROM {self.relations[name].name}"
             for name, width in widths.items()
         ]
         if not selects:
             return self._cluster.folder()
         return self._write(f"SELECT * FROM ({' UNION ALL '.join(selects)}) DISTRIBUTE BY share", "share")[0]
 
-    def create(self, select: str, span: Span) -> Relation:
-        steps: list[Relation] = []
+    def callable(self, call: Apply) -> Apply:
+        return self._functions.rewritten(call)
+
+    def static_rows(self, predicate: str) -> list[tuple[Value, ...]]:
+        parts = (
+            part for folder in self._views[self.relations[predicate].name][0] for part in parts_in(folder)
+        )
+        return [row for part in parts for row in tuples_of(pq.read_table(part), self.plan.types[predicate])]
+
+    def create(self, select: str, span: Span) -> Table:
+        steps: list[Table] = []
 
         def store(query: str) -> str:
             steps.append(self._table(query))
-            return steps[-1].table
+            return steps[-1].name
 
         def register(name: str) -> None:
             self._cluster.run(lambda: self._functions.register(name))
 
         try:
-            relation = self._table(to_spark(select, register, store))
+            table = self._table(to_spark(select, register, store))
         except SparkFailure as failure:
             raise _explained(failure, span) from None
         for step in steps:
             self.discard(step)
-        return relation
+        return table
 
-    def store(self, rows: pa.Table) -> Relation:
+    def store(self, rows: pa.Table) -> Table:
         folder = self._cluster.folder()
         with new_part(folder, 0) as path:
             pq.write_table(rows, path)
         return self._view([folder], _columns(rows.schema), rows.num_rows)
 
-    def append(self, relation: Relation, more: Relation) -> Relation:
-        folders, columns = self._views[relation.table]
-        whole = self._view(folders + self._views[more.table][0], columns, relation.size + more.size)
-        self.discard(relation)
+    def append(self, table: Table, more: Table) -> Table:
+        folders, columns = self._views[table.name]
+        whole = self._view(folders + self._views[more.name][0], columns, table.size + more.size)
+        self.discard(table)
         if len(folders) < _MOST_FOLDERS:
             return whole
-        joined = self._table(f"SELECT * FROM {whole.table}")
+        joined = self._table(f"SELECT * FROM {whole.name}")
         self.discard(whole)
         return joined
 
-    def discard(self, relation: Relation) -> None:
-        folders, _ = self._views.pop(relation.table)
-        self._cluster.run(lambda: self._session.catalog.dropTempView(relation.table))
+    def discard(self, table: Table) -> None:
+        folders, _ = self._views.pop(table.name)
+        self._cluster.run(lambda: self._session.catalog.dropTempView(table.name))
         for folder in set(folders).difference(*(used for used, _ in self._views.values())):
             shutil.rmtree(folder, ignore_errors=True)
 
@@ -126,7 +128,7 @@ class SparkWorkspace(SqlWorkspace):
     def scan(self, scan: Scan) -> str:
         raise AssertionError("cross-record rules read records through kept predicates alone")
 
-    def _table(self, query: str) -> Relation:
+    def _table(self, query: str) -> Table:
         folder, columns = self._write(query)
         return self._view([folder], columns, count_rows(folder))
 
@@ -145,7 +147,7 @@ class SparkWorkspace(SqlWorkspace):
 
     def _settings(self) -> dict[str, str]:
         """Spark's defaults make a small statement slow, and its 200 partitions are too few for a large one."""
-        largest = max((relation.size for relation in self.relations.values()), default=0)
+        largest = max((table.size for table in self.relations.values()), default=0)
         is_large = largest > _FEW_ROWS
         partitions = max(self._cluster.slots, largest // _ROWS_A_PARTITION) if is_large else 1
         return {
@@ -154,12 +156,12 @@ class SparkWorkspace(SqlWorkspace):
             "spark.sql.codegen.wholeStage": str(is_large),
         }
 
-    def _view(self, folders: list[Path], columns: str, size: int) -> Relation:
+    def _view(self, folders: list[Path], columns: str, size: int) -> Table:
         self._made += 1
         name = f"t{self._made}"
         self._views[name] = folders, columns
         self._cluster.run(lambda: self._read(folders, columns).createTempView(name))
-        return Relation(name, size)
+        return Table(name, size)
 
     def _read(self, folders: list[Path], columns: str) -> DataFrame:
         paths = (re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", f"file:{folder}") for folder in folders)  # not patterns

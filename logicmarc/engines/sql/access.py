@@ -1,17 +1,16 @@
 """Turns atoms into reads of tables.
 
-The facts of records lie in three wide tables, so the atoms about one field are served by one row, without joins:
-    records(r, label)    fields(r, f, tag, occurrence, ind1, ind2, text)    subfields(r, f, tag, n, code, text)
+The facts of records lie in three wide tables, so the atoms about one field are served by one row, without joins.
 """
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from logicmarc.analysis.tags import field_of, reads_fields
-from logicmarc.facts.batch import POSITION_MASK
+from logicmarc.engines.base_facts import SOURCES, SQL_COLUMNS, Source
 from logicmarc.facts.tags import TagSelection
 from logicmarc.language import core
-from logicmarc.language.builtins import FIELD_LABEL, RECORD_FACTS, RECORD_LABEL
+from logicmarc.language.builtins import RECORD_FACTS
 from logicmarc.language.core import Atom, Body, Const, Var
 
 
@@ -38,21 +37,9 @@ class Access:
 
 Step = Access | core.Literal
 
-_COLUMNS = {
-    "record": ("@.r",),
-    RECORD_LABEL: ("@.r", "@.label"),
-    "field": ("@.r", "@.f", "@.tag"),
-    "position": ("@.f", f"(@.f & {POSITION_MASK})"),
-    "control": ("@.f", "@.text"),
-    "subfield": ("@.f", "@.n", "@.code", "@.text"),
-    FIELD_LABEL: ("@.f", "concat(@.tag, '[', @.occurrence, ']')"),
-}
-
 
 def scan_of(atom: Atom) -> Scan:
-    if not reads_fields(atom):
-        return Scan("records")
-    return Scan("subfields" if atom.predicate == "subfield" else "fields", atom.tags, atom.codes)
+    return Scan(SOURCES[atom.predicate][0].table, atom.tags, atom.codes)
 
 
 def names_one_value(scan: Scan) -> bool:
@@ -82,30 +69,35 @@ def steps_of(body: Body) -> list[Step]:
 
 
 def _field_accesses(atoms: list[Atom]) -> list[Access]:
-    alone = [[atom] for atom in atoms if atom.predicate == "subfield" or _any_indicator(atom)]
+    alone = [[atom] for atom in atoms if atom.predicate == "subfield" or len(_sources(atom)) > 1]
     shared = [atom for atom in atoms if [atom] not in alone]
     if alone and all(atom.predicate in ("field", "position") for atom in shared):
         return [_serve(alone[0] + shared), *map(_serve, alone[1:])]
     return [_serve(group) for group in (shared, *alone) if group]
 
 
-def _any_indicator(atom: Atom) -> bool:
-    if atom.predicate != "indicator":
-        return False
-    which = atom.arguments[1]
-    return not (isinstance(which, Const) and which.value in (1, 2))
+def _sources(atom: Atom) -> list[Source]:
+    """Those that can give the atom's facts; several only for an indicator that may be either."""
+    sources = SOURCES[atom.predicate]
+    constants = {(n, term.value) for n, term in enumerate(atom.arguments) if isinstance(term, Const)}
+    fitting = [
+        s for s in sources if all(isinstance(c, str) or (n, c) in constants for n, c in enumerate(s.columns))
+    ]
+    return fitting or sources
 
 
 def _serve(atoms: list[Atom]) -> Access:
     access = Access(scan_of(atoms[0]))
     for atom in atoms:
-        columns = _COLUMNS.get(atom.predicate, ("@.f", "@.which", "@.value"))
-        pairs = list(zip(columns, atom.arguments, strict=True))
-        if _any_indicator(atom):
-            access.both_indicators = True
-        elif isinstance(which := atom.arguments[-2 % len(columns)], Const) and atom.predicate == "indicator":
-            pairs = [pairs[0], (f"@.ind{which.value}", atom.arguments[2])]
-        if atom.predicate in ("indicator", "control"):
+        source, *others = _sources(atom)
+        access.both_indicators |= bool(others)
+        names = ("f", "which", "value") if others else source.columns
+        pairs = [
+            (SQL_COLUMNS.get(name, f"@.{name}"), term)
+            for name, term in zip(names, atom.arguments, strict=True)
+            if isinstance(name, str)
+        ]
+        if source.optional:
             access.present.append(pairs[-1][0])
         access.columns += [
             pair for pair in pairs if pair not in access.columns and not _implied(access, *pair)

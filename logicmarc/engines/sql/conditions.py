@@ -1,46 +1,56 @@
 """Values, and the conditions that need no table, as SQL expressions."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from logicmarc.engines.sql import functions
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS
+from logicmarc.language.builtins.entry import sql_literal
 from logicmarc.language.core import Apply, Compare, Const, Literal, Term, Var
 
 Columns = Mapping[str, str]  # the SQL for each variable that has its value
 
 # A named value is copied to wherever it is used; past this length it gets a column instead.
 _LONGEST_COPY = 2_000
-_COSTLY = {
-    "isbn13",
-    "valid_isbn",
-    "valid_issn",
-    "unaccent",
-    "lower",
-    "upper",
-    "trim",
-    "split",
-    "piece",
-    "number",
-}
 
 
 @dataclass(frozen=True)
 class External(Apply):
-    """A term that the database leaves to a function registered as `name`; `arguments` are its variables."""
+    """A term that the database leaves to a function registered as `name`; it takes `arguments`."""
 
     name: str
+
+
+def with_calls(body: core.Body, change: Callable[[Apply], Apply]) -> core.Body:
+    """Changes each outermost call of a built-in."""
+
+    def term(old: Term) -> Term:
+        return change(old) if isinstance(old, Apply) else old
+
+    def literal(old: Literal) -> Literal:
+        match old:
+            case Compare():
+                return replace(old, left=term(old.left), right=term(old.right))
+            case core.Test():
+                return replace(old, condition=change(old.condition))
+            case core.Generate():
+                return replace(old, source=change(old.source))
+        return core.with_bodies(old, lambda inner: with_calls(inner, change))
+
+    return tuple(map(literal, body))
 
 
 def value(term: Term, columns: Columns) -> str:
     if isinstance(term, Var):
         return columns[term.name]
     if isinstance(term, Const):
-        return functions.literal(term.value)
+        return sql_literal(term.value)
+    arguments = [value(argument, columns) for argument in term.arguments]
     if isinstance(term, External):
-        return f"{term.name}({', '.join(value(argument, columns) for argument in term.arguments)})"
-    return functions.call(term.function, [value(argument, columns) for argument in term.arguments])
+        return f"{term.name}({', '.join(arguments)})"
+    form = BUILTINS[term.function].sql
+    assert form is not None, "a database makes it external first"
+    return form.format(*arguments) if isinstance(form, str) else form(*arguments)
 
 
 def may_lack_value(term: Term) -> bool:
@@ -53,11 +63,8 @@ def is_costly(literal: Literal) -> bool:
     def costly(term: Term) -> bool:
         if not isinstance(term, Apply):
             return False
-        return (
-            term.function in _COSTLY
-            or BUILTINS[term.function].takes_pattern
-            or any(map(costly, term.arguments))
-        )
+        builtin = BUILTINS[term.function]
+        return builtin.costly or builtin.takes_pattern or not builtin.sql or any(map(costly, term.arguments))
 
     return any(costly(term) for inner in core.walk([literal]) for term in core.own_terms(inner))
 
@@ -80,7 +87,7 @@ def condition(literal: Literal, columns: Columns) -> str | None:
         case core.Test():
             return value(literal.condition, columns)
         case core.OneOf():
-            values = ", ".join(map(functions.literal, literal.values))
+            values = ", ".join(map(sql_literal, literal.values))
             return f"{columns[literal.variable.name]} IN ({values})" if values else "false"
         case core.Generate():
             return f"list_contains({value(literal.source, columns)}, {columns[literal.variable.name]})"

@@ -1,6 +1,7 @@
 """Cuts out of a rule whatever reads an empty relation. Most batches lack most tags, so most clauses go."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from logicmarc.language.core import Aggregate, Atom, Body, Choice, Compare, Const, Literal, Not
 
@@ -26,9 +27,7 @@ def prune(body: Body, is_empty: Callable[[Atom], bool]) -> Body | None:
         elif isinstance(literal, Aggregate):
             inner, span = prune(literal.body, is_empty), literal.span
             if inner is not None:
-                kept.append(
-                    Aggregate(literal.variable, literal.kind, literal.terms, inner, span, literal.shared)
-                )
+                kept.append(replace(literal, body=inner))
             elif literal.kind in ("count", "sum"):
                 kept.append(Compare("=", literal.variable, Const(0, span), span))
             else:

@@ -7,9 +7,10 @@ needs the rows so far starts from them as a named subquery. No text from a rule 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from logicmarc.engines.sql import conditions, functions
+from logicmarc.engines.sql import conditions
 from logicmarc.engines.sql.access import Access, Scan, Step, steps_of
 from logicmarc.language import core
+from logicmarc.language.builtins.entry import sql_literal
 from logicmarc.language.core import Aggregate, Choice, Const, Not, Rule
 
 _LONGEST_INLINE = 200
@@ -53,9 +54,7 @@ def select_rules(rules: Sequence[Rule], table_of: Callable[[Scan | str], str]) -
     selects = []
     for rule in rules:
         block = compiler.body(_Block(), steps_of(rule.body), core.names(rule.head.arguments))
-        values = [conditions.value(term, block.columns) for term in rule.head.arguments] or [
-            functions.literal(0)
-        ]
+        values = [conditions.value(term, block.columns) for term in rule.head.arguments] or [sql_literal(0)]
         selects.append(block.select(f"{sql} AS c{index}" for index, sql in enumerate(values)))
     return (f"WITH {', '.join(compiler.named)} " if compiler.named else "") + " UNION ALL ".join(selects)
 
@@ -109,7 +108,7 @@ class _Compiler:
             case core.Generate():
                 values = conditions.value(literal.source, block.columns)
             case core.OneOf():
-                values = f"[{', '.join(map(functions.literal, literal.values))}]"
+                values = f"[{', '.join(map(sql_literal, literal.values))}]"
             case _:
                 raise AssertionError(literal)
         block.columns[literal.variable.name] = f"unnest({values})"
@@ -170,7 +169,7 @@ class _Compiler:
             "sum": f"CAST(sum({first}) AS BIGINT)",
             "min": f"min({first})",
             "max": f"max({first})",
-            "join": f"string_agg({first}, ' ' ORDER BY {', '.join([*keys, first])})",
+            "join": f"string_agg({first}, {sql_literal(literal.separator)} ORDER BY {', '.join([*keys, first])})",
         }[literal.kind]
         outputs = self._outputs(inner, sorted(literal.shared | core.names(literal.terms)))
         tuples = inner.select(outputs, distinct=literal.kind not in ("min", "max"))

@@ -11,43 +11,47 @@ from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
+from logicmarc.engines.searches import Searches
 from logicmarc.engines.seminaive import delta, delta_rules
 from logicmarc.engines.sql.access import Scan, scan_of
+from logicmarc.engines.sql.conditions import with_calls
 from logicmarc.engines.sql.prune import prune
 from logicmarc.engines.sql.select import select_rules
 from logicmarc.engines.workspace import Given, stated_rows, table_of
 from logicmarc.language import core, limits
 from logicmarc.language.builtins import RECORD_FACTS, TEXT
-from logicmarc.language.core import Atom, Rule
+from logicmarc.language.core import Apply, Atom, Rule, Value
 from logicmarc.language.source import Span
 
 
-class Relation(NamedTuple):
-    table: str  # anything that can follow FROM
+class Table(NamedTuple):
+    name: str  # anything that can follow FROM
     size: int
 
 
-EMPTY = Relation("", 0)
+EMPTY = Table("", 0)
+_FEW_PHRASES = 50  # are tried one by one sooner than a search is handed to Python
 
 
 class SqlWorkspace(ABC):
     def __init__(self, plan: Plan, given: Given) -> None:
         self.plan = plan
-        self.relations: dict[str, Relation] = {}  # the predicates that are complete, and those under way
+        self.relations: dict[str, Table] = {}  # the predicates that are complete, and those under way
         self._given = given
+        self._searches = Searches(plan, self.static_rows, _FEW_PHRASES)
 
     @abstractmethod
-    def create(self, select: str, span: Span) -> Relation:
+    def create(self, select: str, span: Span) -> Table:
         """Stores a query's rows as a new table. `span` is blamed for a limit that is passed."""
 
     @abstractmethod
-    def store(self, rows: pa.Table) -> Relation: ...
+    def store(self, rows: pa.Table) -> Table: ...
 
     @abstractmethod
-    def append(self, relation: Relation, more: Relation) -> Relation: ...
+    def append(self, table: Table, more: Table) -> Table: ...
 
     @abstractmethod
-    def discard(self, relation: Relation) -> None: ...
+    def discard(self, table: Table) -> None: ...
 
     @abstractmethod
     def has_rows(self, scan: Scan) -> bool:
@@ -56,6 +60,13 @@ class SqlWorkspace(ABC):
     @abstractmethod
     def scan(self, scan: Scan) -> str:
         """A table with at least these rows."""
+
+    @abstractmethod
+    def callable(self, call: Apply) -> Apply:
+        """With a registered function for whatever the database cannot compute itself."""
+
+    @abstractmethod
+    def static_rows(self, predicate: str) -> list[tuple[Value, ...]]: ...
 
     def put(self, predicate: str, rows: pa.Table) -> None:
         """Takes these as the predicate's rows. Its own rules are then not run here."""
@@ -80,12 +91,12 @@ class SqlWorkspace(ABC):
             predicate = stratum.predicates[0]
             facts = self.relations[predicate]
             rows = f"SELECT DISTINCT * FROM ({self._select(rules)}) AS derived"
-            rows += f" UNION SELECT * FROM {facts.table}" if facts.size else ""
+            rows += f" UNION SELECT * FROM {facts.name}" if facts.size else ""
             self._replace(predicate, self.create(rows, rules[0].head.span))
 
     def _worth_running(self, strata: list[Stratum], wanted: set[str]) -> list[Stratum]:
         """Leaves out what only dead clauses read, judging by which tags are there at all."""
-        possible = {name for name, relation in self.relations.items() if relation.size}
+        possible = {name for name, table in self.relations.items() if table.size}
         reads: list[set[str]] = []
 
         def is_empty(atom: Atom) -> bool:
@@ -114,7 +125,7 @@ class SqlWorkspace(ABC):
                 if new.size and self.relations[name].size:
                     self.relations[name] = self.append(self.relations[name], new)
                 elif new.size:
-                    self._replace(name, self.create(f"SELECT * FROM {new.table}", stratum.rules[0].span))
+                    self._replace(name, self.create(f"SELECT * FROM {new.name}", stratum.rules[0].span))
             if not any(new.size for new in found.values()):
                 break
             rules, rounds = tuple(later), rounds + 1
@@ -123,24 +134,24 @@ class SqlWorkspace(ABC):
         for name in names:
             self._replace(delta(name), None)
 
-    def _new_rows(self, stratum: Stratum, predicate: str, rules: Sequence[Rule]) -> Relation:
+    def _new_rows(self, stratum: Stratum, predicate: str, rules: Sequence[Rule]) -> Table:
         live = self._live(rule for rule in rules if rule.head.predicate == predicate)
         if not live:
             return EMPTY
         known, span = self.relations[predicate], live[0].head.span
         derived = f"({self._select(live)}) AS derived"
         bounded = self._bounded(stratum, predicate, derived, span) if stratum.invents else None
-        select = f"SELECT DISTINCT * FROM {f'{bounded.table} AS derived' if bounded else derived}"
+        select = f"SELECT DISTINCT * FROM {f'{bounded.name} AS derived' if bounded else derived}"
         if known.size:
             columns = range(max(1, len(self.plan.types[predicate])))
             same = " AND ".join(f"known.c{index} = derived.c{index}" for index in columns)
-            select += f" ANTI JOIN {known.table} AS known ON {same}"
+            select += f" ANTI JOIN {known.name} AS known ON {same}"
         new = self.create(select, span)
         if bounded:
             self.discard(bounded)
         return new
 
-    def _bounded(self, stratum: Stratum, predicate: str, derived: str, span: Span) -> Relation:
+    def _bounded(self, stratum: Stratum, predicate: str, derived: str, span: Span) -> Table:
         """One round of a recursion that invents values, cut off before it can fill the memory."""
         room = limits.DERIVATIONS - self.relations[predicate].size
         rows = self.create(f"SELECT * FROM {derived} LIMIT {max(0, room) + 1}", span)
@@ -149,23 +160,23 @@ class SqlWorkspace(ABC):
         texts = [f"length(c{index})" for index, kind in enumerate(self.plan.types[predicate]) if kind is TEXT]
         if texts:
             too_long = " OR ".join(f"{text} > {limits.TEXT_LENGTH}" for text in texts)
-            long = self.create(f"SELECT 0 AS c0 FROM {rows.table} WHERE {too_long} LIMIT 1", span)
+            long = self.create(f"SELECT 0 AS c0 FROM {rows.name} WHERE {too_long} LIMIT 1", span)
             if long.size:
                 raise faults.endless(stratum, faults.TOO_LONG_TEXT)
             self.discard(long)
         return rows
 
-    def _replace(self, predicate: str, relation: Relation | None) -> None:
+    def _replace(self, predicate: str, table: Table | None) -> None:
         old = self.relations.pop(predicate, EMPTY)
-        if old.table:
+        if old.name:
             self.discard(old)
-        if relation is not None:
-            self.relations[predicate] = relation
+        if table is not None:
+            self.relations[predicate] = table
 
     def _has_facts(self, predicate: str) -> bool:
         return bool(self.plan.program.facts.get(predicate) or self._given.get(predicate))
 
-    def _facts(self, predicate: str) -> Relation:
+    def _facts(self, predicate: str) -> Table:
         rows = stated_rows(self.plan, self._given, predicate)
         return self.store(table_of(dict.fromkeys(rows), self.plan.types[predicate])) if rows else EMPTY
 
@@ -179,6 +190,8 @@ class SqlWorkspace(ABC):
         return [replace(rule, body=body) for rule, body in pruned if body is not None]
 
     def _select(self, rules: Sequence[Rule]) -> str:
+        rules = [self._searches.rewritten(rule) for rule in rules]
         return select_rules(
-            rules, lambda key: self.scan(key) if isinstance(key, Scan) else self.relations[key].table
+            [replace(rule, body=with_calls(rule.body, self.callable)) for rule in rules],
+            lambda key: self.scan(key) if isinstance(key, Scan) else self.relations[key].name,
         )

@@ -113,7 +113,7 @@ class Clause:
                 placed = {"count": 0, "join": len(over)}.get(literal.kind, 1)
                 keys = Node("keys", over[placed:], False)
                 body = self._body(literal.body, own, first_own)
-                return Node(literal.kind, (*terms, *over[:placed], keys, body))
+                return Node(f"{literal.kind}{literal.separator}", (*terms, *over[:placed], keys, body))
         return Node(type(literal).__name__, terms)
 
 

@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
-from logicmarc.engines.builtins import aggregate
+from logicmarc.engines.scalar import aggregate
 from logicmarc.features.explain import remarks
 from logicmarc.features.explain.dead_ends import by_condition, dead_ends
-from logicmarc.features.explain.grounds import Derivation, Grounds
+from logicmarc.features.explain.derivations import Derivation, Derivations
+from logicmarc.features.explain.extension import Pattern, Row
 from logicmarc.features.explain.leaves import Leaves
 from logicmarc.features.explain.notation import Notation, clause_step, computation, target_of
-from logicmarc.features.explain.relation import Pattern, Row
-from logicmarc.features.explain.search import Search, Way
+from logicmarc.features.explain.search import Search, Valuation
 from logicmarc.features.explain.steps import Step
 from logicmarc.features.explain.summary import rests_on
 from logicmarc.language import core
@@ -25,10 +25,10 @@ from logicmarc.language.core import Aggregate, Atom, Body, Choice, Literal, Not,
 from logicmarc.language.source import Span
 from logicmarc.wording import Language, Phrase
 
-MOST_WAYS = 5
+MOST_VALUATIONS = 5
 MOST_MEMBERS = 5
 MOST_FAILURES = 5_000
-_MOST_INNER_WAYS = 3
+_MOST_INNER_VALUATIONS = 3
 # A path, a constant or a variable, whose value is on show already.
 _PLAIN_VALUE = re.compile(r'\w+\s*=\s*(\w+[.$][\w.$/-]+|"[^"]*"|[^\Wa-z]\w*)')
 _ONE_AGGREGATE = re.compile(r"\w+\s*=\s*\w+\s*\{[^}]*\}")
@@ -42,7 +42,7 @@ class Explainer:
         self, search: Search, given: Mapping[str, Sequence[Row]], r: int, language: Language
     ) -> None:
         self._search, self._given, self._language = search, given, language
-        self._grounds = Grounds(search, given)
+        self._derivations = Derivations(search, given)
         self._notation = Notation(search.world.batch, r)
         self._leaves = Leaves(search.world, self._notation, language)
         self._proved: set[tuple[str, Row]] = set()
@@ -51,14 +51,14 @@ class Explainer:
         self._parts = self._depth = 0
 
     def proof(self, predicate: str, row: Row) -> list[Step]:
-        ground = self._grounds.of((predicate, row))
-        if not isinstance(ground, Derivation):
-            return [remarks.stated(self._search.plan.program, predicate, row, ground, self._language)]
+        support = self._derivations.of((predicate, row))
+        if not isinstance(support, Derivation):
+            return [remarks.stated(self._search.plan.program, predicate, row, support, self._language)]
         if (predicate, row) in self._proved:
             return [self._note(remarks.ABOVE)]
         self._proved.add((predicate, row))
-        steps = self._all_held(ground.rule, ground.way)
-        return steps if _is_view(predicate) else [clause_step(ground.rule, True, steps)]
+        steps = self._all_held(support.rule, support.valuation)
+        return steps if _is_view(predicate) else [clause_step(support.rule, True, steps)]
 
     def failure(self, predicate: str, pattern: Pattern) -> list[Step]:
         """Why there is no fact like this."""
@@ -97,38 +97,44 @@ class Explainer:
         self._depth -= 1
         return steps
 
-    def _all_held(self, rule: Rule, way: Way, outer: Span | None = None) -> list[Step]:
-        conditions = sorted(by_condition(way.used), key=lambda literals: literals[0].span.start)
-        return [step for literals in conditions for step in self._held(rule, literals, way, outer, True)]
+    def _all_held(self, rule: Rule, valuation: Valuation, outer: Span | None = None) -> list[Step]:
+        conditions = sorted(by_condition(valuation.used), key=lambda literals: literals[0].span.start)
+        return [
+            step for literals in conditions for step in self._held(rule, literals, valuation, outer, True)
+        ]
 
-    def _held(self, rule: Rule, literals: Body, way: Way, outer: Span | None, in_depth: bool) -> list[Step]:
+    def _held(
+        self, rule: Rule, literals: Body, valuation: Valuation, outer: Span | None, in_depth: bool
+    ) -> list[Step]:
         target = target_of(literals)
-        steps = list(self._leaves.present(literals, way))
+        steps = list(self._leaves.present(literals, valuation))
         for literal in literals:
             if in_depth:
-                steps += self._reasons(rule, literal, way)
+                steps += self._reasons(rule, literal, valuation)
             if not (isinstance(literal, core.Compare) and _names_a_value(literal, target)):
-                steps += _computed(literal, way, True)
+                steps += _computed(literal, valuation, True)
         written = literals[0].span.text
         if (
             target
             and not _PLAIN_VALUE.fullmatch(written)
             and not (in_depth and _ONE_AGGREGATE.fullmatch(written))
         ):
-            value = self._notation.shown(way.values[target.name], self._search.types(rule).get(target.name))
+            value = self._notation.shown(
+                valuation.values[target.name], self._search.types(rule).get(target.name)
+            )
             steps.insert(0, Step("value", f"{target.span.text} = {value}"))
-        return self._condition(rule, literals, way, outer, True, steps)
+        return self._condition(rule, literals, valuation, outer, True, steps)
 
-    def _reasons(self, rule: Rule, literal: Literal, way: Way) -> list[Step]:
+    def _reasons(self, rule: Rule, literal: Literal, valuation: Valuation) -> list[Step]:
         if isinstance(literal, Atom) and literal.predicate not in RECORD_FACTS:
-            fact = literal.predicate, way.row(literal)
+            fact = literal.predicate, valuation.row(literal)
             steps = self.proof(*fact) if fact in self._proved else self._deeper(partial(self.proof, *fact))
             return self._under_own_name(rule, literal, fact[1], True, steps)
         if isinstance(literal, Not):
-            return self._failed(rule, literal.body, _inside(literal, way), _opened(literal))
+            return self._failed(rule, literal.body, _inside(literal, valuation), _opened(literal))
         if not isinstance(literal, Aggregate):
             return []
-        members = self._search.members(literal, _inside(literal, way))
+        members = self._search.members(literal, _inside(literal, valuation))
         result = aggregate(literal, list(members))
         shown = (
             self._notation.shown(result, self._search.types(rule).get(literal.variable.name))
@@ -137,7 +143,7 @@ class Explainer:
         )
         steps = [remarks.aggregated(literal.kind, shown, len(members), self._language)]
         if not members:
-            return steps + self._failed(rule, literal.body, _inside(literal, way), literal.span)
+            return steps + self._failed(rule, literal.body, _inside(literal, valuation), literal.span)
         if literal.kind in ("min", "max"):
             return steps + self._all_held(
                 rule, next(w for row, w in members.items() if row[0] == result), literal.span
@@ -148,29 +154,33 @@ class Explainer:
             len(members) > MOST_MEMBERS
         )
 
-    def _failed(self, rule: Rule, body: Body, start: Way, outer: Span | None = None) -> list[Step]:
+    def _failed(self, rule: Rule, body: Body, start: Valuation, outer: Span | None = None) -> list[Step]:
         """The ways that come furthest, each up to the condition that fails."""
         is_top = not self._depth and outer is None
         conditions = self._search.conditions(body, start)
-        ends, has_more = dead_ends(self._search, conditions, start, MOST_WAYS if is_top else _MOST_INNER_WAYS)
+        ends, has_more = dead_ends(
+            self._search, conditions, start, MOST_VALUATIONS if is_top else _MOST_INNER_VALUATIONS
+        )
         steps: list[Step] = []
         before: list[object] = []
-        for depth, way in ends:
+        for depth, valuation in ends:
             known, now = set(start.values), []
-            for literals in by_condition(way.used):
+            for literals in by_condition(valuation.used):
                 variables = sorted(set().union(*map(core.interface, literals)))
-                now.append((literals[0].span, [way.values.get(name) for name in variables]))
+                now.append((literals[0].span, [valuation.values.get(name) for name in variables]))
                 # Below the check itself, only the conditions that bring in a value are needed to follow.
                 is_needed = is_top or any(name not in known and name[0] not in "#_" for name in variables)
                 if is_needed and now != before[: len(now)]:
-                    steps += self._held(rule, literals, way, outer, False)
+                    steps += self._held(rule, literals, valuation, outer, False)
                 known.update(variables)
             before = list(now)
-            steps += self._not_held(rule, conditions[depth], way.afresh(), outer)
+            steps += self._not_held(rule, conditions[depth], valuation.afresh(), outer)
         return steps + [self._note(remarks.OTHER_WAYS)] * has_more
 
-    def _not_held(self, rule: Rule, literals: Body, way: Way, outer: Span | None) -> list[Step]:
-        ends, has_more = dead_ends(self._search, [(literal,) for literal in literals], way, MOST_WAYS)
+    def _not_held(self, rule: Rule, literals: Body, valuation: Valuation, outer: Span | None) -> list[Step]:
+        ends, has_more = dead_ends(
+            self._search, [(literal,) for literal in literals], valuation, MOST_VALUATIONS
+        )
         steps: list[Step] = []
         for depth, end in ends:
             found = list(self._leaves.present(end.used, end, literals[depth]))
@@ -179,34 +189,42 @@ class Explainer:
             found += self._causes(rule, literals[depth], end.afresh())
             steps += [step for step in found if step not in steps]
         steps += [self._note(remarks.OTHER_WAYS)] * has_more
-        return self._condition(rule, literals, way, outer, False, steps)
+        return self._condition(rule, literals, valuation, outer, False, steps)
 
-    def _causes(self, rule: Rule, literal: Literal, way: Way) -> list[Step]:
+    def _causes(self, rule: Rule, literal: Literal, valuation: Valuation) -> list[Step]:
         if isinstance(literal, Atom):
-            pattern = self._search.pattern(literal, way)
+            pattern = self._search.pattern(literal, valuation)
             if literal.predicate in RECORD_FACTS:
                 return self._leaves.instead(literal, pattern)
             steps = self._refuted.get((literal.predicate, pattern))
             steps = steps or self._deeper(partial(self.failure, literal.predicate, pattern))
             return self._under_own_name(rule, literal, pattern, False, steps)
         if isinstance(literal, Not):
-            inner = next(self._search.ways(literal.body, _inside(literal, way)))
+            inner = next(self._search.valuations(literal.body, _inside(literal, valuation)))
             return self._all_held(rule, inner, _opened(literal))
         if isinstance(literal, Choice):
-            sides = (self._failed(rule, branch, way, literal.span) for branch in literal.branches)
+            sides = (self._failed(rule, branch, valuation, literal.span) for branch in literal.branches)
             return [step for side in sides for step in side]
         if isinstance(literal, Aggregate):
-            return self._reasons(rule, literal, way)
-        return _computed(literal, way, False) or remarks.without_value(literal, way.values, self._language)
+            return self._reasons(rule, literal, valuation)
+        return _computed(literal, valuation, False) or remarks.without_value(
+            literal, valuation.values, self._language
+        )
 
     def _condition(
-        self, rule: Rule, literals: Body, way: Way, outer: Span | None, holds: bool, steps: list[Step]
+        self,
+        rule: Rule,
+        literals: Body,
+        valuation: Valuation,
+        outer: Span | None,
+        holds: bool,
+        steps: list[Step],
     ) -> list[Step]:
         """Just the steps, where the compiler added the condition or it is on the line above already."""
         span = literals[0].span
         if span in (outer, rule.span) or (holds and span == rule.head.span):
             return steps
-        step = self._notation.condition(literals, way.values, self._search.types(rule), holds)
+        step = self._notation.condition(literals, valuation.values, self._search.types(rule), holds)
         step.steps = steps
         return [step]
 
@@ -236,8 +254,8 @@ class Explainer:
         return Step("note", phrase.say(self._language, **values))
 
 
-def _computed(literal: Literal, way: Way, holds: bool) -> list[Step]:
-    text = computation(literal, way.values)
+def _computed(literal: Literal, valuation: Valuation, holds: bool) -> list[Step]:
+    text = computation(literal, valuation.values)
     return [Step("condition", text, holds)] if text else []
 
 
@@ -245,8 +263,8 @@ def _is_view(predicate: str) -> bool:
     return core.written_name(predicate) == VIOLATION
 
 
-def _inside(literal: Not | Aggregate, way: Way) -> Way:
-    return Way({name: way.values[name] for name in literal.shared}, {})
+def _inside(literal: Not | Aggregate, valuation: Valuation) -> Valuation:
+    return Valuation({name: valuation.values[name] for name in literal.shared}, {})
 
 
 def _opened(negation: Not) -> Span:

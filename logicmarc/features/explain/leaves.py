@@ -8,9 +8,9 @@ from logicmarc.facts.batch import POSITION_BITS
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
 from logicmarc.facts.tags import tags_matching
+from logicmarc.features.explain.extension import Pattern, Row, Within
 from logicmarc.features.explain.notation import Notation, quoted
-from logicmarc.features.explain.relation import Pattern, Row, Within
-from logicmarc.features.explain.search import Way
+from logicmarc.features.explain.search import Valuation
 from logicmarc.features.explain.steps import Kind, Step
 from logicmarc.features.explain.world import World
 from logicmarc.language import core
@@ -39,7 +39,9 @@ class Leaves:
     def __init__(self, world: World, notation: Notation, language: Language) -> None:
         self._world, self._notation, self._language = world, notation, language
 
-    def present(self, literals: Sequence[Literal], way: Way, failed: Literal | None = None) -> Iterator[Step]:
+    def present(
+        self, literals: Sequence[Literal], valuation: Valuation, failed: Literal | None = None
+    ) -> Iterator[Step]:
         """The most exact parts of records that one condition has used."""
         atoms = [item for item in literals if isinstance(item, Atom) and item.predicate in RECORD_FACTS]
         opened = {atom.arguments[0] for atom in atoms if atom.predicate != "field"}
@@ -54,11 +56,11 @@ class Leaves:
         }
         for atom in atoms:
             if atom.predicate == "control" and atom.arguments[1] in cuts:
-                yield self._characters(way.row(atom), cuts[atom.arguments[1]])
+                yield self._characters(valuation.row(atom), cuts[atom.arguments[1]])
             elif atom.predicate == "field" and atom.arguments[1] not in opened:
-                yield self._whole(way.row(atom)[1])
+                yield self._whole(valuation.row(atom)[1])
             elif atom.predicate in ("subfield", "indicator", "control", "position"):
-                yield self._part(atom.predicate, way.row(atom))
+                yield self._part(atom.predicate, valuation.row(atom))
 
     def instead(self, atom: Atom, pattern: Pattern) -> list[Step]:
         """What the record has, or lacks, where a fact like this was looked for in vain."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from logicmarc.engines.builtins import evaluate
+from logicmarc.engines.scalar import evaluate
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.features.explain.steps import Step
 from logicmarc.language import core
@@ -56,7 +56,7 @@ def computation(literal: Literal, values: Mapping[str, Any]) -> str | None:
         arguments = [quoted(evaluate(argument, values)) for argument in call.arguments]
         if BUILTINS[call.function].takes_pattern:
             arguments[1] = one_line(call.arguments[1].span.text)
-        return f"{call.function}({', '.join(arguments)})"
+        return f"{core.written_name(call.function)}({', '.join(arguments)})"
     if isinstance(literal, Compare):
         sides = literal.left, literal.right
         if any(isinstance(side, Apply) and side.function[0] == "#" for side in sides):

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from logicmarc.engines.builtins import evaluate
+from logicmarc.engines.scalar import evaluate
+from logicmarc.features.explain.extension import Row
 from logicmarc.features.explain.notation import is_inside, one_line, quoted
-from logicmarc.features.explain.relation import Row
 from logicmarc.features.explain.steps import Step
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS
@@ -83,8 +83,8 @@ def _call(call: core.Apply, values: Mapping[str, Any]) -> str:
     arguments = [quoted(evaluate(argument, values)) for argument in call.arguments]
     if BUILTINS[call.function].takes_pattern:
         arguments[1:] = [one_line(call.arguments[1].span.text)]
-    if call.function.isidentifier():
-        return f"{call.function}({', '.join(arguments)})"
+    if (name := core.written_name(call.function)).isidentifier():
+        return f"{name}({', '.join(arguments)})"
     return f" {call.function.replace('%', 'mod')} ".join(arguments)
 
 

@@ -1,11 +1,11 @@
 """Puts a body's literals back into the conditions as written, in an order in which they can be tried."""
 
 from collections.abc import Collection
+from functools import cache
 
-from logicmarc.analysis.binding import order_rule
-from logicmarc.errors import RuleError
+from logicmarc.analysis.binding import cheapest_first, order_body
 from logicmarc.language import core
-from logicmarc.language.core import Atom, Body, Compare, Const, Literal, Rule, Var
+from logicmarc.language.core import Body, Literal
 from logicmarc.language.source import Span
 
 
@@ -20,42 +20,34 @@ def schedule(body: Body, bound: set[str], anchors: set[str], late: Collection[st
     # What the compiler adds for the head has a span that starts where the clause does; it goes last.
     first = min((span.start for span in grouped), default=0)
     is_added = {span: span.start == first and _is_for_head(items) for span, items in grouped.items()}
-    waiting = [
+    conditions = [
         tuple(grouped[span]) for span in sorted(grouped, key=lambda span: (is_added[span], span.start))
     ]
-    variables = {id(condition): set().union(*map(core.interface, condition)) for condition in waiting}
-    deferred = {id(c) for c in waiting if any(atom.predicate in late for atom in core.atoms(c))}
+    variables = [set().union(*map(core.interface, condition)) for condition in conditions]
+    deferred = [any(atom.predicate in late for atom in core.atoms(condition)) for condition in conditions]
     bound = set(bound)
     done: list[Body] = []
 
-    def cost(condition: Body) -> tuple[bool, bool]:
-        own = variables[id(condition)]
-        return bool(own) and own.isdisjoint(bound) and own.isdisjoint(anchors), id(condition) in deferred
+    def cost(number: int) -> tuple[bool, bool]:
+        own = variables[number]
+        return bool(own) and own.isdisjoint(bound) and own.isdisjoint(anchors), deferred[number]
 
-    while waiting:
-        for condition in sorted(waiting, key=cost):
-            if ordered := _ordered(condition, bound & variables[id(condition)]):
-                break
-        else:  # conditions that feed one another can only be tried together
-            rest = _ordered(tuple(literal for condition in waiting for literal in condition), bound)
-            assert rest is not None
-            return [*done, rest]
-        waiting = [other for other in waiting if other is not condition]
-        done.append(ordered)
-        bound |= variables[id(condition)]
-    return done
+    @cache
+    def ordered(number: int, given: frozenset[str]) -> Body | None:
+        return order_body(conditions[number], set(given))
+
+    def tried(number: int) -> Body | None:
+        return ordered(number, frozenset(bound & variables[number]))
+
+    waiting = list(range(len(conditions)))
+    for number in cheapest_first(waiting, cost, tried):
+        done.append(tried(number) or ())
+        bound |= variables[number]
+    # Conditions that feed one another can only be tried together.
+    rest = order_body(tuple(literal for number in waiting for literal in conditions[number]), bound)
+    return [*done, rest] if rest else done
 
 
 def _is_for_head(literals: list[Literal]) -> bool:
     span = literals[0].span
     return span.text.endswith(".") or span.source.text[span.end : span.end + 200].lstrip().startswith(":-")
-
-
-def _ordered(condition: Body, bound: set[str]) -> Body | None:
-    span = condition[0].span
-    seeds = tuple(Compare("=", Var(name, span), Const(0, span), span) for name in sorted(bound))
-    try:
-        body = order_rule(Rule(Atom("", (), span), seeds + condition, span)).body
-    except RuleError:
-        return None
-    return tuple(literal for literal in body if not any(literal is seed for seed in seeds))

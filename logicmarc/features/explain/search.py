@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 from logicmarc.analysis.locality import Locality
 from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.types import variable_types
-from logicmarc.engines.builtins import aggregate, solutions
-from logicmarc.features.explain.relation import Pattern, Row, Within, fits
+from logicmarc.engines.scalar import aggregate, solutions
+from logicmarc.features.explain.extension import Pattern, Row, Within, fits
 from logicmarc.features.explain.schedule import schedule
 from logicmarc.features.explain.world import World
 from logicmarc.language import core
@@ -17,7 +17,7 @@ from logicmarc.language.core import Aggregate, Atom, Body, Choice, Const, Litera
 Item = TypeVar("Item")
 
 
-class Way(NamedTuple):
+class Valuation(NamedTuple):
     """How far a search has come."""
 
     values: dict[str, Any]
@@ -27,27 +27,27 @@ class Way(NamedTuple):
     def row(self, atom: Atom) -> Row:
         return tuple(t.value if isinstance(t, Const) else self.values[t.name] for t in atom.arguments)
 
-    def afresh(self) -> "Way":
-        return Way(self.values, self.within)
+    def afresh(self) -> "Valuation":
+        return Valuation(self.values, self.within)
 
 
 def explore(
-    items: Sequence[Item], start: Way, advance: Callable[[Item, Way], Iterator[Way]]
-) -> Iterator[tuple[int, Way]]:
+    items: Sequence[Item], start: Valuation, advance: Callable[[Item, Valuation], Iterator[Valuation]]
+) -> Iterator[tuple[int, Valuation]]:
     """Every end of a depth-first search, with the number of items that held, which is short at a dead end."""
     pending = [(iter([start]), start, False)]
     while pending:
-        ways, before, has_held = pending.pop()
-        depth, way = len(pending), next(ways, None)
-        if way is None:
+        valuations, before, has_held = pending.pop()
+        depth, valuation = len(pending), next(valuations, None)
+        if valuation is None:
             if not has_held:
                 yield depth - 1, before
             continue
-        pending.append((ways, before, True))
+        pending.append((valuations, before, True))
         if depth == len(items):
-            yield depth, way
+            yield depth, valuation
         else:
-            pending.append((advance(items[depth], way), way, False))
+            pending.append((advance(items[depth], valuation), valuation, False))
 
 
 class Search:
@@ -68,54 +68,58 @@ class Search:
             self._types[id(rule)] = variable_types(rule, self.plan.types)
         return self._types[id(rule)]
 
-    def enter(self, rule: Rule, pattern: Pattern) -> Way | None:
+    def enter(self, rule: Rule, pattern: Pattern) -> Valuation | None:
         """The start of a search for facts like this, or None where the rule's head cannot be one."""
-        way = Way({}, {})
+        valuation = Valuation({}, {})
         for term, wanted in zip(rule.head.arguments, pattern, strict=True):
             if isinstance(term, Const):
                 if not fits(term.value, wanted):
                     return None
             elif isinstance(wanted, Within):
-                way.within[term.name] = wanted
-            elif wanted is not None and way.values.setdefault(term.name, wanted) != wanted:
+                valuation.within[term.name] = wanted
+            elif wanted is not None and valuation.values.setdefault(term.name, wanted) != wanted:
                 return None
-        for name, wanted in list(way.within.items()):
+        for name, wanted in list(valuation.within.items()):
             for tied in self._locality.tied(rule.body, {name}):
                 if self.types(rule).get(tied) is RECORD:
-                    way.values.setdefault(tied, wanted.record)
+                    valuation.values.setdefault(tied, wanted.record)
                 elif self.types(rule).get(tied) is FIELD:
-                    way.within.setdefault(tied, wanted)
-        return way
+                    valuation.within.setdefault(tied, wanted)
+        return valuation
 
-    def derivations(self, rule: Rule, pattern: Pattern) -> Iterator[Way]:
+    def derivations(self, rule: Rule, pattern: Pattern) -> Iterator[Valuation]:
         if start := self.enter(rule, pattern):
-            yield from self.ways(rule.body, start, self.recursion.get(rule.head.predicate, ()))
+            yield from self.valuations(rule.body, start, self.recursion.get(rule.head.predicate, ()))
 
-    def conditions(self, body: Body, start: Way, late: Sequence[str] = ()) -> list[Body]:
+    def conditions(self, body: Body, start: Valuation, late: Sequence[str] = ()) -> list[Body]:
         key = id(body), frozenset(start.values), frozenset(start.within)
         if key not in self._schedules:
             self._schedules[key] = body, schedule(body, set(start.values), set(start.within), late)
         return self._schedules[key][1]
 
-    def ways(self, body: Body, start: Way, late: Sequence[str] = ()) -> Iterator[Way]:
+    def valuations(self, body: Body, start: Valuation, late: Sequence[str] = ()) -> Iterator[Valuation]:
         return self.through([item for items in self.conditions(body, start, late) for item in items], start)
 
-    def through(self, literals: Sequence[Literal], start: Way) -> Iterator[Way]:
+    def through(self, literals: Sequence[Literal], start: Valuation) -> Iterator[Valuation]:
         """The literals must be in an order in which they can be tried."""
-        return (way for depth, way in explore(literals, start, self.advance) if depth == len(literals))
+        return (
+            valuation for depth, valuation in explore(literals, start, self.advance) if depth == len(literals)
+        )
 
-    def advance(self, literal: Literal, way: Way) -> Iterator[Way]:
+    def advance(self, literal: Literal, valuation: Valuation) -> Iterator[Valuation]:
         if isinstance(literal, Choice):
             for branch in literal.branches:
-                yield from self.ways(branch, way)
+                yield from self.valuations(branch, valuation)
             return
-        for values in self._values(literal, way):
-            if all(fits(values[name], wanted) for name, wanted in way.within.items() if name in values):
-                yield Way(values, way.within, (*way.used, literal))
+        for values in self._values(literal, valuation):
+            if all(fits(values[name], wanted) for name, wanted in valuation.within.items() if name in values):
+                yield Valuation(values, valuation.within, (*valuation.used, literal))
 
-    def pattern(self, atom: Atom, way: Way) -> Pattern:
+    def pattern(self, atom: Atom, valuation: Valuation) -> Pattern:
         pattern = [
-            term.value if isinstance(term, Const) else way.values.get(term.name, way.within.get(term.name))
+            term.value
+            if isinstance(term, Const)
+            else valuation.values.get(term.name, valuation.within.get(term.name))
             for term in atom.arguments
         ]
         # Tags and codes that the rest of the clause rules out are not worth trying, or telling of.
@@ -124,26 +128,26 @@ class Search:
             pattern[2] = (atom.tags if is_open else atom.codes) or None
         return tuple(pattern)
 
-    def members(self, literal: Aggregate, way: Way) -> dict[Row, Way]:
+    def members(self, literal: Aggregate, valuation: Valuation) -> dict[Row, Valuation]:
         """One way for each different tuple that an aggregate ranges over."""
-        found: dict[Row, Way] = {}
-        for inner in self.ways(literal.body, way.afresh()):
+        found: dict[Row, Valuation] = {}
+        for inner in self.valuations(literal.body, valuation.afresh()):
             found.setdefault(tuple(inner.values[term.name] for term in literal.terms), inner)
         return found
 
-    def _values(self, literal: Literal, way: Way) -> Iterator[dict[str, Any]]:
+    def _values(self, literal: Literal, valuation: Valuation) -> Iterator[dict[str, Any]]:
         if isinstance(literal, Atom):
             named = [(n, term.name) for n, term in enumerate(literal.arguments) if isinstance(term, core.Var)]
-            for row in self.world.matching(literal.predicate, self.pattern(literal, way)):
-                values = dict(way.values)
+            for row in self.world.matching(literal.predicate, self.pattern(literal, valuation)):
+                values = dict(valuation.values)
                 if all(values.setdefault(name, row[n]) == row[n] for n, name in named):
                     yield values
         elif isinstance(literal, Not):
-            if next(self.ways(literal.body, way.afresh()), None) is None:
-                yield way.values
+            if next(self.valuations(literal.body, valuation.afresh()), None) is None:
+                yield valuation.values
         elif isinstance(literal, Aggregate):
-            result = aggregate(literal, list(self.members(literal, way)))
-            if result is not None and way.values.get(literal.variable.name, result) == result:
-                yield way.values | {literal.variable.name: result}
+            result = aggregate(literal, list(self.members(literal, valuation)))
+            if result is not None and valuation.values.get(literal.variable.name, result) == result:
+                yield valuation.values | {literal.variable.name: result}
         else:
-            yield from solutions(literal, way.values)
+            yield from solutions(literal, valuation.values)

@@ -8,8 +8,8 @@ import numpy as np
 from logicmarc.engines.workspace import table_of
 from logicmarc.facts.batch import Batch
 from logicmarc.features.explain import remarks
-from logicmarc.features.explain.explain import MOST_WAYS, Explainer
-from logicmarc.features.explain.relation import Row, Within
+from logicmarc.features.explain.explain import MOST_VALUATIONS, Explainer
+from logicmarc.features.explain.extension import Row, Within
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.steps import Proved, Step, Verdict
 from logicmarc.language.program import CheckClause
@@ -35,9 +35,9 @@ def verdict_on(
     for place, finding in findings_of(batch, tables, clauses, language, True):
         alike = [clause.predicate for clause in clauses if clause.severity == finding.severity]
         facts = [(name, row) for name in alike for row in rows[name] if row[1] == place]
-        proof = [step for fact in facts[:MOST_WAYS] for step in explainer.proof(*fact)]
-        if len(facts) > MOST_WAYS:
-            proof.append(Step("note", remarks.MORE.say(language, count=len(facts) - MOST_WAYS)))
+        proof = [step for fact in facts[:MOST_VALUATIONS] for step in explainer.proof(*fact)]
+        if len(facts) > MOST_VALUATIONS:
+            proof.append(Step("note", remarks.MORE.say(language, count=len(facts) - MOST_VALUATIONS)))
         proofs.append((finding, proof))
     if not proofs:
         verdict.failures = [step for item in patterns.items() for step in explainer.failure(*item)]

@@ -1,7 +1,7 @@
 """Chooses for each derived fact one derivation that does not rest on the fact itself.
 
 An engine keeps no order among the facts of a recursion. So the search spreads back from the fact that is wanted,
-and settles each fact as soon as one of its derivations uses only settled facts.
+and accepts each fact as soon as one of its derivations uses only accepted facts.
 """
 
 from collections import deque
@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from logicmarc.errors import RuleError
-from logicmarc.features.explain.relation import Row
-from logicmarc.features.explain.search import Search, Way
+from logicmarc.features.explain.extension import Row
+from logicmarc.features.explain.search import Search, Valuation
 from logicmarc.language.core import Atom, Rule, written_name
 from logicmarc.language.source import Span
 
@@ -19,39 +19,39 @@ Fact = tuple[str, Row]
 
 class Derivation(NamedTuple):
     rule: Rule
-    way: Way
+    valuation: Valuation
 
 
 # A fact is derived, or written in a rule file, or supplied from outside.
-Ground = Derivation | Span | None
+Support = Derivation | Span | None
 
 
-class Grounds:
+class Derivations:
     def __init__(self, search: Search, given: Mapping[str, Sequence[Row]]) -> None:
         self._search, self._given = search, given
-        self._settled: dict[Fact, Ground] = {}
+        self._supported: dict[Fact, Support] = {}
         self._stated: dict[str, dict[Row, Span | None]] = {}
 
-    def of(self, goal: Fact) -> Ground:
-        waiting: dict[Fact, list[tuple[Fact, Ground, set[Fact]]]] = {}
+    def of(self, goal: Fact) -> Support:
+        waiting: dict[Fact, list[tuple[Fact, Support, set[Fact]]]] = {}
         queue, seen = deque([goal]), {goal}
-        while queue and goal not in self._settled:
+        while queue and goal not in self._supported:
             fact = queue.popleft()
-            for ground, premises in self._candidates(fact):
+            for support, premises in self._candidates(fact):
                 if not premises:
-                    self._settle(fact, ground, waiting)
+                    self._accept(fact, support, waiting)
                     break
                 for premise in premises:
-                    waiting.setdefault(premise, []).append((fact, ground, premises))
+                    waiting.setdefault(premise, []).append((fact, support, premises))
                 queue.extend(sorted(premises - seen))
                 seen |= premises
-        if goal not in self._settled:
+        if goal not in self._supported:
             name = written_name(goal[0]) or "the check"
             raise RuleError(f"the engine derived a fact of {name} for which no proof is found; this is a bug")
-        return self._settled[goal]
+        return self._supported[goal]
 
-    def _candidates(self, fact: Fact) -> Iterator[tuple[Ground, set[Fact]]]:
-        """Each ground, with the facts of the same recursion that it still waits for."""
+    def _candidates(self, fact: Fact) -> Iterator[tuple[Support, set[Fact]]]:
+        """Each support, with the facts of the same recursion that it still waits for."""
         predicate, row = fact
         if predicate not in self._stated:
             program = self._search.plan.program
@@ -63,20 +63,25 @@ class Grounds:
             yield self._stated[predicate][row], set()
         recursion = self._search.recursion.get(predicate, ())
         for rule in self._search.rules.get(predicate, ()):
-            for way in self._search.derivations(rule, row):
-                atoms = (item for item in way.used if isinstance(item, Atom) and item.predicate in recursion)
-                premises = ((atom.predicate, way.row(atom)) for atom in atoms)
-                yield Derivation(rule, way), {premise for premise in premises if premise not in self._settled}
+            for valuation in self._search.derivations(rule, row):
+                atoms = (
+                    item for item in valuation.used if isinstance(item, Atom) and item.predicate in recursion
+                )
+                premises = ((atom.predicate, valuation.row(atom)) for atom in atoms)
+                yield (
+                    Derivation(rule, valuation),
+                    {premise for premise in premises if premise not in self._supported},
+                )
 
-    def _settle(
-        self, fact: Fact, ground: Ground, waiting: dict[Fact, list[tuple[Fact, Ground, set[Fact]]]]
+    def _accept(
+        self, fact: Fact, support: Support, waiting: dict[Fact, list[tuple[Fact, Support, set[Fact]]]]
     ) -> None:
-        ready = deque([(fact, ground)])
+        ready = deque([(fact, support)])
         while ready:
-            fact, ground = ready.popleft()
-            if fact not in self._settled:
-                self._settled[fact] = ground
-                for other, its_ground, premises in waiting.pop(fact, ()):
+            fact, support = ready.popleft()
+            if fact not in self._supported:
+                self._supported[fact] = support
+                for other, its_support, premises in waiting.pop(fact, ()):
                     premises.discard(fact)
                     if not premises:
-                        ready.append((other, its_ground))
+                        ready.append((other, its_support))

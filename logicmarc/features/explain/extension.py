@@ -32,7 +32,7 @@ def fits(value: Any, wanted: Any) -> bool:
     return wanted is None or (value in wanted if isinstance(wanted, frozenset) else value == wanted)
 
 
-class Relation:
+class Extension:
     """A large one stays in Arrow, and only the rows that are asked for become Python values."""
 
     def __init__(self, table: pa.Table, arity: int) -> None:

@@ -1,0 +1,130 @@
+"""A workspace that derives on columns what it can, and asks DuckDB for the rest.
+
+DuckDB gets recursion, rules across records, and whatever passes a limit of the columns. It derives what these
+read by itself, and is not even loaded until then.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+
+from logicmarc.analysis.locality import Stage
+from logicmarc.analysis.plan import Plan
+from logicmarc.engines import faults
+from logicmarc.engines.columns.evaluator import NOT_FOR_COLUMNS, Evaluator
+from logicmarc.engines.columns.relation import Relation
+from logicmarc.engines.workspace import ROWS_A_PIECE, Given, Workspace
+from logicmarc.facts.batch import Batch
+
+# A predicate is derived when a rule first gets to it. Below this depth, Python's stack is spared.
+_DEEPEST = 20
+
+
+class HybridWorkspace:
+    def __init__(self, plan: Plan, given: Given, threads: int) -> None:
+        self._plan, self._given = plan, given
+        self._strata = {name: stratum for stratum in plan.strata for name in stratum.predicates}
+        self._columns = Evaluator(plan, given, self._relation, self.require_running)
+        self._relations: dict[str, Relation] = {}
+        self._left_to_database: set[str] = set()
+        self._threads = threads
+        self._database: Workspace | None = None
+        self._batch: Batch | None = None
+        self._database_has_batch = self._has_added_rows = self._stopped = False
+        self._depth = 0
+
+    def load(self, batch: Batch) -> None:
+        self.unload()
+        self._batch = batch
+        self._columns.load(batch)
+
+    def unload(self) -> None:
+        self._batch = None
+        self._columns.load(None)
+        self._relations = {name: rows for name, rows in self._relations.items() if self._is_static(name)}
+        self._left_to_database = set(filter(self._is_static, self._left_to_database))
+        if self._database and self._database_has_batch:
+            self._database_has_batch = False
+            self._database.unload()
+
+    def add(self, predicate: str, rows: pa.Table) -> None:
+        self._has_added_rows = True
+        self._loaded_database().add(predicate, rows)
+
+    def derive(self, goals: Iterable[str]) -> None:
+        self.require_running()
+        if others := [goal for goal in goals if self._on_columns(goal) is None]:
+            self._loaded_database().derive(others)
+
+    def rows(self, predicate: str, order: Sequence[int] = ()) -> Iterator[pa.Table]:
+        table = self._table(predicate, order)
+        if table is None:
+            database = self._loaded_database()
+            database.derive([predicate])
+            yield from database.rows(predicate, order)
+        else:
+            yield from (table.slice(start, ROWS_A_PIECE) for start in range(0, len(table), ROWS_A_PIECE))
+
+    def interrupt(self) -> None:
+        self._stopped = True
+        if self._database:
+            self._database.interrupt()
+
+    def close(self) -> None:
+        self._batch = None
+        self._columns.load(None)
+        self._relations = {}
+        if self._database:
+            self._database.close()
+
+    def require_running(self) -> None:
+        if self._stopped:
+            raise faults.interrupted()
+
+    def _relation(self, predicate: str) -> Relation:
+        if predicate not in self._relations and self._on_columns(predicate) is None:
+            database = self._loaded_database()
+            database.derive([predicate])
+            self._relations[predicate] = self._columns.from_arrow(predicate, database.rows(predicate))
+        return self._relations[predicate]
+
+    def _is_static(self, predicate: str) -> bool:
+        return self._plan.stages[predicate] is Stage.STATIC
+
+    def _on_columns(self, predicate: str) -> Relation | None:
+        if self._has_added_rows or predicate in self._left_to_database:
+            return None
+        if predicate not in self._relations:
+            stratum = self._strata[predicate]
+            if stratum.recursive or self._plan.stages[predicate] is Stage.GLOBAL:
+                return None
+            self._depth += 1
+            try:
+                if self._depth == _DEEPEST:
+                    for earlier in self._plan.needed([predicate], self._relations)[:-1]:
+                        self._on_columns(earlier.predicates[0])
+                self._relations[predicate] = self._columns.run(stratum)
+            except NOT_FOR_COLUMNS:
+                self._left_to_database.add(predicate)
+                return None
+            finally:
+                self._depth -= 1
+        return self._relations[predicate]
+
+    def _loaded_database(self) -> Workspace:
+        if self._database is None:
+            from logicmarc.engines.duck.workspace import DuckWorkspace
+
+            self._database = DuckWorkspace(self._plan, self._given, self._threads)
+        self.require_running()
+        if self._batch is not None and not self._database_has_batch:
+            self._database_has_batch = True
+            self._database.load(self._batch)
+        return self._database
+
+    def _table(self, predicate: str, order: Sequence[int]) -> pa.Table | None:
+        relation = self._on_columns(predicate)
+        try:
+            return relation and self._columns.to_arrow(predicate, relation, order)
+        except NOT_FOR_COLUMNS:
+            return None
