@@ -12,10 +12,16 @@ from logicmarc.store.load import Loaded, load_batches
 __all__ = ["Loaded", "export", "load"]
 
 
-def load(store: str | os.PathLike[str], sources: Sources, *, encoding: str | None = None) -> Loaded:
+def load(
+    store: str | os.PathLike[str],
+    sources: Sources,
+    *,
+    encoding: str | None = None,
+    oai_ends_in_001: bool = False,
+) -> Loaded:
     """Makes or updates a store, whole or not at all. Damage in the input is stored too, and `check` reports it."""
     reading = Reading(Run(encoding=encoding))
-    return load_batches(Path(store), reading.batches(sources), reading.run.threads)
+    return load_batches(Path(store), reading.batches(sources), reading.run.threads, oai_ends_in_001)
 
 
 def export(

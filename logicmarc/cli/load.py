@@ -1,6 +1,5 @@
 """`logicmarc load`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +20,12 @@ def load(
         str, typer.Argument(metavar="STORE.duckdb", help="The store; it is made if it is not there.")
     ],
     files: options.Files,
+    oai_ends_in_001: Annotated[
+        bool,
+        typer.Option(
+            "--oai-ends-in-001", help="Let an OAI-PMH deletion name a record by the 001 at its end."
+        ),
+    ] = False,
     lang: options.Lang = None,
     encoding: options.Encoding = None,
     workers: options.Workers = None,
@@ -36,11 +41,15 @@ def load(
     reading = Reading(Run(lang=language, encoding=encoding, workers=workers, processes=True))
     try:
         with progress_bar(files, language) as reading.run.progress:
-            loaded = load_batches(Path(store), reading.batches(files), reading.run.threads)
+            loaded = load_batches(
+                Path(store), reading.batches(files), reading.run.threads, oai_ends_in_001, language
+            )
     finally:
         remark_problems(reading.problems, language)
+    for notice in loaded.notices:
+        remark(notice)
     remark(records_line(reading.summary, [], language))
-    remark(_DONE.say(language, **asdict(loaded)))
+    remark(_DONE.say(language, **vars(loaded)))
     if loaded.unknown_deletions:
-        remark(_UNKNOWN.say(language, **asdict(loaded)))
+        remark(_UNKNOWN.say(language, **vars(loaded)))
     return int(any(problem.severity != "note" for problem in reading.problems))

@@ -20,7 +20,7 @@ from logicmarc.runtime.reading import Reading
 from logicmarc.runtime.rules import Rules, compile_rules, with_more_rules
 from logicmarc.runtime.run import Run
 from logicmarc.store.format import is_store
-from logicmarc.store.load import load_batches
+from logicmarc.store.load import copy_batches
 from logicmarc.wording import Phrase
 
 _HELP = Phrase(
@@ -138,15 +138,15 @@ def _kept_ready(files: list[str], run: Run) -> Iterator[list[str]]:
         store, reading = Path(folder) / "prompt.duckdb", Reading(run)
         try:
             with progress_bar(files, run.lang) as run.progress:
-                load_batches(store, map(_as_in_the_files, reading.batches(files)), run.threads)
+                copy_batches(store, map(_without_problems, reading.batches(files)), run.threads)
         finally:
             remark_problems(reading.problems, run.lang)
         yield [str(store)]
 
 
-def _as_in_the_files(batch: Batch) -> Batch:
-    """A query of files sees deleted records too, and their damage has been reported once already."""
-    return replace(batch, deletions=[], problems=[])
+def _without_problems(batch: Batch) -> Batch:
+    """Their damage has been reported once already."""
+    return replace(batch, problems=[])
 
 
 @contextmanager

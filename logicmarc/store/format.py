@@ -33,28 +33,51 @@ CREATE VIEW subfields AS SELECT f >> {POSITION_BITS} AS r, f, tag, n, code, text
 """
 _MEMORY_LIMIT = "600MB"
 _IN_USE = Phrase("{path}: the store is in use by another program; try again when that has finished")
+_NO_STORE = Phrase("{path}: this DuckDB file is no LogicMARC store; make one with `logicmarc load`")
+_OTHER_FORMAT = Phrase("{path}: the store has format {found}, and this LogicMARC reads {version}; upgrade it")
+_UNUSABLE = Phrase("{path}: the store cannot be used: {cause}")
+# DuckDB's words on POSIX, within one process, and on Windows.
+_LOCKED = ("Could not set lock", "file handle conflict", "File is already open in", "used by another process")
+# Pinned, so that a later DuckDB makes no store that an earlier one of the allowed versions cannot open.
+_STORAGE_VERSION = "v2.0.0"
+# On POSIX, closing any handle of a file gives up all the locks that the process holds on it.
+_open_here: list[Path] = []
 
 
 def is_store(source: object) -> bool:
     """Whether it is the path of a DuckDB file. A pipe is never opened here, since it can be read only once."""
     if not isinstance(source, str | os.PathLike) or source == "-" or not os.path.isfile(source):
         return False
+    if _open_here and Path(source).resolve() in _open_here:
+        return True
     try:
         with open(source, "rb") as file:
             return file.read(12)[8:] == b"DUCK"
+    except PermissionError:
+        # Windows lets nobody look into a store while it is being loaded.
+        return Path(source).suffix.lower() == ".duckdb"
     except OSError:
         return False
 
 
-def attach(connection: "DuckDBPyConnection", path: Path, writing: bool = False) -> None:
-    """Attaches the file as `store`. Nothing in it can then reach another file."""
+def attach(
+    connection: "DuckDBPyConnection", path: Path, writing: bool = False, name: Path | None = None
+) -> None:
+    """Attaches the file as `store`. Nothing in it can then reach another file. A draft has its store's `name`."""
     import duckdb
 
     quoted = str(path.resolve()).replace("'", "''")
+    mode = (
+        "READ_ONLY"
+        if not writing
+        else "READ_WRITE"
+        if path.exists()
+        else f"STORAGE_VERSION '{_STORAGE_VERSION}'"
+    )
     try:
-        connection.execute(f"ATTACH '{quoted}' AS store (TYPE duckdb{'' if writing else ', READ_ONLY'})")
+        connection.execute(f"ATTACH '{quoted}' AS store (TYPE duckdb, {mode})")
     except (duckdb.Error, UnicodeError, TypeError) as error:
-        raise failure(path, error) from None
+        raise _failure(path, error, name) from None
     connection.execute("SET enable_external_access = false")
 
 
@@ -64,20 +87,18 @@ def require_known_format(connection: "DuckDBPyConnection", path: Path) -> None:
     try:
         versions = connection.execute("SELECT version FROM store.logicmarc_store").fetchall()
     except duckdb.CatalogException:
-        raise InputError(
-            f"{path}: this DuckDB file is no LogicMARC store; make one with `logicmarc load`"
-        ) from None
+        raise InputError(_NO_STORE.fill(path=path)) from None
     except duckdb.Error as error:
-        raise failure(path, error) from None
+        raise _failure(path, error) from None
     if versions != [(VERSION,)]:
-        found = versions[0][0] if versions else "none"
-        raise InputError(
-            f"{path}: the store has format {found}, and this LogicMARC reads {VERSION}; upgrade it"
-        )
+        found = versions[0][0] if versions else "?"
+        raise InputError(_OTHER_FORMAT.fill(path=path, found=found, version=VERSION))
 
 
 @contextmanager
-def opened(path: Path, threads: int, writing: bool = False) -> Iterator["DuckDBPyConnection"]:
+def opened(
+    path: Path, threads: int, writing: bool = False, name: Path | None = None
+) -> Iterator["DuckDBPyConnection"]:
     import duckdb
 
     with tempfile.TemporaryDirectory(prefix="logicmarc-") as spill:
@@ -90,21 +111,30 @@ def opened(path: Path, threads: int, writing: bool = False) -> Iterator["DuckDBP
                 "autoload_known_extensions": False,
             }
         )
+        _open_here.append(real := path.resolve())
         try:
             connection.execute("SET enable_progress_bar = false")
-            attach(connection, path, writing)
+            attach(connection, path, writing, name)
             yield connection
         except duckdb.Error as error:
-            raise failure(path, error) from None
+            raise _failure(path, error, name) from None
         finally:
             connection.close()
+            _open_here.remove(real)
 
 
-def failure(path: Path, error: Exception) -> InputError:
-    cause = str(error).partition("\n")[0]
-    if "lock" in cause.lower().split() or "file handle conflict" in cause:
-        return InputError(_IN_USE.fill(path=path))
-    return InputError(f"{path}: the store cannot be used: {cause}")
+def _failure(path: Path, error: Exception, name: Path | None = None) -> InputError:
+    # Windows words its part of a message in the system's code page, which DuckDB then fails to decode.
+    text = error.object.decode(errors="replace") if isinstance(error, UnicodeDecodeError) else str(error)
+    name = name or path
+    if any(words in text for words in _LOCKED):
+        return InputError(_IN_USE.fill(path=name))
+    return InputError(_UNUSABLE.fill(path=name, cause=text.partition("\n")[0].replace(path.name, name.name)))
+
+
+def number_of(connection: "DuckDBPyConnection", select: str) -> int:
+    """The one value that the statement gives; 0 for null."""
+    return int(connection.execute(select).fetchall()[0][0] or 0)
 
 
 def one_of(column: str, values: frozenset[str] | None) -> str:

@@ -1,8 +1,10 @@
 import gzip
+import os
 import resource
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import duckdb
 import pyarrow.parquet as pq
@@ -10,43 +12,13 @@ import pytest
 
 import logicmarc
 from logicmarc import Content, InputError
+from logicmarc.runtime.run import Run
+from logicmarc.store.format import is_store
+from logicmarc.store.load import load_batches
+from tests.store.support import harvest, lines, titles
 from tests.support import ROOT, run_cli
 
 EXAMPLES = ROOT / "fixtures" / "consistency"
-
-
-@pytest.fixture
-def store(tmp_path):
-    return tmp_path / "o'kat alog.duckdb"
-
-
-def lines(*records):
-    """Each record is "003 001 title", with - for none."""
-    blocks = []
-    for agency, number, title in map(str.split, records):
-        controls = [f"{tag} {text}\n" for tag, text in (("001", number), ("003", agency)) if text != "-"]
-        blocks.append("".join(controls) + f"245 00 $a{title}\n")
-    return Content("lines", "\n".join(blocks))
-
-
-def harvest(*entries):
-    """Each entry is an OAI identifier with a title, or with None for a deletion."""
-    records = "".join(
-        f'<record><header status="deleted"><identifier>{name}</identifier></header></record>'
-        if title is None
-        else f"<record><header><identifier>{name}</identifier></header><metadata>"
-        '<record xmlns="http://www.loc.gov/MARC21/slim"><leader>00000nam a2200000 i 4500</leader>'
-        f'<controlfield tag="001">{title}</controlfield>'
-        f'<datafield tag="245" ind1="0" ind2="0"><subfield code="a">{title}</subfield></datafield>'
-        "</record></metadata></record>"
-        for name, title in entries
-    )
-    xml = f'<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><ListRecords>{records}</ListRecords></OAI-PMH>'
-    return Content("harvest", xml)
-
-
-def titles(store):
-    return [title for _, title in logicmarc.query("record(R), T = R.245$a", store).rows]
 
 
 def test_a_store_gives_the_same_findings_and_answers(store):
@@ -70,31 +42,6 @@ def test_stores_and_files_mix(store):
         *["kept", "new"] * 2,
         "last",
     ]
-
-
-def test_an_update_replaces_by_003_and_001_and_keeps_its_own_duplicates(store):
-    logicmarc.load(store, lines("A 1 a", "A 1 b", "B 1 c", "- 1 d", "- - e"))
-    loaded = logicmarc.load(store, lines("A 1 f", "A 1 g", "- - h"))
-    assert titles(store) == list("cdefgh")
-    assert (loaded.read, loaded.replaced, loaded.stored) == (3, 2, 6)
-    assert logicmarc.query("N = count { F : subfield(F, _, _, _) }", store).rows == [(6,)]
-
-
-def test_deletions_act_on_what_came_before_them(store):
-    logicmarc.load(store, harvest(("oai:x:1", "a"), ("oai:x:2", "b"), ("oai:x:3", "c")))
-    update = harvest(
-        ("oai:x:1", None), ("oai:x:2", None), ("oai:x:2", "d"), ("oai:x:4", "e"), ("oai:x:4", None)
-    )
-    logicmarc.load(store, update)
-    assert titles(store) == ["c", "d"]
-    loaded = logicmarc.load(store, harvest(("oai:x:3", None), ("oai:x:9", None)))
-    assert (titles(store), loaded.deleted, loaded.unknown_deletions) == (["d"], 1, 1)
-
-
-def test_a_deletion_finds_a_record_from_a_dump_unless_it_is_ambiguous(store):
-    logicmarc.load(store, lines("A 001 a", "A 002 b", "B 002 c"))
-    logicmarc.load(store, harvest(("oai:x:SKC01-001", None), ("oai:x:002", None)))
-    assert titles(store) == ["b", "c"]
 
 
 @pytest.mark.parametrize("existing", [True, False])
@@ -144,6 +91,80 @@ def test_a_full_disk_leaves_things_as_they_were(store, existing):
     )
     assert (result.returncode, b"Traceback" in result.stderr) == (2, False)
     assert titles(store) == ["old"] if existing else not list(store.parent.iterdir())
+
+
+@pytest.mark.parametrize("begins_as", ["nothing", "an empty file", "a store"])
+@pytest.mark.parametrize("links", [True, False])
+def test_of_two_loads_at_once_one_is_refused(store, begins_as, links, monkeypatch):
+    def batches():
+        yield from Run().read(lines("- 1 slow"), None)
+        try:
+            logicmarc.load(store, lines("- 2 quick"))
+        except InputError as error:
+            refusals.append(str(error))
+
+    refusals = []
+    if not links:
+        monkeypatch.setattr(os, "link", Mock(side_effect=PermissionError))
+    if begins_as == "a store":
+        logicmarc.load(store, lines("- 1 old"))
+        load_batches(store, batches(), 1)
+        assert (titles(store), "in use by another program" in refusals[0]) == (["slow"], True)
+    else:
+        if begins_as == "an empty file":
+            store.touch()
+        with pytest.raises(InputError, match="another load made this store meanwhile"):
+            load_batches(store, batches(), 1)
+        assert (titles(store), refusals) == (["quick"], [])
+    assert list(store.parent.iterdir()) == [store]
+
+
+def test_a_look_at_a_store_does_not_give_up_its_lock(store):
+    def batches():
+        assert is_store(store)
+        assert "in use by another program" in run_cli("query", "record(R)", store).stderr
+        yield from ()
+
+    logicmarc.load(store, lines("- 1 old"))
+    load_batches(store, batches(), 1)
+
+
+def test_the_log_of_a_removed_store_is_not_taken_over(store):
+    Path(f"{store}.wal").write_bytes(b"log")
+    with pytest.raises(InputError, match=r"\.wal: this is the log of a store"):
+        logicmarc.load(store, lines("- 1 a"))
+    assert not store.exists()
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        duckdb.IOException(
+            "Cannot open file: The process cannot access the file because it is being used by another process."
+        ),
+        duckdb.IOException(
+            "Cannot open file: Proces nemá přístup k souboru.\n\nFile is already open in\npython.exe"
+        ),
+        UnicodeDecodeError(
+            "utf-8", "Proces nemá přístup.\nFile is already open in".encode("cp1250"), 10, 11, ""
+        ),
+    ],
+    ids=["English", "Czech", "code page"],
+)
+def test_a_store_that_is_locked_as_on_windows(store, error, monkeypatch):
+    def execute(statement):
+        if statement.startswith("ATTACH"):
+            raise error
+
+    logicmarc.load(store, lines("- 1 old"))
+    monkeypatch.setattr("logicmarc.store.format.open", Mock(side_effect=PermissionError), raising=False)
+    monkeypatch.setattr(duckdb, "connect", lambda **_: Mock(execute=execute))
+    for use in (
+        lambda: logicmarc.load(store, lines("- 1 new")),
+        lambda: logicmarc.export(store, store.parent),
+    ):
+        with pytest.raises(InputError, match="in use by another program"):
+            use()
 
 
 def test_other_files_are_not_taken_for_a_store(store, tmp_path):
