@@ -59,7 +59,8 @@ class Loader:
             if path.suffix.lower() == ".json":
                 from logicmarc.language.avram import rules_from_avram
 
-                text = rules_from_avram(text, name)
+                text, unenforced = rules_from_avram(text, name)
+                self.notices += [notice.say("en") for notice in unenforced]
             self._loaded[real] = parse_file(RuleText(text, name))
             self._with_imports(self._loaded[real], path.parent)
         return self._loaded[real]

@@ -13,12 +13,25 @@ from tests.support import ENGINES, run_cli
 DEBIAN_SCHEMA = Path("/usr/share/perl5/auto/share/dist/MARC-Schema/marc-schema.json")
 SCHEMA = {
     "family": "marc",
-    "codelists": {"branches": {"codes": {"main": "Main", "annex": {}}}},
+    "codelists": {"branches": {"codes": {"main": "Main", "annex": {"deprecated": True}}}},
     "fields": {
         "LDR": {"positions": {"05": {"codes": {"n": {}, "p": {"deprecated": True}}}}},
         "001": {"pattern": "^\\u006fl[0-9]+$"},
-        "007": {"types": {"Map": {"positions": {"01-02": {"flags": {"a": {}, "b": {}}}}}}},
+        "006": {"types": {"BK": {"positions": {"01-04": {"codes": {" ": "", "a": "", "||||": ""}}}}}},
+        "007": {
+            "types": {
+                "Map": {"positions": {"01-02": {"flags": {"a": {}, "b": {}}}}},
+                "007c": {"positions": {"1-3": {"codes": {"001-999": "", "nnn": ""}}, "4": {"pattern": "a"}}},
+                "007o": {"pattern": "^ou$"},
+            }
+        },
         "008": {"types": {"Books": {"positions": {"33": {"pattern": "[01]"}}}}},
+        "650": {
+            "indicator2": {"codes": {"0": {}, "7": {}}, "pattern": "[1-7]"},
+            "subfields": {"a": {}, "x": {"repeatable": True}, "6": {}},
+        },
+        "880": {"subfields": {"6": {}, "a-z": {}}},
+        "886": {"subfields": {"a": {}, "a-c": {"repeatable": True}, "0-2": {}}},
         "245": {
             "required": True,
             "indicator1": None,
@@ -64,11 +77,21 @@ CASES = [
     (TITLE + "910 ## $aattic\n", "schema-value-unlisted"),
     (TITLE + "910 ## $cxyz\n", "schema-value-unlisted"),
     (TITLE + "910 ## $dX\n", "subfield-unknown"),
+    (TITLE + "910 ## $aannex\n", "schema-value-obsolete"),
+    ("006 aaa#|\n007 c024\n" + TITLE, None),
+    ("006 aab##\n" + TITLE, "position-code-undefined"),
+    ("007 c000\n" + TITLE, "position-code-undefined"),
+    ("007 cnnnb\n" + TITLE, "schema-pattern-mismatch"),
+    ("007 oz\n" + TITLE, "schema-pattern-mismatch"),
+    (TITLE + "650 #0 $aX\n", "indicator-undefined"),
+    (TITLE + "650 #7 $6880-01$aX\n880 #7 $6650-01$aX$xY$xZ\n886 ## $a245$aX$cY$1Z\n", None),
+    (TITLE + "886 ## $dX\n", "subfield-unknown"),
+    (TITLE + "886 ## $1X$1Y\n", "subfield-not-repeatable"),
 ]
 
 
 def rules(schema):
-    return RuleText(rules_from_avram(json.dumps(schema), "schema.json"))
+    return RuleText(rules_from_avram(json.dumps(schema), "schema.json")[0])
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -76,6 +99,39 @@ def test_each_statement_of_a_schema_is_checked(engine):
     records = Content("records", "\n".join(record for record, _ in CASES))
     report = logicmarc.check(records, rules(SCHEMA), engine=engine)
     assert [(f.record, f.check) for f in report] == [(n, c) for n, (_, c) in enumerate(CASES, 1) if c]
+
+
+@pytest.mark.parametrize(
+    ("fields", "named"),
+    [
+        (
+            {"001": {"pattern": "(?=a)"}},
+            'not valid RE2, which has no look-around or back-references, at "fields/001"',
+        ),
+        ({"008": {"types": {"Globe": {"positions": {}}}}}, "the type “Globe”"),
+        ({"008": {"types": {"BK": {"codes": {"a": {}}}}}}, 'the key “codes”, at "fields/008/types/BK"'),
+        ({"008": {"positions": {"07-10": {"codes": {"1-9": {}, "[year]": {}}}}}}, "do not fit the width"),
+        ({"500": {"pattern": "a"}}, "the key “pattern”"),
+        ({"500": {"requierd": True}}, "the key “requierd”"),
+        ({"500": {"total": 0}}, "the key “total”"),
+        ({"500": {"subfields": {"a": {"codes": "lost"}}}}, "the code list “lost”"),
+        ({"500": {"subfields": {"a-z": {"required": True}}}}, "a required range"),
+        ({"880": {"indicator1": {"codes": {"0": {}}}}}, "the indicators of 880"),
+        ({f"50{n}": {"rules": ["x"]} for n in range(5)}, '"fields/502" and 2 more'),
+    ],
+)
+def test_a_constraint_that_is_not_enforced_is_named(fields, named):
+    (notice,) = rules_from_avram(json.dumps({"fields": fields}), "schema.json")[1]
+    assert notice.say("en").startswith("schema.json: not enforced: ")
+    assert named in notice.say("en")
+
+
+def test_a_list_and_a_pattern_are_written_once_for_all_their_places():
+    subfields = {"5": {"codes": "libraries", "pattern": "^Lib"}}
+    fields = {str(tag): {"label": "x", "_own": 1, "subfields": subfields} for tag in range(500, 600)}
+    schema = {"fields": fields, "codelists": {"libraries": {"codes": {f"Lib{n}": {} for n in range(99)}}}}
+    text, notices = rules_from_avram(json.dumps(schema), "schema.json")
+    assert (text.count('"Lib98"'), text.count("matches("), notices) == (1, 1, [])
 
 
 def test_text_from_a_schema_stays_text():
@@ -89,13 +145,14 @@ def test_text_from_a_schema_stays_text():
 
 
 def test_beside_marc21_a_schema_adds_fields_and_rules(tmp_path):
-    schema = {"fields": {"248": {}, "250": {"required": True, "repeatable": True}}}
+    schema = {"fields": {"248": {}, "250": {"required": True, "repeatable": True, "records": 5}}}
     (tmp_path / "ours.json").write_text(json.dumps(schema), encoding="utf-8-sig")
     (tmp_path / "record.txt").write_text("245 00 $aMlýn\n248 ## $aX\n", encoding="utf-8")
     result = run_cli(
         "check", "record.txt", "--rules=marc21", "--rules=ours.json", "--format=jsonl", cwd=tmp_path
     )
     assert [json.loads(line)["check"] for line in result.stdout.splitlines()] == ["schema-field-missing"]
+    assert "ours.json: not enforced: the key “records”" in result.stderr
 
 
 @pytest.mark.skipif(not DEBIAN_SCHEMA.exists(), reason="libmarc-schema-perl is not installed")
@@ -120,7 +177,7 @@ def test_the_schema_of_marcvalidate():
         ('{"fields": {"245": {"subfields": {"ab": {}}}}}', "one character"),
         ('{"fields": {"245": {"indicator1": 3}}}', '"fields/245/indicator1": an object'),
         ('{"fields": {"008": {"positions": {"9-7": {}}}}}', "a range such as"),
-        ('{"fields": {"001": {"pattern": "(?=a)"}}}', '"fields/001/pattern": the pattern is not valid RE2'),
+        ('{"fields": {"245": {"subfields": {"z-a": {}}}}}', "a range such as a-z"),
         ('{"fields": {"001": {"pattern": 1}}}', "a string is expected"),
     ],
     ids=lambda value: value[:40],
