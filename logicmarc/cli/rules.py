@@ -10,7 +10,12 @@ from logicmarc.cli.streams import remark_all
 
 
 def rules(
-    id: Annotated[str | None, typer.Argument(metavar="[ID]", help="The check to show.")] = None,
+    id: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[ID]", help="The check or predicate to show; `std` lists the standard library."
+        ),
+    ] = None,
     rules: options.Sets = None,
     select: options.Select = None,
     ignore: options.Ignore = None,
@@ -22,9 +27,10 @@ def rules(
     ] = "text",
     lang: options.Lang = None,
 ) -> int:
-    """List the checks, or show one with its reason, source, clauses and examples."""
+    """List the checks, or show one with its reason, source, clauses and examples; or look a predicate up."""
+    from logicmarc.features.catalogue import library, library_report
     from logicmarc.features.catalogue import report as catalogue
-    from logicmarc.features.catalogue.lookup import bundled_sections, entries_of
+    from logicmarc.features.catalogue.lookup import bundled_sections, entries_of, name_instead
     from logicmarc.runtime.check_ids import set_with
     from logicmarc.runtime.rules import compile_rules
 
@@ -39,6 +45,16 @@ def rules(
         compiled = compile_rules(other)
         remark_all([f"`{id}` comes with --rules {other}"])
     remark_all(compiled.notices)
+    if id and (topics := name_instead(compiled, id)):
+        if format == "markdown":
+            library_report.write_markdown(topics, sys.stdout, language)
+        elif format == "jsonl":
+            library_report.write_jsonl(topics, sys.stdout)
+        elif library.is_library(id):
+            library_report.write_topics(topics, sys.stdout)
+        else:
+            library_report.write_name(topics[0].names[0], sys.stdout, language)
+        return 0
     entries = entries_of(compiled, id, with_examples=format == "jsonl" or bool(id))
     if format == "markdown":
         section = catalogue.Section(", ".join(rules or ()) or id or "", entries)

@@ -33,7 +33,6 @@ def test_every_check_has_a_firing_case_and_a_near_miss(name):
 
 @pytest.mark.parametrize("name", SETS)
 def test_every_clause_is_reached(name):
-    """A shared clause may be reached by the examples of any set. The standard library has its own."""
+    """A shared clause may be reached by the examples of any set."""
     reached = {(span.source.name, span.start) for other in SETS for span in outcome(other).reached}
-    own = [span for span in outcome(name).unreached if not span.source.name.startswith("std/")]
-    assert [span.place for span in own if (span.source.name, span.start) not in reached] == []
+    assert [s.place for s in outcome(name).unreached if (s.source.name, s.start) not in reached] == []

@@ -151,7 +151,7 @@ def _add_gaps(outcome: Outcome, rules: Compiled, reached: set[_Key], fired: set[
 
 
 def _own_files(plan: Plan) -> set[RuleText]:
-    """Bundled rules that a set builds on have cases of their own."""
+    """Bundled rules that a set builds on have cases of their own, and so has the standard library."""
     sources = {rule.span.source for rule in plan.program.rules}
     bundled = bundled_names(plan.program, sources)
     root = os.path.realpath(next(iter(plan.program.hashes)))
@@ -159,4 +159,5 @@ def _own_files(plan: Plan) -> set[RuleText]:
     if name is None:
         return sources - bundled.keys()
     builds_on_another = any(other != name and other in sets.set_names() for other in bundled.values())
-    return {source for source in sources if bundled.get(source) == name or not builds_on_another}
+    own = {source for source in sources if bundled.get(source) == name or not builds_on_another}
+    return {source for source in own if not bundled.get(source, "").startswith("std/")}

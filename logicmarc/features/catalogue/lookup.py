@@ -1,11 +1,15 @@
-"""Looking checks up."""
+"""Looking checks and documented names up."""
 
 from collections.abc import Iterator
 
 from logicmarc import sets
 from logicmarc.analysis.origins import bundled_names
+from logicmarc.errors import LogicMarcError
+from logicmarc.features.catalogue import library
 from logicmarc.features.catalogue.entries import Catalogue, Entry, input_entries
 from logicmarc.features.catalogue.report import INPUT_SECTION, Section
+from logicmarc.language.source import suggestion
+from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.runtime.check_ids import unknown_check
 from logicmarc.runtime.rules import Compiled, compile_rules
 from logicmarc.wording import Language
@@ -21,6 +25,22 @@ def entries_of(rules: Compiled, check: str | None, with_examples: bool) -> list[
     for entry in entries if with_examples else ():
         catalogue.add_examples(entry)
     return entries
+
+
+def name_instead(rules: Compiled, name: str) -> list[library.Topic]:
+    """What the name means where no check has it as its id: a part of the library, or one documented name."""
+    program = rules.plan.program
+    ids = {*INPUT_CHECKS, *program.dropped, *(clause.id for clause in program.checks)}
+    if name in ids:
+        return []
+    if library.is_library(name):
+        return library.topics(name)
+    if found := library.look_up(name, program):
+        return [library.Topic(found.library or found.doc.span.source.name, "", [found])]
+    near = suggestion(name, [*library.library_names(), *library.files()], "")
+    if near and not suggestion(name, ids, ""):
+        raise LogicMarcError(f"there is no check or documented predicate `{name}`. {near}")
+    return []
 
 
 def bundled_sections(language: Language) -> Iterator[Section]:

@@ -54,13 +54,13 @@ def write_entry(entry: Entry, out: TextIO, language: Language) -> None:
     lines += [printable(f"{_SOURCE.say(language)}: {entry.source}")] if entry.source else []
     lines += [] if entry.clauses else [_FROM_READERS.say(language)]
     for clause in entry.clauses:
-        lines += ["", paint(printable(clause.span.place), "dim"), *_indented(clause.span.text)]
+        lines += ["", paint(printable(clause.span.place), "dim"), *indented(clause.span.text)]
     for example in entry.examples:
         where = [f"{example.file}:{example.case.line}", *example.settings]
         where += [_WITH_OTHERS.say(language)] if entry.is_across_records else []
         title = paint((_FIRES if example.fires else _NEAR_MISS).say(language), "bold")
         lines += ["", f"{title} ({', '.join(where)}): {example.case.comment}".removesuffix(": ")]
-        lines += _indented(example.case.text)
+        lines += indented(example.case.text)
     out.write("\n".join(lines) + "\n")
 
 
@@ -84,7 +84,7 @@ def write_jsonl(entries: Sequence[Entry], out: TextIO, language: Language) -> No
 def write_markdown(sections: Sequence[Section], out: TextIO, language: Language) -> None:
     lines = [f"# {_TITLE.say(language)}", "", _INTRODUCTION.say(language)]
     for section in sections:
-        lines += ["", f"## {_escaped(section.title)}", ""]
+        lines += ["", f"## {escaped(section.title)}", ""]
         remarks = [_BUILDS_ON.say(language, sets=_codes(section.builds_on))] if section.builds_on else []
         remarks += [_DROPS.say(language, ids=_codes(section.dropped))] if section.dropped else []
         lines += [" ".join(remarks), ""] if remarks else []
@@ -92,8 +92,8 @@ def write_markdown(sections: Sequence[Section], out: TextIO, language: Language)
             [
                 f"`{e.id}`",
                 _severity(e, language),
-                _escaped(_reason(e, language) or ""),
-                _escaped(e.source or ""),
+                escaped(_reason(e, language) or ""),
+                escaped(e.source or ""),
             ]
             for e in section.entries
         ]
@@ -126,7 +126,7 @@ def _example_dict(example: Example) -> dict[str, object]:
     }
 
 
-def _indented(text: str) -> Iterator[str]:
+def indented(text: str) -> Iterator[str]:
     return (f"    {printable(line.expandtabs(4))}".rstrip() for line in text.split("\n"))
 
 
@@ -134,5 +134,5 @@ def _codes(names: Sequence[str]) -> str:
     return ", ".join(f"`{name}`" for name in names)
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", printable(text))
