@@ -12,7 +12,7 @@ SETS = ["handbook", "nkp-core", "marc21"]
 COMBINATIONS = [chosen for size in (1, 2, 3) for chosen in combinations(SETS, size)]
 SOUND = """\
 LDR 00000nam#a2200000#i#4500
-008 240101s2024####xr############000#0#cze#d
+008 240101s2024####xr############000#f#cze#d
 020 ## $a978-80-00-00001-5
 040 ## $aABA001$bcze$erda
 041 1# $acze$hger
