@@ -11,6 +11,8 @@ _CAUSES: dict[int | None, Phrase] = {
     errno.ENOSPC: Phrase("No space left on device"),
     errno.EROFS: Phrase("Read-only file system"),
 }
+_OPEN_ELSEWHERE = Phrase("another program has it open; close it there")
+_SHARING_VIOLATIONS = (32, 33)  # of Windows
 PLACED = Phrase("{place}: {cause}")
 
 
@@ -39,4 +41,6 @@ class RuleError(LogicMarcError):
 
 def file_fault(place: object, error: OSError | ValueError, doing: Phrase | None = None) -> Phrase:
     cause = _CAUSES.get(getattr(error, "errno", None)) or getattr(error, "strerror", None) or str(error)
+    if getattr(error, "winerror", None) in _SHARING_VIOLATIONS:
+        cause = _OPEN_ELSEWHERE
     return PLACED.fill(place=place, cause=PLACED.fill(place=doing, cause=cause) if doing else cause)

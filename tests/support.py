@@ -23,3 +23,13 @@ def ask(body, rules="", records=None, **options):
     """The rows of a query over rule text and records in line notation."""
     sources = [Content("records", records)] if records else []
     return logicmarc.query(body, sources, RuleText(rules), **options).rows
+
+
+def invoke(*arguments):
+    """The command in this process, which is quicker. Gives its status, `stdout` and `stderr`."""
+    from typer.testing import CliRunner
+
+    from logicmarc.cli.application import application
+
+    words = [*map(str, arguments)]
+    return CliRunner().invoke(application(words[:1]), words, env={"LC_ALL": "C"}, catch_exceptions=False)

@@ -14,6 +14,7 @@ from logicmarc.results.summary import Summary
 from logicmarc.runtime.checking import Checking
 from logicmarc.runtime.rules import RulesLike, compile_rules
 from logicmarc.runtime.run import Options, Run, Sources
+from logicmarc.runtime.staleness import stale_entries
 
 
 @dataclass
@@ -44,7 +45,7 @@ def check(
     accepted = None if baseline is None else Baseline(Path(baseline))
     checking = Checking(compile_rules(rules), Run(**options), baseline=accepted)
     findings = list(checking.findings(sources))
-    checking.summary.stale = len(checking.stale_entries())
+    checking.summary.stale = len(stale_entries(accepted, checking.rules)) if accepted else 0
     return Report(findings, checking.summary)
 
 

@@ -51,10 +51,12 @@ def fix(
     notices: list[str] = []
     accepted = None if baseline is None else Baseline(Path(baseline))
     run = Run(**options)
-    fixing = Fixing(compile_rules(rules), run, unsafe, accepted, changed.append, notices.append)
+    compiled = compile_rules(rules)
+    fixing = Fixing(compiled, run, unsafe, accepted, changed.append, notices.append)
     if output is None:
         fixing.rehearse(sources)
     else:
+        refuse_overwriting(Path(output), [*compiled.files, *filter(None, [baseline])])
         with output_file(Path(output), run.lang) as out:
             fixing.write(_apart_from(Path(output), sources), out, to, changed_only)
     return FixReport(changed, fixing.summary, notices)

@@ -1,5 +1,6 @@
 """`logicmarc check`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,11 +8,9 @@ import typer
 
 from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import remark, remark_all
+from logicmarc.cli.streams import format_of, protect, remark
 from logicmarc.errors import InputError, LogicMarcError
-from logicmarc.wording import Phrase
-
-_NO_CHECKS = Phrase("the rules have no check to run, so only damage in the input is reported")
+from logicmarc.files import refuse_overwriting
 
 
 def check(
@@ -22,9 +21,9 @@ def check(
     param: options.Params = None,
     facts: options.Facts = None,
     format: Annotated[
-        Literal["text", "jsonl", "csv", "html", "xlsx", "parquet"],
-        typer.Option(help="How findings are written."),
-    ] = "text",
+        Literal["text", "jsonl", "csv", "html", "xlsx", "parquet"] | None,
+        typer.Option(help="How findings are written; by default as the ending of -o says, or as text."),
+    ] = None,
     out: options.Output = None,
     fail_on: Annotated[
         Literal["error", "warning", "note", "never"] | None,
@@ -53,10 +52,10 @@ def check(
     from logicmarc.results.baseline import Baseline
     from logicmarc.results.summary import NOTHING_READ
     from logicmarc.runtime.checking import Checking
-    from logicmarc.runtime.rules import compile_rules
     from logicmarc.runtime.run import Run
 
     language = options.language(lang)
+    written = format_of(format, out, language, "text", "jsonl", "csv", "html", "xlsx", "parquet")
     fail_on = fail_on or settings.current().fail_on or "warning"
     baseline = baseline or settings.current().baseline or "none"
     accepted = None if baseline == "none" else Baseline(Path(baseline), must_exist=not update_baseline)
@@ -64,25 +63,27 @@ def check(
         raise LogicMarcError("name the baseline with --baseline FILE, or in logicmarc.toml")
     if reason and not update_baseline:
         raise LogicMarcError("--reason goes with --update-baseline")
-    if accepted and (format, engine) == ("parquet", "spark"):
+    if accepted and (written, engine) == ("parquet", "spark"):
         raise LogicMarcError("Spark's executors do not apply a baseline to Parquet; add --baseline none")
+    protect(accepted.path if accepted else None)
+    compiled = options.compiled(options.rules_from(rules, param, facts, select, ignore))
+    if accepted and (update_baseline or prune_baseline):
+        refuse_overwriting(
+            accepted.path, [*(file for file in files if not os.path.isdir(file)), *compiled.files]
+        )
     if accepted and update_baseline:
-        accepted.add_new(reason)
-    compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
-    remark_all(compiled.notices)
-    if not compiled.clauses:
-        remark_all([_NO_CHECKS.say(language)])
+        accepted.add_new(reason, compiled.settings)
     with progress_bar(files, language) as progress:
         run = Run(
             engine, language, encoding, workers, batch_size, progress=progress, spark=master, processes=True
         )
-        checking = Checking(compiled, run, detailed=format in DETAILED, baseline=accepted)
-        write_findings(checking, files, format, out)
-    remark(summary_text(checking.summary, compiled.tallies, language))
+        checking = Checking(compiled, run, written in DETAILED, accepted, folding=written != "parquet")
+        write_findings(checking, files, written, out)
+    remark(summary_text(checking.summary, compiled.coverage, language))
     if not checking.summary.records:
         raise InputError(NOTHING_READ.say(language))
     if accepted:
-        from logicmarc.cli.accepting import settle_baseline
+        from logicmarc.cli.accepting import conclude_baseline
 
-        settle_baseline(checking, update_baseline, prune_baseline)
+        conclude_baseline(accepted, compiled, language, update_baseline, prune_baseline)
     return int(fail_on != "never" and checking.summary.reaches(fail_on))

@@ -8,7 +8,7 @@ from typer.core import TyperCommand
 
 from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import output, remark_all
+from logicmarc.cli.streams import format_of, output, protect, remark_all
 from logicmarc.errors import LogicMarcError
 
 
@@ -41,6 +41,7 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="FILE...",
+            callback=options.expanded,
             help="Files, folders or stores; - is standard input. Without records, only logic is compared.",
         ),
     ] = None,
@@ -53,8 +54,9 @@ def compare(
     param: options.Params = None,
     facts: options.Facts = None,
     format: Annotated[
-        Literal["text", "json", "html"], typer.Option(help="How the result is written.")
-    ] = "text",
+        Literal["text", "json", "html"] | None,
+        typer.Option(help="How the result is written; by default as the ending of -o says, or as text."),
+    ] = None,
     out: options.Output = None,
     engine: options.Engine = "duckdb",
     master: options.Master = None,
@@ -72,6 +74,7 @@ def compare(
     from logicmarc.runtime.run import Run
 
     language, defaults = options.language(lang), settings.current()
+    written = format_of(format, out, language, "text", "json", "html")
     params, tables = (
         options.pairs(param, "--param", "NAME=VALUE"),
         options.pairs(facts, "--facts", "NAME=FILE"),
@@ -90,9 +93,9 @@ def compare(
                 spark=master,
                 processes=True,
             )
-            comparison = run_comparison(sets, on or None, by or (), given, run)
-        write_comparison(comparison, format, language, stream)
+            comparison = run_comparison(sets, on or None, by or (), given, run, protect)
+        write_comparison(comparison, written, language, stream)
     remark_all(comparison.notices)
-    if format != "text" or out not in (None, "-") or not sys.stdout.isatty():  # or they have just been seen
+    if written != "text" or out not in (None, "-") or not sys.stdout.isatty():  # or they have just been seen
         remark_all(remarks(comparison, language))
     return 0

@@ -1,5 +1,6 @@
 """`logicmarc export`."""
 
+import glob
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,10 +8,10 @@ import typer
 
 from logicmarc.cli import options
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import remark, remark_problems
-from logicmarc.files import refuse_overwriting
+from logicmarc.cli.streams import guard, remark, remark_problems
 from logicmarc.wording import Phrase
 
+_ENDINGS = (".parquet", ".facts", "declarations.dl")
 _ESCAPED = Phrase(r"Texts with a tab or line break, written as \t, \n or \r: {count}")
 
 
@@ -32,7 +33,8 @@ def export(
     from logicmarc.store.export import export_batches
 
     language = options.language(lang)
-    refuse_overwriting(Path(out), files)
+    for path in (out, *(file for file in glob.glob(f"{glob.escape(out)}/*") if file.endswith(_ENDINGS))):
+        guard(path, files)
     reading = Reading(Run(lang=language, encoding=encoding, processes=True))
     try:
         with progress_bar(files, language) as reading.run.progress:

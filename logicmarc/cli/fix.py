@@ -1,6 +1,5 @@
 """`logicmarc fix`."""
 
-import os
 import shutil
 import sys
 import tempfile
@@ -13,9 +12,8 @@ import typer
 
 from logicmarc.cli import options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import remark, remark_all
+from logicmarc.cli.streams import guard, protect, remark, remark_all
 from logicmarc.errors import LogicMarcError
-from logicmarc.files import refuse_overwriting
 from logicmarc.wording import Language, Phrase, printable
 
 _NO_OUTPUT = Phrase("name the output with -o FILE, or see the changes with --diff")
@@ -63,16 +61,16 @@ def fix(
     from logicmarc.features.fix.rounds import fix_clauses
     from logicmarc.features.fix.run import Fixing
     from logicmarc.results.baseline import Baseline
-    from logicmarc.runtime.rules import compile_rules
     from logicmarc.runtime.run import Run
 
     language = options.language(lang)
     if not diff and not out:
         raise LogicMarcError(_NO_OUTPUT.say(language))
-    compiled = compile_rules(options.rules_from(rules, param, facts, select, ignore))
-    remark_all(compiled.notices)
+    compiled = options.compiled(options.rules_from(rules, param, facts, select, ignore))
     baseline = baseline or settings.current().baseline or "none"
     accepted = None if baseline == "none" else Baseline(Path(baseline))
+    protect(accepted.path if accepted else None)
+    guard("-" if diff else out, [file])
     with progress_bar([file], language) as progress:
         run = Run(engine, language, encoding, workers, batch_size, progress=progress, processes=True)
         show = DiffWriter(sys.stdout, language).write if diff else None
@@ -80,7 +78,7 @@ def fix(
         if diff or not out:
             fixing.rehearse(file)
         else:
-            with _output(out, file, language) as stream:
+            with _output(out, language) as stream:
                 form = fixing.write(file, stream, to, changed_only)
             promised = _FORM_BY_ENDING.get(Path(out).suffix.lower(), form)
             if not to and promised != form:
@@ -91,18 +89,13 @@ def fix(
 
 
 @contextmanager
-def _output(out: str, file: str, language: Language) -> Iterator[IO[bytes]]:
+def _output(out: str, language: Language) -> Iterator[IO[bytes]]:
     from logicmarc.features.fix.run import output_file
 
-    # Either standard stream may be redirected to the other's file.
-    source = "/dev/stdin" if file == "-" else file
     if out != "-":
-        refuse_overwriting(Path(out), [source])
         with output_file(Path(out), language) as stream:
             yield stream
         return
-    if os.path.isfile("/dev/stdout"):
-        refuse_overwriting(Path("/dev/stdout"), [source])
     with tempfile.TemporaryFile(prefix="logicmarc-") as whole:
         yield whole
         whole.seek(0)

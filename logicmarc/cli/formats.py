@@ -1,10 +1,14 @@
 """Sends a run's results to the report that `--format` names."""
 
+import shutil
+import sys
+import tempfile
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
-from logicmarc.cli.streams import binary_output, output
+from logicmarc.cli.streams import binary_output, guard, output
 from logicmarc.errors import LogicMarcError
+from logicmarc.reports.cautions import cautions
 from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_table
 from logicmarc.reports.terminal import Painter
 from logicmarc.reports.text import TextReport, write_text
@@ -37,7 +41,7 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
         from logicmarc.reports.xlsx import write_xlsx
 
         with binary_output(out, files) as file:
-            write_xlsx(findings, file, checking.summary, rules.clauses, rules.tallies, run.lang)
+            write_xlsx(findings, file, checking.summary, rules.clauses, rules.coverage, run.lang)
     elif format == "html":
         from logicmarc.reports.html import write_html
 
@@ -47,16 +51,29 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
             )
         with output(out, files) as stream:
             batches = checking.by_batch(read(run, files, None))
-            write_html(batches, stream, checking.summary, rules.clauses, rules.tallies, run.lang)
+            write_html(batches, stream, checking.summary, rules.clauses, rules.coverage, run.lang)
     else:
         with output(out, files) as stream:
             if format == "text":
-                report = TextReport(Painter(stream), run.lang)
-                write_text(checking.shown(files, report), stream, report)
+                _write_text(checking, files, stream)
             elif format == "jsonl":
                 write_jsonl(COLUMNS, rows, stream)
             else:
                 write_csv(COLUMNS, rows, stream, run.lang, marked=out is not None)
+
+
+def _write_text(checking: "Checking", files: list[str], stream: TextIO) -> None:
+    """A file is read without the summary, so it opens with what was not checked."""
+    report = TextReport(Painter(stream), checking.run.lang)
+    if stream is sys.stdout:
+        write_text(checking.shown(files, report), stream, report)
+        return
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace", newline="") as body:
+        write_text(checking.shown(files, report), body, report)
+        lines = cautions(checking.summary, checking.rules.coverage, checking.run.lang)
+        stream.write("\n".join([*lines, "\n"]) if lines else "")
+        body.seek(0)
+        shutil.copyfileobj(body, stream, 1 << 20)
 
 
 def write_answers(querying: "Querying", files: list[str], format: str, out: str | None) -> None:
@@ -84,6 +101,7 @@ def write_answers(querying: "Querying", files: list[str], format: str, out: str 
 
 
 def _folder(out: str | None) -> str:
+    guard(out)
     if out is None:
         raise LogicMarcError("Spark's executors write Parquet into a folder; name it with -o")
     return out

@@ -7,8 +7,7 @@ import typer
 
 from logicmarc.cli import options
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import remark, remark_problems
-from logicmarc.files import refuse_overwriting
+from logicmarc.cli.streams import guard, remark, remark_problems
 from logicmarc.wording import Phrase
 
 _DONE = Phrase("Replaced: {replaced}, deleted: {deleted}, now in the store: {stored}")
@@ -37,7 +36,7 @@ def load(
     from logicmarc.store.load import load_batches
 
     language = options.language(lang)
-    refuse_overwriting(Path(store), files)
+    guard(store, files)
     reading = Reading(Run(lang=language, encoding=encoding, workers=workers, processes=True))
     try:
         with progress_bar(files, language) as reading.run.progress:

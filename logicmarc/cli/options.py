@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import glob
 import locale
 import os
 import re
@@ -8,25 +9,42 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from logicmarc.cli import settings
+from logicmarc.cli.streams import protect, remark_all
 from logicmarc.errors import LogicMarcError
 from logicmarc.locale import LANGUAGES
 from logicmarc.wording import Language
 
 if TYPE_CHECKING:
-    from logicmarc.runtime.rules import Rules
+    from logicmarc.runtime.rules import Compiled, Rules
 
     _Language = Language
 else:
     _Language = Literal[LANGUAGES]
 
+
+def expanded(names: list[str] | None) -> list[str] | None:
+    """Expands * and ? in names of files, as the shells of Windows do not. A name that fits nothing stays."""
+    return names and [file for name in names for file in _matches(name) or [name]]
+
+
+def _matches(name: str) -> list[str]:
+    if os.path.lexists(name) or not re.search(r"[*?]", name):
+        return []
+    return sorted(glob.glob(name.replace("[", "[[]")))
+
+
 Files = Annotated[
     list[str],
-    typer.Argument(metavar="FILE...", help="Files of records, folders or stores; - is standard input."),
+    typer.Argument(
+        metavar="FILE...", callback=expanded, help="Files of records, folders or stores; - is standard input."
+    ),
 ]
 Sets = Annotated[
     list[str] | None,
     typer.Option(
-        "--rules", metavar="SET", help="A bundled set or a rule file; repeatable. The default is handbook."
+        "--rules",
+        metavar="SET",
+        help="Sets or rule files, with commas or repeated. The default is handbook; all adds nkp-core and marc21.",
     ),
 ]
 Select = Annotated[
@@ -98,6 +116,16 @@ def rules_from(
         *ids(ignore),
     }
     return with_optional(rules, inherited if sets else ())
+
+
+def compiled(rules: "Rules", query: str | None = None) -> "Compiled":
+    """Also says what there is to say of the rules, and keeps their files from being overwritten."""
+    from logicmarc.runtime.rules import compile_rules
+
+    result = compile_rules(rules, query)
+    protect(*result.files)
+    remark_all(result.notices)
+    return result
 
 
 def ids(values: list[str] | None) -> list[str]:

@@ -5,12 +5,13 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from logicmarc import sets
 from logicmarc.cli.progress import progress_bar
+from logicmarc.cli.stopping import resumable
 from logicmarc.cli.streams import remark, remark_problems
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
@@ -47,9 +48,14 @@ class Prompt:
             raise LogicMarcError("the prompt reads standard input, so the records must come from files")
         self._adopt([])
         failed = False
-        with _kept_ready(files, self._run) as sources, _line_editing(self._complete, self._interactive):
+        with (
+            _kept_ready(files, self._run) as sources,
+            _line_editing(self._complete, self._interactive),
+            ExitStack() as stack,
+        ):
             if self._interactive:
                 remark(_HELP.say(self._run.lang))
+            stack.enter_context(resumable() if self._interactive else nullcontext())
             for entry in self._entries():
                 try:
                     self._carry_out(entry, sources)

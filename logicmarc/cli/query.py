@@ -9,7 +9,7 @@ import typer
 
 from logicmarc.cli import options
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import remark_all, remark_problems
+from logicmarc.cli.streams import format_of, remark_problems
 from logicmarc.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,14 +23,16 @@ def query(
         typer.Argument(help="The body of a rule, such as 'T = R.245$a'. Without one, a prompt opens."),
     ] = None,
     files: Annotated[
-        list[str] | None, typer.Argument(metavar="[FILE]...", help="Files, folders or stores.")
+        list[str] | None,
+        typer.Argument(metavar="[FILE]...", callback=options.expanded, help="Files, folders or stores."),
     ] = None,
     rules: options.Sets = None,
     param: options.Params = None,
     facts: options.Facts = None,
     format: Annotated[
-        Literal["table", "csv", "jsonl", "parquet"], typer.Option(help="How answers are written.")
-    ] = "table",
+        Literal["table", "csv", "jsonl", "parquet"] | None,
+        typer.Option(help="How answers are written; by default as the ending of -o says, or as a table."),
+    ] = None,
     out: options.Output = None,
     engine: options.Engine = "duckdb",
     master: options.Master = None,
@@ -43,29 +45,30 @@ def query(
     from logicmarc.runtime.run import Run
 
     run = Run(engine, options.language(lang), encoding, workers, batch_size, spark=master, processes=True)
+    written = format_of(format, out, run.lang, "table", "csv", "jsonl", "parquet")
     chosen = options.rules_from(rules, param, facts)
     if body is not None and not _is_path(body):
-        answer(body, files or [], chosen, run, format, out)
+        answer(body, files or [], chosen, run, written, out)
         return 0
     from logicmarc.cli.prompt import Prompt
 
-    prompt = Prompt(chosen, run, partial(answer, run=run, format=format, out=out))
-    return prompt.converse([body, *(files or [])] if body else [])
+    prompt = Prompt(chosen, run, partial(answer, run=run, format=written, out=out))
+    return prompt.converse([*(options.expanded([body]) or []), *(files or [])] if body else [])
 
 
 def _is_path(argument: str) -> bool:
     """No query looks like `export.mrc` or `data/2026`, so a mistyped name is still reported as a missing file."""
-    return os.path.exists(argument) or bool(re.fullmatch(r"[\w./-]*(\.[a-z]{2,6}|[a-z]/[\w.-]*)", argument))
+    return os.path.exists(argument) or bool(
+        re.fullmatch(r"[\w./\\:*?-]*(\.[a-z]{2,6}|[a-z][/\\][\w.*?-]*)", argument)
+    )
 
 
 def answer(body: str, files: list[str], rules: "Rules", run: "Run", format: str, out: str | None) -> None:
     from logicmarc.cli.formats import write_answers
     from logicmarc.results.summary import NOTHING_READ
     from logicmarc.runtime.querying import Querying
-    from logicmarc.runtime.rules import compile_rules
 
-    querying = Querying(compile_rules(rules, body), run)
-    remark_all(querying.rules.notices)
+    querying = Querying(options.compiled(rules, body), run)
     with progress_bar(files, run.lang) as run.progress:
         write_answers(querying, files, format, out)
     remark_problems(querying.problems, run.lang)

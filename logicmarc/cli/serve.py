@@ -1,6 +1,5 @@
 """`logicmarc serve`."""
 
-import signal
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -52,7 +51,5 @@ def serve(
     if defaults.baseline:
         Baseline(Path(defaults.baseline))  # a faulty one is told now, not at each request
     names = tuple(rules or defaults.rules or [sets.DEFAULT])
-    # A service manager's request to stop is then as clean as Ctrl+C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     run_server(Setup(chosen, names, language, defaults.baseline), host, port, announce)
     return 0

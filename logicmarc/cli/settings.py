@@ -26,6 +26,7 @@ _KEYS = (*_CHOICES, *_LISTS, "baseline", "params", "facts")
 
 @dataclass
 class Settings:
+    path: Path | None = None
     rules: list[str] = field(default_factory=list)
     select: list[str] = field(default_factory=list)
     ignore: list[str] = field(default_factory=list)
@@ -66,13 +67,21 @@ def _read(path: Path) -> Settings:
         raise InputError(f"{path}: {error}{hint}") from None
     values = {key.replace("-", "_"): _checked(path, key, value) for key, value in given.items()}
     values.pop("version", None)
-    settings = Settings(**values)
+    settings = Settings(path, **values)
     # Paths are from the file, so that it means the same in any working folder.
     bundled = sets.bundled()
-    settings.rules = [name if name in bundled else str(path.parent / name) for name in settings.rules]
+    settings.rules = [
+        name if name in bundled else str(path.parent / name) for name in _split(settings.rules, path.parent)
+    ]
     settings.facts = {name: str(path.parent / file) for name, file in settings.facts.items()}
     settings.baseline = settings.baseline and str(path.parent / settings.baseline)
     return settings
+
+
+def _split(names: list[str], folder: Path) -> list[str]:
+    return [
+        each for name in names for each in ([name] if os.path.isfile(folder / name) else sets.named(name))
+    ]
 
 
 def _checked(path: Path, key: str, value: Any) -> Any:

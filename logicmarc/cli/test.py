@@ -16,7 +16,11 @@ def test(
     rule_set: Annotated[str, typer.Argument(metavar="SET", help="A bundled set or a rule file.")],
     cases: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[CASES]...", help="Files or folders; by default a bundled set's examples."),
+        typer.Argument(
+            metavar="[CASES]...",
+            callback=options.expanded,
+            help="Files or folders; by default a bundled set's examples.",
+        ),
     ] = None,
     param: options.Params = None,
     facts: options.Facts = None,

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from logicmarc.language.program import CheckClause
+from logicmarc.reports.cautions import cautions, hints
 from logicmarc.reports.terminal import SEVERITY_NAMES, padded
+from logicmarc.results.coverage import Coverage
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.wording import Language, Phrase, printable
 
@@ -26,7 +28,10 @@ def record_counts(
         for name, n in ((_UNREADABLE, summary.unreadable), (_DELETED, summary.deleted))
         if n
     ]
-    return counts + [(names.get(id, id), count) for id, count in summary.tallies.items()]
+    cautioned = {clause.id for clause in tallies if clause.unchecked}
+    return counts + [
+        (names.get(id, id), count) for id, count in summary.tallies.items() if id not in cautioned
+    ]
 
 
 def counts_by_check(summary: Summary) -> list[tuple[str, str, int]]:
@@ -41,16 +46,18 @@ def records_line(summary: Summary, tallies: Sequence[CheckClause], language: Lan
     )
 
 
-def summary_text(summary: Summary, tallies: Sequence[CheckClause], language: Language) -> str:
+def summary_text(summary: Summary, coverage: Coverage, language: Language) -> str:
     rows = counts_by_check(summary)
     digits = max((len(str(count)) for _, _, count in rows), default=0)
     lines = [
-        records_line(summary, tallies, language),
+        *cautions(summary, coverage, language),
+        records_line(summary, coverage.tallies, language),
         _FINDINGS.say(language, **{severity: summary.count(severity) for severity in SEVERITIES})
         + (_ACCEPTED.say(language, count=summary.accepted) if summary.accepted else ""),
         *(
             f"  {count:>{digits}}  {padded(SEVERITY_NAMES[severity].say(language), 8)}  {check}"
             for check, severity, count in rows
         ),
+        *hints(summary, coverage, language),
     ]
     return "\n".join(lines) + "\n"

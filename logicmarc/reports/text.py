@@ -1,6 +1,6 @@
 """Findings for a person at a terminal, grouped by record."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 from operator import attrgetter
 from typing import TextIO, cast
@@ -31,16 +31,21 @@ class TextReport:
         self._paint, self._language = paint, language
         self._openings: dict[tuple[str, str], str] = {}
 
-    def inner(self, placed: list[Placed]) -> list[Placed | str]:
-        """Shows all records but the first and the last, which may share their heading with another batch."""
-        records = list(by_record(finding for _, finding in placed))
-        if len(records) < 3:
-            return [*placed]
-        return [
-            *placed[: len(records[0])],
-            "".join(map(self.show, records[1:-1])),
-            *placed[-len(records[-1]) :],
-        ]
+    def inner(self, placed: list[Placed], kept: Collection[str]) -> Iterator[Placed | str]:
+        """Shows the records that need nothing more done to them, and passes the findings of the others on.
+
+        The first and the last may share their heading with another batch, and the `kept` checks may be folded.
+        """
+        records, start = list(by_record(finding for _, finding in placed)), 0
+        texts: list[str] = []
+        for number, findings in enumerate(records, 1):
+            if number in (1, len(records)) or (kept and any(finding.check in kept for finding in findings)):
+                yield from ["".join(texts)] if texts else []
+                yield from placed[start : start + len(findings)]
+                texts = []
+            else:
+                texts.append(self.show(findings))
+            start += len(findings)
 
     def show(self, findings: list[Finding]) -> str:
         """Those of one record."""

@@ -37,6 +37,8 @@ WORDS = {
     "unread_record": Phrase("The record could not be read"),
     "untitled": Phrase("(no title)"),
     "clean": Phrase("No findings"),
+    "clean_in_part": Phrase("No findings in what was checked"),
+    "unchecked": Phrase("Not fully checked"),
     "nothing_read": Phrase("No record could be read."),
     "no_match": Phrase("No finding matches the filters."),
     "matching": Phrase("Findings: {findings}, records: {records}"),

@@ -10,10 +10,12 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from logicmarc.language.program import CheckClause
+from logicmarc.reports.cautions import cautions, hints, is_complete
 from logicmarc.reports.notation import marked_parts
 from logicmarc.reports.reasons import Reasons
 from logicmarc.reports.summary import counts_by_check
 from logicmarc.reports.words import WORDS, labelled_counts
+from logicmarc.results.coverage import Coverage
 from logicmarc.results.finding import Finding
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.wording import Language, Phrase, printable
@@ -58,7 +60,7 @@ def write_xlsx(
     out: BinaryIO,
     summary: Summary,
     clauses: Sequence[CheckClause],
-    tallies: Sequence[CheckClause],
+    coverage: Coverage,
     language: Language,
 ) -> None:
     """`summary` is read only after the findings, and `out` need not be seekable."""
@@ -66,7 +68,7 @@ def write_xlsx(
         book = _Book(out, folder, Reasons(clauses, language), language)
         for finding in findings:
             book.add(finding)
-        book.close(summary, tallies)
+        book.close(summary, coverage)
 
 
 class _Book:
@@ -87,6 +89,10 @@ class _Book:
             severity: style({"valign": "top", "font_color": ink, "bg_color": paper})
             for severity, (ink, paper) in _COLOURS.items()
         }
+        ink, paper = _COLOURS["warning"]
+        self._caution = style(
+            {"valign": "top", "text_wrap": True, "quote_prefix": True, "font_color": ink, "bg_color": paper}
+        )
         self._lists = 0
         self._start_list()
         self._summary = self._book.add_worksheet(_SUMMARY.say(language))
@@ -104,9 +110,9 @@ class _Book:
         if finding.field:
             self._field(marked_parts(finding.field, finding.marks), self._marks[finding.severity])
 
-    def close(self, summary: Summary, tallies: Sequence[CheckClause]) -> None:
+    def close(self, summary: Summary, coverage: Coverage) -> None:
         self._end_list()
-        self._summarise(summary, tallies)
+        self._summarise(summary, coverage)
         try:
             self._book.close()
         except FileCreateError as error:
@@ -131,16 +137,24 @@ class _Book:
             choice = {"validate": "list", "source": _STATES.say(self._language).split(",")}
             self._sheet.data_validation(1, 0, self._row, 0, choice | {"show_error": False})
 
-    def _summarise(self, summary: Summary, tallies: Sequence[CheckClause]) -> None:
+    def _summarise(self, summary: Summary, coverage: Coverage) -> None:
         sheet, language = self._summary, self._language
         for column, width in enumerate((40, 12, 13, 90)):
             sheet.set_column(column, column, width)
-        counts = labelled_counts(summary, tallies, language)
+        counts = labelled_counts(summary, coverage.tallies, language)
         counts += [(WORDS[f"{severity}s"].say(language), summary.count(severity)) for severity in SEVERITIES]
         counts += [(_CONTINUED.say(language), self._lists)] if self._lists > 1 else []
-        for row, (name, count) in enumerate(counts):
+        warnings = cautions(summary, coverage, language)
+        notices = [*warnings, *hints(summary, coverage, language)]
+        for row, line in enumerate(notices):
+            sheet.set_row(row, 15 * (len(line) // 150 + 1))
+            sheet.merge_range(row, 0, row, 3, "", self._text)
+            sheet.write_string(row, 0, line[:CELL_LENGTH], self._caution if line in warnings else self._text)
+        if not is_complete(summary, coverage):
+            sheet.activate()  # or an empty list would be the first thing seen
+        for row, (name, count) in enumerate(counts, len(notices)):
             self._cells(sheet, row, (name[:1].upper() + name[1:], count))
-        top = len(counts) + 1
+        top = len(notices) + len(counts) + 1
         for column, word in enumerate(("check", "findings", "severity", "reason")):
             sheet.write_string(top, column, WORDS[word].say(language), self._heading)
         checks = counts_by_check(summary)

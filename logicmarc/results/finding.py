@@ -26,7 +26,9 @@ class Finding:
     source: str | None
     title: str | None = None
     field: Field | None = None
-    marks: tuple[str | int, ...] = ()  # the faulty parts: "ind1", "ind2" and places of subfields, from 1
+    marks: tuple[
+        str | int, ...
+    ] = ()  # the faulty parts: "ind1", "ind2", subfields from 1, positions as "/35-37"
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of the jsonl output."""

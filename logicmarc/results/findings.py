@@ -11,6 +11,7 @@ from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import fields_at
+from logicmarc.language.messages import marked_positions
 from logicmarc.language.program import CheckClause
 from logicmarc.results.finding import Finding
 from logicmarc.results.lookup import columns_at, titles_of
@@ -118,7 +119,9 @@ def _messages(hits: list[_Hit], language: Language) -> str:
 
 def _marks(field: Field, wanted: frozenset[str], quoted: tuple[str, ...]) -> tuple[str | int, ...]:
     if field.text is not None:
-        return ()
+        spans = (marked_positions(mark) or range(0) for mark in wanted)
+        present = sorted({(span[0], span[-1]) for span in spans if span and span[0] < len(field.text)})
+        return tuple(f"/{first:02}" + f"-{last:02}" * (last > first) for first, last in present)
     named = [(n, code, text) for n, (code, text) in enumerate(field.subfields, 1) if f"${code}" in wanted]
     if len(named) > 1:
         # Of several subfields with one code, the message may quote the one that is meant.

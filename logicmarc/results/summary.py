@@ -18,8 +18,15 @@ class Summary:
     deleted: int = 0  # OAI-PMH headers
     accepted: int = 0  # findings that the baseline holds, and that are not among `findings`
     stale: int = 0  # entries of the baseline that matched nothing
+    unchecked: int = 0  # records that some checks passed over; `tallies` says why
     tallies: dict[str, int] = field(default_factory=dict)  # by id, such as "out-of-scope"
     findings: Counter[tuple[str, str]] = field(default_factory=Counter)  # by check and severity
+    folded: Counter[str] = field(
+        default_factory=Counter
+    )  # findings that repeat a trait of their file, by check
+    not_run: dict[str, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # checks, with the tables that they lack
 
     def count(self, severity: str) -> int:
         return sum(count for (_, found), count in self.findings.items() if found == severity)

@@ -1,85 +1,49 @@
 """One run of the checks."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import attrgetter
-from typing import Any, cast
+from collections.abc import Iterable, Iterator, Sequence
+from typing import cast
 
-from logicmarc.engines.workspace import Rows
-from logicmarc.facts.arrays import to_numpy
-from logicmarc.facts.batch import Batch
-from logicmarc.facts.tags import union
+from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.reports.text import TextReport
-from logicmarc.results.baseline import Baseline, Entry
-from logicmarc.results.finding import COLUMNS, Finding
-from logicmarc.results.findings import Placed, findings_of
-from logicmarc.results.lookup import TITLE_TAG
-from logicmarc.results.packing import Packed
+from logicmarc.results.baseline import Baseline
+from logicmarc.results.finding import Finding
+from logicmarc.results.findings import Placed
 from logicmarc.results.summary import Summary, add_counts
+from logicmarc.runtime.check_task import Check, Checked
 from logicmarc.runtime.executors import open_executor
-from logicmarc.runtime.executors.executor import Executor, Output, Task
+from logicmarc.runtime.executors.executor import Executor, Output
 from logicmarc.runtime.executors.threads import rows_by_record
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources
-from logicmarc.wording import Language
 
-_ROW: Callable[[Finding], tuple[Any, ...]] = attrgetter(*COLUMNS)
+_TRAIT_RATE = 0.2  # of the records read so far
 
 
-class _Check(Task[Placed | str]):
-    """With a report, the workers turn runs of findings into its text, which spares the parent that work."""
+class Checking:
+    """`summary` is complete when the findings have been gone through.
+
+    Without `folding`, a check that is marked `@once_per_file` gives all its findings.
+    """
 
     def __init__(
         self,
         rules: Compiled,
-        language: Language,
-        detailed: bool,
-        ids: frozenset[str],
-        report: TextReport | None,
+        run: Run,
+        detailed: bool = True,
+        baseline: Baseline | None = None,
+        folding: bool = True,
     ) -> None:
-        self.rules, self._language, self._detailed, self._ids, self._report = (
-            rules,
-            language,
-            detailed,
-            ids,
-            report,
+        self.rules, self.run, self.baseline = rules, run, baseline
+        self.summary = Summary(
+            tallies={clause.id: 0 for clause in rules.tallies}, not_run=dict(rules.coverage.not_run)
         )
-        self.goals = [clause.predicate for clause in (*rules.clauses, *rules.tallies)]
-        shown = [
-            frozenset([TITLE_TAG]),
-            *(rules.plan.program.reported_tags[c.predicate] for c in rules.clauses),
-        ]
-        self.tags = rules.plan.tags_and_codes(self.goals, union(shown if detailed else []))
-
-    def output(self, batch: Batch, rows: Rows) -> Output[Placed | str]:
-        rules = self.rules
-        placed = findings_of(batch, rows, rules.clauses, self._language, self._detailed)
-        if rules.ignored_input:
-            placed = [item for item in placed if item[1].check not in rules.ignored_input]
-        output: Output[Placed | str] = Output.of(
-            batch, Packed(self._report.inner(placed) if self._report else placed)
-        )
-        output.summary.findings.update((finding.check, finding.severity) for _, finding in placed)
-        for id in {clause.id for clause in rules.tallies}:
-            tables = [rows[c.predicate] for c in rules.tallies if c.id == id and c.predicate in rows]
-            output.summary.tallies[id] = len({f for table in tables for f in to_numpy(table["c1"]).tolist()})
-        output.seen = self._ids.intersection(batch.records["id"].to_pylist() if self._ids else ())
-        return output
-
-    def row(self, item: Placed) -> tuple[Any, ...]:
-        return _ROW(item[1])
-
-
-class Checking:
-    """`summary` is complete when the findings have been gone through."""
-
-    def __init__(
-        self, rules: Compiled, run: Run, detailed: bool = True, baseline: Baseline | None = None
-    ) -> None:
-        self.rules, self.run = rules, run
-        self.summary = Summary(tallies={clause.id: 0 for clause in rules.tallies})
-        self.baseline = baseline
+        self.unchecked: frozenset[int] = (
+            frozenset()
+        )  # keys of records, in the batch that `by_batch` gave last
         self._detailed = detailed or baseline is not None
+        self._folded = rules.folded if folding else frozenset()
+        self._traits = Counter[tuple[str, str]]()  # findings of those checks, by file and check
 
     def findings(self, sources: Sources) -> Iterator[Finding]:
         return cast(Iterator[Finding], self.shown(sources, None))
@@ -99,31 +63,45 @@ class Checking:
         """For reports that show whole records."""
         task = self._task(None)
         for batch, rows in rows_by_record(self.rules, task.goals, batches, self.run):
+            self.unchecked = frozenset(task.tallied(rows, unchecked=True))
             yield batch, cast(list[Placed], self._taken(task.output(batch, rows)))
             del batch, rows
 
-    def stale_entries(self) -> list[Entry]:
-        ran, loaded = (
-            {c.id for c in clauses} for clauses in (self.rules.clauses, self.rules.plan.program.checks)
+    def _task(self, report: TextReport | None) -> Check:
+        if self.baseline is None:
+            return Check(self.rules, self.run.lang, self._detailed, self._folded, report)
+        return Check(
+            self.rules, self.run.lang, True, frozenset(), None, (self.baseline.ids, self.baseline.tags)
         )
-        return self.baseline.stale(ran, loaded) if self.baseline else []
-
-    def _task(self, report: TextReport | None) -> _Check:
-        ids = frozenset(self.baseline.ids if self.baseline else ())
-        return _Check(self.rules, self.run.lang, self._detailed, ids, report)
 
     def _taken(self, output: Output[Placed | str]) -> Sequence[Placed | str]:
-        """Adds the counts up, and moves an accepted finding from the one count to the other."""
         add_counts(self.summary, output.summary)
-        if self.baseline is None:
-            return output.items
-        self.baseline.ids_seen |= output.seen
-        new, accepted = [], Counter[tuple[str, str]]()
-        for item in cast(Sequence[Placed], output.items):
-            if self.baseline.accepts(item[1]):
-                accepted[item[1].check, item[1].severity] += 1
+        items = output.items
+        if self.baseline and isinstance(items, Checked):
+            items = self._unaccepted(items, self.baseline)
+        return [item for item in items if not self._is_folded(item)] if self._folded else items
+
+    def _is_folded(self, item: Placed | str) -> bool:
+        """A fault is a trait of the export once it is common in the file. Scattered ones are all reported."""
+        if isinstance(item, str) or (finding := item[1]).check not in self._folded:
+            return False
+        self._traits[finding.file, finding.check] = count = self._traits[finding.file, finding.check] + 1
+        if count == 1 or count <= _TRAIT_RATE * (finding.record or 0):
+            return False
+        self.summary.findings[finding.check, finding.severity] -= 1
+        self.summary.folded[finding.check] += 1
+        return True
+
+    def _unaccepted(self, checked: Checked, baseline: Baseline) -> list[Placed | str]:
+        """Moves an accepted finding from the one count to the other."""
+        baseline.note(checked.sightings)
+        new: list[Placed | str] = []
+        accepted = Counter[tuple[str, str]]()
+        for f, finding in cast(Sequence[Placed], checked):
+            if f is not None and baseline.accepts(finding, checked.agencies[f >> POSITION_BITS]):
+                accepted[finding.check, finding.severity] += 1
             else:
-                new.append(item)
+                new.append((f, finding))
         self.summary.accepted += accepted.total()
         self.summary.findings -= accepted
         return new

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Self
+from weakref import WeakSet
 
 import pyarrow as pa
 
@@ -16,6 +17,14 @@ from logicmarc.engines.workspace import Given, Rows, Workspace, derived_rows, ta
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.runtime.ordered import ordered_map
+
+_running: "WeakSet[Evaluation]" = WeakSet()
+
+
+def interrupt_all() -> None:
+    """For a signal, which the thread that is in an engine does not see."""
+    for evaluation in list(_running):
+        evaluation.interrupt()
 
 
 def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
@@ -98,9 +107,11 @@ class Evaluation:
                 workspace.interrupt()
 
     def __enter__(self) -> Self:
+        _running.add(self)
         return self
 
     def __exit__(self, *_: object) -> None:
+        _running.discard(self)
         self.interrupt()
         self._close_idle()
         if self._across:

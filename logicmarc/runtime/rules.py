@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -23,6 +23,7 @@ from logicmarc.language.core import Value
 from logicmarc.language.program import CheckClause, Parameter, Program
 from logicmarc.language.source import RuleSource, RuleText, suggestion
 from logicmarc.language.tables import Sheet, read_sheet
+from logicmarc.results.coverage import Coverage, coverage_of
 from logicmarc.runtime.slips import slips_of
 from logicmarc.wording import Phrase
 
@@ -39,11 +40,17 @@ class Compiled:
     tallies: list[CheckClause]
     ignored_input: set[str]
     notices: list[str]
+    coverage: Coverage
+    folded: frozenset[str]  # the checks that are reported once for each file
+    settings: str | None  # the parameters that were changed, and the tables that were given
+    files: list[str]  # that were read
     spare: list[Workspace] | None = None  # a list where many small runs follow one another on one engine
 
 
 class Rules:
     """One or more sets: bundled names, paths or `RuleText`s; `handbook` where none is given.
+
+    `all` stands for `handbook`, `nkp-core` and `marc21`, and `a,b` for both sets.
 
     They are read and checked on first use, which raises `RuleError` if they are faulty. `select` and `ignore`
     take check ids, in which `*` stands for any text. `facts` takes a CSV file or rows for each name.
@@ -57,7 +64,7 @@ class Rules:
         select: Iterable[str] = (),
         ignore: Iterable[str] = (),
     ) -> None:
-        self._sets = sets
+        self._sets = tuple(dict.fromkeys(each for source in sets for each in _expanded(source)))
         self._params = dict(params or {})
         self._facts = {
             name: t if isinstance(t, str | os.PathLike) else list(t) for name, t in (facts or {}).items()
@@ -109,10 +116,23 @@ class Rules:
         checks = [clause for clause in program.checks if clause.severity != "tally"]
         ids = {clause.id for clause in checks}
         ignored = _matching(self._ignore, ids | program.dropped, self._optional)
-        chosen = (_matching(self._select, ids, set()) if self._select else ids) - ignored
         tallies = [clause for clause in program.checks if clause.severity == "tally"]
+        # A tally that is named lists its records.
+        listed = [replace(clause, severity="note") for clause in tallies if clause.id in self._select]
+        patterns = [id for id in self._select if all(id != clause.id for clause in listed)]
+        chosen = (_matching(patterns, ids, set()) if self._select else ids) - ignored
+        clauses = [*(clause for clause in checks if clause.id in chosen), *listed]
+        coverage = coverage_of(clauses, tallies, plan.lacking(given), sources == (sets.DEFAULT,))
+        folded = frozenset(c.id for c in clauses if c.once_per_file and c.id not in self._select)
+        files = [
+            *program.hashes,
+            *(os.fspath(t) for t in self._facts.values() if isinstance(t, str | os.PathLike)),
+        ]
+        settings = _settings(program, given)
         plan = plan.reporting(chosen)
-        return Compiled(plan, given, [c for c in checks if c.id in chosen], tallies, ignored - ids, notices)
+        return Compiled(
+            plan, given, clauses, tallies, ignored - ids, notices, coverage, folded, settings, files
+        )
 
 
 RulesLike = Rules | RuleSource | Sequence[RuleSource] | None
@@ -135,6 +155,19 @@ def with_optional(rules: Rules, names: Iterable[str]) -> Rules:
     """Lets these parameters, tables and ignored ids be unknown to the sets."""
     rules._optional = set(names)
     return rules
+
+
+def _expanded(source: RuleSource) -> Sequence[RuleSource]:
+    return sets.named(source) if isinstance(source, str) and not os.path.isfile(source) else [source]
+
+
+def _settings(program: Program, given: Mapping[str, list[tuple[Value, ...]]]) -> str | None:
+    values = ((name, item, given[item.predicate][0][0]) for name, item in program.parameters.items())
+    changed = [
+        f"{name}={value}" for name, item, value in values if value != item.default and item.predicate != TODAY
+    ]
+    tables = [name for name, table in program.tables.items() if table.predicate in given]
+    return " ".join(sorted(changed + tables)) or None
 
 
 def _sheet(name: str, table: TableSource, single_column: bool) -> Sheet:

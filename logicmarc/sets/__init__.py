@@ -3,6 +3,8 @@
 from pathlib import Path
 
 DEFAULT = "handbook"
+ALL = "all"
+_WITHIN_RECORDS = (DEFAULT, "nkp-core", "marc21")
 
 _HERE = Path(__file__).resolve().parent
 _CHECKOUT = _HERE.parent.parent
@@ -20,6 +22,12 @@ def bundled() -> dict[str, Path]:
 
 def set_names() -> list[str]:
     return [name for name in bundled() if "/" not in name]
+
+
+def named(names: str) -> list[str]:
+    """The sets or files in a list with commas, in which `all` stands for the sets that check one record."""
+    parts = [name.strip() for name in names.split(",") if name.strip()] if "," in names else []
+    return [each for name in parts or [names] for each in (_WITHIN_RECORDS if name == ALL else [name])]
 
 
 def examples_folder() -> Path:

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from logicmarc.errors import InputError, LogicMarcError, file_fault
+from logicmarc.files import WRITING, temporary
 from logicmarc.wording import Phrase
 
-_WRITING = Phrase("cannot be written")
 _OVERTAKEN = Phrase(
     "{path}: another load made this store meanwhile, and nothing of this one was kept; run it again"
 )
@@ -28,21 +28,18 @@ def new_store(path: Path) -> Iterator[Path]:
     if os.path.exists(log := f"{target}.wal") and not is_taken(target):
         raise InputError(_OLD_LOG.fill(log=log))
     try:
-        draft.touch()  # fails with a plain cause where the folder is missing or read-only
-        draft.unlink()
-        yield draft
-        if target.exists() and not is_taken(target):
-            draft.chmod(target.stat().st_mode)
-            target.unlink()
-        _publish(draft, target)
+        with temporary(draft, Path(f"{draft}.wal"), Path(f"{draft}.tmp")):
+            draft.touch()  # fails with a plain cause where the folder is missing or read-only
+            draft.unlink()
+            yield draft
+            if target.exists() and not is_taken(target):
+                draft.chmod(target.stat().st_mode)
+                target.unlink()
+            _publish(draft, target)
     except FileExistsError:
         raise InputError(_OVERTAKEN.fill(path=path)) from None
     except OSError as error:
-        raise LogicMarcError(file_fault(path, error, _WRITING)) from None
-    finally:
-        for leftover in (draft, Path(f"{draft}.wal")):
-            if os.path.exists(leftover):
-                leftover.unlink()
+        raise LogicMarcError(file_fault(path, error, WRITING)) from None
 
 
 def is_taken(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """The routes. Only /api/v1/check is public; those under /page belong to the page and may change."""
 
+import mimetypes
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from logicmarc.web.words import WORDS
 from logicmarc.wording import Language, Phrase
 
 _OWN_NAME = Phrase("English", "the name of this language")
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _PARAMETERS = ("lang", "rules", "encoding")
 _UNKNOWN = Phrase("`{name}` is unknown. There are: {known}.")
 _NOT_RAW = Phrase("send the records as the body, not as a form.")
@@ -28,6 +30,9 @@ _PAGE_JOBS = {"check": jobs.show_findings, "try": jobs.try_out, "proof": jobs.pr
 
 def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
     app, limits = Flask(__name__), setup.limits
+    # On Windows these would come from the registry, which often calls scripts plain text.
+    for ending, kind in _TYPES.items():
+        mimetypes.add_type(kind, ending)
     # The page's form holds rules and a query beside the records.
     app.config.update(MAX_CONTENT_LENGTH=limits.upload_bytes + MEGABYTE, MAX_FORM_PARTS=20)
 
@@ -55,7 +60,7 @@ def create_app(pool: Pool, setup: Setup, host: str) -> Flask:
             words=words[language()],
             settings=script_json(settings | {"upload_bytes": limits.upload_bytes}),
             own_sets=[Path(name).name for name in setup.set_names],
-            bundled=sets.set_names(),
+            bundled=[sets.ALL, *sets.set_names()],
         )
 
     @app.get("/shared/<any('records.js', 'records.css'):name>")
@@ -96,10 +101,12 @@ def _choices(language: Language) -> tuple[str | None, tuple[str, ...]]:
     for given, known in ((request.args.keys(), _PARAMETERS), (request.args.getlist("lang"), LANGUAGES)):
         for name in sorted(set(given) - set(known)):
             raise Refusal("bad-request", cause=_UNKNOWN.say(language, name=name, known=", ".join(known)))
-    names = tuple(dict.fromkeys(request.args.getlist("rules")))
+    names = tuple(
+        dict.fromkeys(name for given in request.args.getlist("rules") for name in sets.named(given))
+    )
     # Anything else would be taken for a path.
     for name in sorted(set(names) - set(sets.set_names())) if names else ():
-        raise Refusal("unknown-set", name=name, known=", ".join(sets.set_names()))
+        raise Refusal("unknown-set", name=name, known=", ".join([*sets.set_names(), sets.ALL]))
     return request.args.get("encoding"), names
 
 

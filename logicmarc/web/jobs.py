@@ -14,6 +14,7 @@ from logicmarc.features.fix.proposals import proposed_fixes
 from logicmarc.language.source import RuleText
 from logicmarc.marcio import Content
 from logicmarc.marcio.streams.archives import Stream, members
+from logicmarc.reports.cautions import cautions, hints, is_complete
 from logicmarc.reports.html.cards import Card, Deck
 from logicmarc.reports.reasons import Reasons
 from logicmarc.reports.words import labelled_counts
@@ -81,17 +82,23 @@ def list_findings(job: Call, setup: Setup) -> Answer:
     checking, limits = job.checking(setup), setup.limits
     found = [finding for n, finding in enumerate(checking.findings(job.records)) if n < limits.findings]
     summary, reasons = checking.summary, Reasons(checking.rules.clauses, job.language)
+    coverage = checking.rules.coverage
     _require_records(summary, found)
     return {
         "version": 1,
         "ok": not summary.reaches("warning"),
+        "complete": is_complete(summary, coverage) and not (coverage.not_run or coverage.run_in_part),
+        "cautions": [line.strip() for line in cautions(summary, coverage, job.language)],
         "summary": {
             "records": summary.records,
             "damaged": summary.damaged,
             "unreadable": summary.unreadable,
             **{f"{severity}s": summary.count(severity) for severity in SEVERITIES},
             "accepted": summary.accepted,
+            "unchecked": summary.unchecked,
             "tallies": summary.tallies,
+            "not_run": summary.not_run,
+            "folded": summary.folded,
         },
         "truncated": len(found) < summary.findings.total(),
         "findings": [
@@ -107,13 +114,16 @@ def show_findings(job: Call, setup: Setup) -> Answer:
     """Records with their findings and fixes, as the page draws them."""
     checking, limits = job.checking(setup), setup.limits
     deck, summary = Deck(Reasons(checking.rules.clauses, job.language)), checking.summary
+    coverage, unchecked = checking.rules.coverage, []
     shown: list[Placed] = []
     cards: list[tuple[Card, Any]] = []
     for batch, placed in checking.by_batch(read(checking.run, job.records, None)):
         admitted = placed[: limits.findings - len(shown)]
         shown += admitted
-        cards += [(card, fields) for _, card, fields in deck.cards(batch, admitted)]
-        cards += _clean_cards(batch, placed) if summary.records <= _FEW_RECORDS else []
+        clean = _clean_cards(batch, placed) if summary.records <= _FEW_RECORDS else []
+        for r, card, fields in (*deck.cards(batch, admitted), *clean):
+            cards.append((card, fields))
+            unchecked.append(r in checking.unchecked or not coverage.has_checks)
     _require_records(summary, (finding for _, finding in shown))
     fixes = proposed_fixes(job.records, setup.rules, **job.options(limits)) if shown else []
     places = {(card.file, card.ordinal) for card, _ in cards}
@@ -122,6 +132,10 @@ def show_findings(job: Call, setup: Setup) -> Answer:
         "fixes": [vars(fix) for fix in fixes if (fix.file, fix.record) in places],
         "severities": {severity: summary.count(severity) for severity in SEVERITIES},
         "counts": labelled_counts(summary, checking.rules.tallies, job.language),
+        "unchecked": unchecked,
+        "cautions": cautions(summary, coverage, job.language),
+        "hints": hints(summary, coverage, job.language),
+        "is_complete": is_complete(summary, coverage),
         "shown": len(shown),
         "total": summary.findings.total(),
     }
@@ -163,12 +177,12 @@ def _answers(job: Call, compiled: Compiled, limits: Limits) -> Answer:
     }
 
 
-def _clean_cards(batch: Batch, placed: list[Placed]) -> list[tuple[Card, Any]]:
+def _clean_cards(batch: Batch, placed: list[Placed]) -> list[tuple[int | None, Card, Any]]:
     faulty = {f >> POSITION_BITS for f, _ in placed if f is not None}
     rows = batch.records.to_pylist()
     titles = titles_of(batch, {row["r"] for row in rows})
     return [
-        (Card(row["file"], row["ordinal"], row["id"], titles.get(row["r"]), []), fields)
+        (row["r"], Card(row["file"], row["ordinal"], row["id"], titles.get(row["r"]), []), fields)
         for row, fields in zip(rows, records_of(batch), strict=True)
         if row["r"] not in faulty
     ]

@@ -31,7 +31,7 @@ def test_an_update_writes_the_format(baseline, check):
     baseline.unlink()
     assert check(stdin=FIRST).returncode == 2
     assert check("--update-baseline", "--reason", "nejistý název", stdin=f"{FIRST}\n{SECOND}").returncode == 0
-    assert baseline.read_text("utf-8") == VERSION_1
+    assert baseline.read_text("utf-8") == VERSION_1.replace(": 1}", ": 2}")
 
 
 def test_entries_survive_reordering_and_windows(baseline, check):
@@ -69,7 +69,7 @@ def test_an_update_on_a_part_keeps_the_rest_until_it_is_pruned(baseline, check):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('{"logicmarc_baseline": 2}\n', "has format 2"),
+        ('{"logicmarc_baseline": 3}\n', "has format 3"),
         (VERSION_1 + "<<<<<<< HEAD\n", "accepted.jsonl:4: the line is not JSON"),
         (VERSION_1 + '{"id": 5, "check": "x"}\n', "accepted.jsonl:4: an entry has"),
         ('{"check": "x"}\n', "this is no baseline"),

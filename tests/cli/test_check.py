@@ -109,7 +109,7 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly(many, stop, status):
 
 
 def test_help_lists_every_command():
-    from logicmarc.cli.main import COMMANDS
+    from logicmarc.cli.application import COMMANDS
 
     shown = run_cli("--help").stdout
     assert all(f"\n  {name} " in shown for name in COMMANDS)

@@ -103,7 +103,7 @@ def test_a_baseline_is_applied(files, tmp_path):
     expected = written(files, tmp_path, baseline=one, workers=1)
     assert written(files, tmp_path, baseline=two, workers=2) == expected
     assert expected[1].accepted
-    assert two.ids_seen == one.ids_seen != set()
+    assert two.sightings == one.sightings != {}
 
 
 def test_a_rule_that_fails_in_a_worker_is_named(files, tmp_path):

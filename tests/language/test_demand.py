@@ -3,12 +3,12 @@
 import random
 
 import pytest
+from logicmarc.engines.columns.workspace import ColumnWorkspace
 
 import logicmarc
 from logicmarc import Content, RuleText
 from logicmarc.analysis import demand
 from logicmarc.analysis.passes import make_plan
-from logicmarc.engines.columns.workspace import ColumnWorkspace
 from logicmarc.engines.workspace import derived_rows, tuples_of
 from logicmarc.marcio import read_batches
 

@@ -58,5 +58,5 @@ def test_a_librarys_own_rules_and_baseline_and_a_clean_end(tmp_path):
             entries.write('{"id": "kniha1", "check": "foreign", "field": "040 ## $aABA001$bcze$erda"}\n')
         answer = server.check(FAULTY).json
         assert (answer["ok"], answer["summary"]["accepted"]) == (True, 1)
-    assert server.process.returncode == 0
+    assert server.process.returncode in (130, 143)
     assert list(scratch.iterdir()) == []

@@ -88,7 +88,7 @@ class Corpus:
 
     def hits(self, rules: Compiled, tallies: dict[str, int]) -> Iterator[Hit]:
         """`tallies` is filled at the end."""
-        checking = Checking(rules, self.run, detailed=False)
+        checking = Checking(rules, self.run, detailed=False, folding=False)
         for key, f in checking.on(self._executor):
             if key is not None and not f.check.startswith("input-"):
                 index = bisect_left(self._keys, key >> POSITION_BITS)

@@ -42,7 +42,9 @@ class _Judge:
 
     def __call__(self, records: Sequence[Record], checks: Collection[str]) -> list[Found]:
         clauses = [clause for clause in self._rules.clauses if clause.id in checks]
-        checking = Checking(replace(self._rules, clauses=clauses, tallies=[]), self._run, detailed=False)
+        checking = Checking(
+            replace(self._rules, clauses=clauses, tallies=[]), self._run, detailed=False, folding=False
+        )
         batches = (_batch(records, start) for start in range(0, len(records), _TRIALS_AT_ONCE))
         found: list[Found] = [[] for _ in records]
         for _, placed in checking.by_batch(batches):

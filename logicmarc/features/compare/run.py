@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from itertools import combinations
 from pathlib import Path
@@ -30,8 +30,14 @@ from logicmarc.version import __version__
 
 
 def run_comparison(
-    sets: Sequence[SideLike], on: Sources, by: Iterable[str], given: Given, run: Run
+    sets: Sequence[SideLike],
+    on: Sources,
+    by: Iterable[str],
+    given: Given,
+    run: Run,
+    has_read: Callable[..., None] = lambda *_: None,
 ) -> Comparison:
+    """`has_read` gets the paths of the rule files and tables."""
     if isinstance(sets, str | os.PathLike) or len(sets) < 2:
         raise LogicMarcError("a comparison needs two sets or more")
     paths = [by] if isinstance(by, str) else by
@@ -41,6 +47,7 @@ def run_comparison(
     with ExitStack() as stack:
         inputs = Inputs(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="logicmarc-"))))
         sides = load_sides(sets, given, inputs, stack)
+        has_read(*(file for side in sides if side.rules for file in side.rules.files))
         notices = list(dict.fromkeys(notice for side in sides for notice in side.notices))
         pairs = [
             Pair(a.name, b.name, logic=logic_changes(a.logic, b.logic) if a.logic and b.logic else None)

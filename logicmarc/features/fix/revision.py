@@ -20,7 +20,7 @@ from logicmarc.facts.tags import TagSelection
 from logicmarc.features.fix.changes import Change
 from logicmarc.features.fix.edits import ActionError, Placed, apply
 from logicmarc.language.program import FixClause
-from logicmarc.results.baseline import Baseline
+from logicmarc.results.baseline import Baseline, agency_of
 from logicmarc.results.finding import Finding
 from logicmarc.results.lookup import columns_at, titles_of
 
@@ -71,7 +71,7 @@ class Revision:
         finding = Finding(self.file, self.ordinal, self.id, change.clause.id, "", None, None, "", None)
         finding.field = None if origin is None else self.before[origin]
         finding.title = None if self.id else titles_of(batch_of([self.before]), [0]).get(0)
-        return baseline.accepts(finding)
+        return baseline.accepts(finding, agency_of(self.before))
 
     @property
     def _name(self) -> str:

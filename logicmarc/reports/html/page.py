@@ -15,10 +15,12 @@ from jinja2 import Environment, StrictUndefined
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.field import Field
 from logicmarc.language.program import CheckClause
+from logicmarc.reports.cautions import cautions, hints, is_complete
 from logicmarc.reports.html.cards import Card, Deck, script_json
 from logicmarc.reports.reasons import Reasons
 from logicmarc.reports.summary import counts_by_check
 from logicmarc.reports.words import WORDS, labelled_counts, number
+from logicmarc.results.coverage import Coverage
 from logicmarc.results.findings import Placed
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.wording import Language, printable
@@ -36,7 +38,7 @@ def write_html(
     out: TextIO,
     summary: Summary,
     clauses: Sequence[CheckClause],
-    tallies: Sequence[CheckClause],
+    coverage: Coverage,
     language: Language,
 ) -> None:
     """The batches hold whole records. `summary` is read only after them."""
@@ -62,7 +64,10 @@ def write_html(
         policy=f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}; img-src data:",
         summary=summary,
         severities=SEVERITIES,
-        counts=labelled_counts(summary, tallies, language),
+        counts=labelled_counts(summary, coverage.tallies, language),
+        cautions=cautions(summary, coverage, language),
+        hints=hints(summary, coverage, language),
+        is_complete=is_complete(summary, coverage),
         bars=counts_by_check(summary),
         reasons=reasons,
         files=list(dict.fromkeys(card.file for card in contents.cards)),

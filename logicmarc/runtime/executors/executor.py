@@ -23,7 +23,6 @@ class Output(Generic[Item]):
     summary: Summary = field(default_factory=Summary)
     input_bytes: int = 0
     problems: Sequence[Problem] = ()  # of the input, where they are not among the items
-    seen: frozenset[Any] = frozenset()  # the baseline's records that the batch holds
 
     @classmethod
     def of(cls, batch: Batch, items: Sequence[Item], problems: Sequence[Problem] = ()) -> Self:

@@ -50,15 +50,21 @@ function drawFindings(answer, words, prove) {
     };
     box.append(drawFix(fixes.get(key(card.file, card.ordinal, check, tag, occurrence)), words), offerProof(fetchProof, words));
   };
-  const cards = unpackCards(answer).sort((a, b) => (a.file === b.file ? a.ordinal - b.ordinal : 0));
+  const cards = unpackCards(answer)
+    .map((card) => ({ ...card, unchecked: answer.unchecked[card.index] }))
+    .sort((a, b) => (a.file === b.file ? a.ordinal - b.ordinal : 0));
   const holder = element("div");
   holder.tabIndex = -1;
   showCards(holder, cards, { words, extend, fieldsOf: (card) => answer.records[card.index] });
   const badges = SEVERITIES.filter((severity) => answer.severities[severity]).map((severity) => (
     element(`span.badge.${severity}`, fill(`${words[`${severity}s`]}: {${severity}}`, answer.severities))
   ));
+  const clean = answer.is_complete ? element("span.badge.clean", words.clean) : element("span.badge.unchecked", words.clean_in_part);
+  const cautions = answer.cautions.map((line) => element(line.startsWith(" ") ? "p.cause" : "p", line.trim()));
   const status = [
-    element("p.summary", answer.total ? badges : element("span.badge.clean", words.clean), element("span.hint", countsLine(answer.counts))),
+    ...(cautions.length ? [element("div.notice.warning.cautions", cautions)] : []),
+    element("p.summary", answer.total ? badges : clean, element("span.hint", countsLine(answer.counts))),
+    ...answer.hints.map((line) => element("p.hint", line)),
     ...(answer.shown < answer.total ? [element("p.notice", fill(words.fewer, answer))] : []),
   ];
   return { status, results: [holder] };

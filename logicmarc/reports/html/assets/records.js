@@ -42,13 +42,31 @@ function unpackCards({ cards, kinds, texts }) {
 
 const gravest = (findings) => SEVERITIES.find((severity) => findings.some(({ kind }) => kind.severity === severity));
 
+// A mark such as "/35-37" names positions of a control field, from 0.
+function covers(marks, position) {
+  return marks.some((mark) => {
+    const [, first, last] = /^\/(\d+)(?:-(\d+))?$/.exec(mark) ?? [];
+    return first <= position && position <= (last ?? first);
+  });
+}
+
+function drawPositions(text, findings, part) {
+  const runs = [];
+  [...text].forEach((character, position) => {
+    const key = findings.map(({ marks }) => covers(marks, position)).join();
+    if (runs.at(-1)?.key === key) runs.at(-1).text += character;
+    else runs.push({ key, position, text: character });
+  });
+  return runs.map((run) => part("positions", (marks) => covers(marks, run.position), run.text));
+}
+
 function drawField([tag, text, ind1, ind2, subfields], findings) {
   const part = (kind, concerns, ...content) => {
     const severity = gravest(findings.filter(({ marks }) => concerns(marks)));
     return element(severity ? `mark.${kind}.${severity}` : `span.${kind}`, ...content);
   };
   const head = part("tag", (marks) => !marks.length, tag);
-  if (text !== null) return element("div.field", head, " ", element("span.content", text));
+  if (text !== null) return element("div.field", head, " ", element("span.content", drawPositions(text, findings, part)));
   const indicator = (name, value) => part("indicator", (marks) => marks.includes(name), value ?? "");
   const content = subfields.map(([code, value], index) => (
     part("subfield", (marks) => marks.includes(index + 1), element("b", `$${code}`), element("bdi", value))
@@ -95,7 +113,7 @@ function drawCard(card, fields, words, extend) {
       "header",
       element("h3", card.title || (fields.length ? words.untitled : whole)),
       card.id !== null && element("code.id", card.id),
-      !card.findings.length && element("span.badge.clean", words.clean),
+      card.unchecked ? element("span.badge.unchecked", words.unchecked) : !card.findings.length && element("span.badge.clean", words.clean),
       element("span.place", place.join(", ")),
     ),
     at(0).length > 0 && row(element("div.whole", whole), at(0)),

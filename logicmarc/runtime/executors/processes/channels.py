@@ -92,6 +92,7 @@ def workers(count: int, serve: Callable[[Channel], None]) -> Iterator[list[Chann
 def _work(
     serve: Callable[[Channel], None], end: socket.socket, others: Sequence[socket.socket], folder: str
 ) -> None:
+    signal.set_wakeup_fd(-1)  # a fork has the parent's
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command ends its workers itself
     for other in others:
         other.close()  # or this process would not notice that the command has gone

@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +12,7 @@ import pyarrow as pa
 
 from logicmarc.engines.spark.parts import new_part, parts_in
 from logicmarc.errors import LogicMarcError
-from logicmarc.files import refuse_overwriting
+from logicmarc.files import refuse_overwriting, temporary
 from logicmarc.reports.rows import write_parquet
 from logicmarc.runtime.executors.executor import Item, Output, Task
 
@@ -65,7 +64,7 @@ def parquet_folder(name: str, inputs: list[str], schema: pa.Schema) -> Iterator[
         draft.mkdir()
     except OSError as error:
         raise LogicMarcError(f"{name}: cannot be written: {error.strerror}") from None
-    try:
+    with temporary(draft):
         yield Delivery(draft, schema)
         if not parts_in(draft):
             with new_part(draft, 0) as path, path.open("wb") as file:
@@ -73,5 +72,3 @@ def parquet_folder(name: str, inputs: list[str], schema: pa.Schema) -> Iterator[
         for unfinished in draft.glob(".*"):  # from executors that were lost
             unfinished.unlink(missing_ok=True)
         draft.rename(target)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
