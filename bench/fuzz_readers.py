@@ -32,6 +32,17 @@ MORE_SEEDS = [
     b'"subfield":[{"code":"a","content":"\\ud800"}]}]}',
     b"=LDR  x\n=245  10$a{caron}c{esc}(Nab{U+0161}\xe9c\x1b$1!0!",
     b"|246|1|\\$aX\n740 2 |a y\n020    _c$5.00\n       _qx",
+    b"*** DOCUMENT BOUNDARY ***\nFORM=MARC\n.000. |aam i0n a\n.001. |a1\n.245. 10|aX \ny|cZ\n.1003. |a1",
+    b'<collection><r><l>x</l><c001>1</c001><d245 i1="1" i2=" "><sa>X</sa><s code="=">y</s></d245></r></collection>',
+    b'{"bib":[{"anies":["<record><controlfield tag=\\"001\\">\\u0161</controlfield></record>"]},{"anies":[]}]}',
+    b'{"_id":"1","record":[["LDR",null,null,"_","x"],["245","1","0","_","","a","X"]]}',
+    b'{"leader":"x","fields":[{"tag":"001","value":"1"},{"tag":"245","i1":"1","subfields":[{"code":"a","data":"X"}]}]}',
+    b"<searchRetrieveResponse><numberOfRecords>3</numberOfRecords><record><recordData><diagnostic><uri>u</uri>"
+    b"</diagnostic></recordData></record><nextRecordPosition>2</nextRecordPosition></searchRetrieveResponse>",
+    b'XML style\n-<record><oai_marc status="n" type="a"><fixfield id="8">"1 x"</fixfield></oai_marc></record>',
+    "LDR x\n\n1001 A, ǂe b\n\n300  12 ǂc 9\n\n264 1 \t|a MlÃ½n".encode(),
+    b"Z> x\n00000nam a2200000 i 4500\n245 10 $a On $5 a day $c Ca$h\n\n000000001 5050  L $$aa^",
+    b"000000001 5050  L $$aa^\n000000001 5050  L $$9^^$$ab\n",
 ]
 
 
@@ -56,7 +67,7 @@ def read(data: bytes) -> None:
     for table in (batch.records, batch.fields, batch.subfields):
         table.validate(full=True)
     for problem in batch.problems:
-        "".join([*problem.message, problem.file, problem.id or ""]).encode()
+        "".join([problem.message.say("cs"), problem.file, problem.id or ""]).encode()
     assert len(batch) or batch.problems or batch.deletions, "nothing was read and nothing was said"
     lost = [problem.ordinal for problem in batch.problems if problem.unreadable]
     ordinals = sorted(batch.records["ordinal"].to_pylist() + lost)

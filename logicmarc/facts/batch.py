@@ -61,6 +61,8 @@ class Problem:
     recovered: bool = False  # the record was read in spite of the problem
     unreadable: bool = False  # a record was lost; exactly one problem says so for each
     id: str | None = None
+    tag: str | None = None  # of the field meant, if one is
+    occurrence: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """A record as the reader of one form found it, before it is normalised."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from logicmarc.facts.field import Field
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.faults import Fault, excerpt
+
+_DELIMITED = re.compile(r"(?:\$\$?|[‡ǂ|\x1f])a|^\W{0,3}\d{3}\b.*[$‡ǂ|\x1f][a-z]")
 
 
 class HopelessRecordError(Exception):
@@ -22,6 +25,7 @@ class Draft:
     places: list[int] = field(default_factory=list)  # of each field
     faults: list[tuple[Fault, int]] = field(default_factory=list)
     is_record: bool = True  # False for text between records
+    remarks: list[Fault] = field(default_factory=list)  # said once for the file
 
     def add(self, found: Field, place: int = 0) -> None:
         self.fields.append(found)
@@ -32,6 +36,15 @@ class Draft:
             raise HopelessRecordError
         self.faults.append((fault, place))
         return self
+
+    def report_line(self, line: str, place: int) -> None:
+        """A line that is no part of any field. Where it has subfields, a field is lost with it."""
+        fault = faults.LOST_LINE if _DELIMITED.search(line[:1000]) else faults.STRAY_TEXT
+        self.report(fault.fill(text=excerpt(line)), place)
+
+    def refuse(self, text: str, place: int = 0) -> None:
+        """For a layout that is only partly understood, and would give empty or shifted fields."""
+        self.report(faults.UNKNOWN_LAYOUT.fill(text=excerpt(text)), place)
 
     def add_delimited(self, tag: str, head: str, parts: Sequence[str], place: int) -> None:
         """A data field from the text before its first delimiter and the parts after, each led by its code."""

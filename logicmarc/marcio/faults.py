@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from logicmarc.facts.batch import Problem
+from logicmarc.marcio import limits
 from logicmarc.wording import Phrase
 
 INPUT_CHECKS: dict[str, Phrase] = {
@@ -10,8 +12,12 @@ INPUT_CHECKS: dict[str, Phrase] = {
     ),
     "input-unreadable": Phrase("A record cannot be read and was not checked."),
     "input-damaged": Phrase("The input is damaged. What could be recovered was checked."),
-    "input-encoding": Phrase("The encoding was guessed or cannot be told, or a byte is not valid in it."),
+    "input-encoding": Phrase(
+        "The encoding was guessed or cannot be told, a byte is not valid in it, or text was encoded twice."
+    ),
     "input-leader": Phrase("A record's leader is missing or does not have 24 characters."),
+    "input-reply": Phrase("A server's reply has no records, or is only a part of the result."),
+    "input-layout": Phrase("A dollar sign could be read in two ways, or a system's own field was left out."),
 }
 
 _LONGEST_QUOTE = 60
@@ -22,6 +28,14 @@ class Fault(NamedTuple):
     check: str
     severity: Literal["error", "warning", "note"]
     message: Phrase
+    tag: str | None = None
+    occurrence: int | None = None
+
+    def problem(self, file: str, r: int = 0) -> Problem:
+        """As said of the file as a whole."""
+        return Problem(
+            self.check, self.severity, self.message, file, None, r, tag=self.tag, occurrence=self.occurrence
+        )
 
     def fill(self, **values: object) -> "Fault":
         return self._replace(message=self.message.fill(**values))
@@ -30,13 +44,13 @@ class Fault(NamedTuple):
         return self._replace(message=_AT[unit].fill(number=number, message=self.message))
 
 
-def excerpt(text: str | bytes) -> str:
+def excerpt(text: str | bytes, length: int = _LONGEST_QUOTE) -> str:
     """The start of a text from the input, fit to be quoted."""
     if isinstance(text, bytes):
-        text = text[: 4 * _LONGEST_QUOTE].decode(errors="replace")
-    text = " ".join(text.strip()[: 4 * _LONGEST_QUOTE].split())
+        text = text[: 4 * length].decode(errors="replace")
+    text = " ".join(text.strip()[: 4 * length].split())
     text = "".join(character if character.isprintable() else "\ufffd" for character in text)
-    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+    return text if len(text) <= length else text[:length] + "…"
 
 
 def _file(message: Phrase) -> Fault:
@@ -84,6 +98,10 @@ LARGE_RECORD = _unreadable(Phrase("The record is larger than the limit of {limit
 LONG_LINE = _unreadable(Phrase("The record has a line longer than the limit of {limit} MB."))
 MANY_FIELDS = _unreadable(Phrase("The record has more than the limit of {limit} fields."))
 DEEP_RECORD = _unreadable(Phrase("The record is nested deeper than the limit of {limit} levels."))
+UNKNOWN_LAYOUT = _unreadable(
+    Phrase("The record's layout is only partly understood, at “{text}”. Export it as MARCXML or ISO 2709.")
+)
+SERVER_DIAGNOSTIC = _unreadable(Phrase("The server sent a diagnostic in place of the record: “{text}”."))
 
 CUT_RECORD = _lost(Phrase("The record is cut off. Only the fields before the cut were checked."))
 LOST_FIELDS = _lost(
@@ -91,6 +109,18 @@ LOST_FIELDS = _lost(
 )
 BAD_XML = _lost(Phrase("The XML is not well formed ({cause}). What could be read was checked."))
 BAD_TAG = _lost(Phrase("A field with the invalid tag “{tag}” was left out."))
+LOST_LINE = _lost(Phrase("“{text}” looks like a field but cannot be read, and was left out."))
+NO_TEXT = _lost(Phrase("The record has fields, but none of them has any text."))
+CONTROL_WITH_SUBFIELDS = _lost(
+    Phrase("Control field {tag} is split into subfields, so its positions are unknown. It was left out.")
+)
+SQUEEZED = _lost(
+    Phrase("The browser has squeezed the blanks of field {tag}, which was left out. Save the page as a file.")
+)
+CONTROL_AS_DATA = _mended(Phrase("Control field {tag} is written with a subfield, whose text was read."))
+DATA_AS_CONTROL = _mended(
+    Phrase("Field {tag} is written as a control field, without indicators or subfields.")
+)
 STRAY_TEXT = _mended(Phrase("“{text}” is not part of any field or subfield and was left out."))
 WRONG_LENGTH = _mended(
     Phrase("The leader gives the record's length as “{stated}”, but it is {actual} bytes.")
@@ -124,6 +154,33 @@ BAD_BYTE = _encoding(
         "Correct it, or name another encoding with --encoding."
     ),
 )
+DOUBTFUL_ENCODING = _encoding(
+    "warning",
+    Phrase(
+        "The text was read as MARC-8, as declared, but one byte looks like {encoding}. If so, use --encoding."
+    ),
+)
+ENCODED_TWICE = _encoding(
+    "warning",
+    Phrase("“{text}” looks like “{meant}” encoded twice in UTF-8. Export or convert the record anew."),
+)
+
+EMPTY_REPLY = Fault("input-reply", "note", Phrase("The {protocol} server found no records."))
+MORE_FOLLOWS = Fault(
+    "input-reply",
+    "note",
+    Phrase("The {protocol} reply is only a part of the result: more follows at “{text}”."),
+)
+SIGN_AS_TEXT = Fault(
+    "input-layout",
+    "note",
+    Phrase("In field {tag}, “{text}” was read as text, not as the start of a subfield."),
+)
+SYSTEM_FIELD = Fault(
+    "input-layout",
+    "note",
+    Phrase("The fields {tag}, which {system} adds and MARC 21 cannot hold, were left out."),
+)
 
 NO_LEADER = Fault("input-leader", "note", Phrase("The record has no leader."))
 ODD_LEADER = Fault(
@@ -131,3 +188,10 @@ ODD_LEADER = Fault(
     "note",
     Phrase("The leader's length is {length}, not 24, so its positions may be shifted."),
 )
+
+
+def bad_json(error: Exception) -> Fault:
+    if isinstance(error, RecursionError):
+        return DEEP_RECORD.fill(limit=limits.NESTING)
+    cause = str(getattr(error, "msg", "a number is too long"))
+    return BAD_JSON.fill(cause=cause.removesuffix(" at").removesuffix(" starting"))

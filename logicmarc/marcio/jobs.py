@@ -153,4 +153,5 @@ def _normalised(drafts: list[Draft], name: str, tags: TagSelection) -> Parsed:
     for draft in drafts:
         fields = normalise(draft)
         collector.add(draft, fields, [fault for fault, _ in draft.faults])
-    return Parsed(replace(collector.builder.batch(), problems=collector.problems), collector.count)
+    problems = [*(fault.problem(name) for fault in collector.remarks), *collector.problems]
+    return Parsed(replace(collector.builder.batch(), problems=problems), collector.count)

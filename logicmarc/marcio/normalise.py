@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from logicmarc.facts.field import BLANK, Field
 from logicmarc.marcio import faults, limits
+from logicmarc.marcio.decoding.twice import encoded_twice
 from logicmarc.marcio.draft import Draft, HopelessRecordError
 from logicmarc.marcio.faults import Fault, excerpt
-from logicmarc.marcio.spelling import BLANKS, LEADER_LENGTH, control_text, leader_text, nfc
+from logicmarc.marcio.spelling import BLANKS, CONTROL_TAGS, LEADER_LENGTH, control_text, leader_text, nfc
 
 # Decoders leave a lone surrogate for each byte that they cannot read.
 _BAD_BYTE = re.compile("[\ud800-\udfff]")
@@ -15,6 +16,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _CODES = frozenset(map(chr, range(0x21, 0x7F)))
 _INDICATORS = {code: code for code in _CODES} | dict.fromkeys([*BLANKS, ""], BLANK)
 _MOST_FAULTS = 10
+_SYSTEM_TAGS = {"INST": "Alma", "1003": "Symphony"}
 
 
 def normalise(draft: Draft, *, needs_leader: bool = True, encoding_known: bool = True) -> list[Field] | None:
@@ -25,6 +27,9 @@ def normalise(draft: Draft, *, needs_leader: bool = True, encoding_known: bool =
     refusal = next((pair for pair in draft.faults if pair[0].check == "input-unreadable"), None)
     if refusal is None and len(draft.fields) > limits.RECORD_FIELDS:
         refusal = faults.MANY_FIELDS.fill(limit=limits.RECORD_FIELDS), 0
+    lost = [pair for pair in draft.faults if pair[0].message.text == faults.LOST_LINE.message.text]
+    if refusal is None and len(lost) > len(draft.fields):
+        refusal = faults.UNKNOWN_LAYOUT.fill(**dict(lost[0][0].message.values)), lost[0][1]
     if refusal is None and _is_unimarc(draft.fields):
         refusal = faults.UNIMARC_RECORD, 0
     try:
@@ -39,6 +44,8 @@ def normalise(draft: Draft, *, needs_leader: bool = True, encoding_known: bool =
     if refusal:
         draft.faults = [refusal]
         return None
+    if fields[-1].tag != "LDR" and not any(map(_has_text, fields)):
+        draft.faults.append((faults.NO_TEXT, 0))
     if needs_leader and fields[0].tag != "LDR":
         draft.faults.append((faults.NO_LEADER, 0))
     if not encoding_known:  # that is said once for the file
@@ -51,10 +58,19 @@ def legible(text: str) -> str:
     return _BAD_BYTE.sub("\ufffd", text)
 
 
+def _has_text(field: Field) -> bool:
+    return field.tag != "LDR" and bool(
+        (field.text or "").strip() or any(t.strip() for _, t in field.subfields)
+    )
+
+
 def _shorten(draft: Draft) -> None:
     draft.faults = sorted(
         dict.fromkeys(draft.faults), key=lambda pair: (pair[0].severity != "error", pair[1])
     )
+    twice = [pair for pair in draft.faults if pair[0].message.text == faults.ENCODED_TWICE.message.text]
+    if later := set(twice[1:]):  # the first field stands for the record
+        draft.faults = [pair for pair in draft.faults if pair not in later]
     if rest := draft.faults[_MOST_FAULTS:]:
         draft.faults[_MOST_FAULTS:] = [(faults.MORE_FAULTS.fill(count=len(rest)), rest[0][1])]
 
@@ -75,26 +91,41 @@ def _fields(draft: Draft) -> list[Field]:
     leader: list[Field] = []
     others: list[Field] = []
     place = 0
+    seen: dict[str, int] = {}
 
     def report(fault: Fault) -> None:
-        draft.report(fault, place)
+        draft.report(fault._replace(occurrence=seen.get(fault.tag, 0) + 1) if fault.tag else fault, place)
 
     for field, place in zip(draft.fields, draft.places, strict=True):  # noqa: B007
-        tag = field.tag
+        tag, text = field.tag, field.text
         if not (len(tag) == 3 and tag.isascii() and tag.isalnum()):
-            report(faults.BAD_TAG.fill(tag=excerpt(tag)))
-        elif field.text is None:
+            if tag in _SYSTEM_TAGS:
+                draft.remarks.append(faults.SYSTEM_FIELD.fill(tag=tag, system=_SYSTEM_TAGS[tag]))
+            else:
+                report(faults.BAD_TAG.fill(tag=excerpt(tag)))
+            continue
+        if text is None and tag in CONTROL_TAGS:
+            if len(field.subfields) > 1:
+                report(faults.CONTROL_WITH_SUBFIELDS.fill(tag=tag))
+                continue
+            text = "".join(own for _, own in field.subfields)
+            if field.subfields:
+                report(faults.CONTROL_AS_DATA.fill(tag=tag))
+        if text is None:
             others.append(_data_field(field, report))
         elif tag != "LDR":
-            others.append(Field(tag, control_text(tag, _checked(tag, field.text, report), material)))
+            if tag.isdigit() and "010" <= tag < "900":
+                report(faults.DATA_AS_CONTROL.fill(tag=tag))
+            others.append(Field(tag, control_text(tag, _checked(tag, text, report), material)))
         elif leader:
-            if leader_text(field.text) != leader[0].text:
+            if leader_text(text) != leader[0].text:
                 report(faults.SECOND_LEADER)
-        elif field.text.strip():
-            text = leader_text(_checked(tag, field.text, report))
+        elif text.strip():
+            text = leader_text(_checked(tag, text, report))
             leader.append(Field(tag, text))
             if len(text) != LEADER_LENGTH:
                 report(faults.ODD_LEADER.fill(length=len(text)))
+        seen[tag] = seen.get(tag, 0) + 1
     return leader + others
 
 
@@ -107,7 +138,8 @@ def _data_field(field: Field, report: Callable[[Fault], None]) -> Field:
             if not code and not text:
                 continue
             code = legible(nfc(code)) or " "
-        subfields.append((code, nfc(text if text.isprintable() else _checked(tag, text, report))))
+        is_plain = text.isascii() and text.isprintable()
+        subfields.append((code, text if is_plain else nfc(_checked(tag, text, report))))
     marks = field.ind1 or "", field.ind2 or ""
     ind1, ind2 = _INDICATORS.get(marks[0]), _INDICATORS.get(marks[1])
     if ind1 is None or ind2 is None:
@@ -118,12 +150,16 @@ def _data_field(field: Field, report: Callable[[Fault], None]) -> Field:
 
 
 def _checked(tag: str, text: str, report: Callable[[Fault], None]) -> str:
+    if twice := encoded_twice(text):
+        report(faults.ENCODED_TWICE.fill(text=excerpt(twice[0]), meant=excerpt(twice[1]))._replace(tag=tag))
+    if text.isprintable():
+        return text
     if control := _CONTROL.search(text):
-        report(faults.CONTROL_CHARACTER.fill(tag=tag, character=f"U+{ord(control[0]):04X}"))
+        character = f"U+{ord(control[0]):04X}"
+        report(faults.CONTROL_CHARACTER.fill(tag=tag, character=character)._replace(tag=tag))
     if bad := _BAD_BYTE.search(text):
         start = max(bad.start() - 20, 0)
-        report(
-            faults.BAD_BYTE.fill(text=excerpt(f"{tag} {'…' if start else ''}{text[start : bad.end() + 20]}"))
-        )
+        quoted = excerpt(f"{tag} {'…' if start else ''}{text[start : bad.end() + 20]}")
+        report(faults.BAD_BYTE.fill(text=quoted)._replace(tag=tag))
         return legible(text)
     return text

@@ -7,6 +7,7 @@ from logicmarc.facts.batch import Batch, Problem
 from logicmarc.facts.combine import concatenate, raised, renumbered
 from logicmarc.marcio import faults
 from logicmarc.marcio.parse import Parsed
+from logicmarc.wording import Phrase
 
 
 @dataclass
@@ -15,9 +16,9 @@ class FileState:
 
     name: str
     count: int = 0
-    accounted_for: bool = False  # it has had a record, a deletion or an error
+    accounted_for: bool = False  # it has had a record, a deletion, an error or a server's word
     refused: bool = False
-    remarks: set[str] = field(default_factory=set)
+    remarks: set[Phrase] = field(default_factory=set)
 
 
 def numbered(results: Iterable[tuple[FileState, Parsed, bool]], r: int = 0) -> Iterator[Batch]:
@@ -32,18 +33,18 @@ def numbered(results: Iterable[tuple[FileState, Parsed, bool]], r: int = 0) -> I
         file.refused = parsed.refused
         file.accounted_for |= bool(parsed.count or batch.deletions)
         if last and not file.accounted_for:
-            batch.problems.append(Problem(*faults.NO_RECORDS, file.name, None, 0))
+            batch.problems.append(faults.NO_RECORDS.problem(file.name))
         yield renumbered(batch, r)
         r += len(batch)
 
 
 def _problems(file: FileState, problems: list[Problem]) -> Iterator[Problem]:
     for problem in problems:
-        file.accounted_for |= problem.check == "input-file"
+        file.accounted_for |= problem.check in ("input-file", "input-reply")
         if problem.ordinal is not None:
             yield replace(problem, ordinal=problem.ordinal + file.count)
-        elif problem.check != "input-encoding":
+        elif problem.check not in ("input-encoding", "input-layout"):
             yield problem
-        elif problem.severity not in file.remarks:
-            file.remarks.add(problem.severity)
+        elif problem.message not in file.remarks:
+            file.remarks.add(problem.message)
             yield problem

@@ -42,13 +42,15 @@ class Collector:
         self.problems: list[Problem] = []
         self.r = self.count = 0
         self.met_unimarc = False
+        self.remarks: dict[Fault, None] = {}
 
     def report(self, fault: Fault) -> None:
-        self.problems.append(Problem(*fault, self.file, None, self.r))
+        self.problems.append(fault.problem(self.file, self.r))
 
     def add(
         self, draft: Draft, fields: list[Field] | None, found: list[Fault], oai_id: str | None = None
     ) -> None:
+        self.remarks |= dict.fromkeys(draft.remarks)
         if not draft.is_record:
             for fault in found:
                 self.report(fault)
@@ -57,7 +59,13 @@ class Collector:
         lost = fields is None
         number = control_number(fields or draft.fields) if found else None
         self.problems += [
-            Problem(*fault, self.file, self.count, self.r, not lost, lost, number and legible(number))
+            replace(
+                fault.problem(self.file, self.r),
+                ordinal=self.count,
+                recovered=not lost,
+                unreadable=lost,
+                id=number and legible(number),
+            )
             for fault in found
         ]
         if fields is not None:
@@ -66,6 +74,8 @@ class Collector:
 
 
 def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
+    if chunk.form.translate:
+        chunk = replace(chunk, data=chunk.form.translate(chunk.data))
     data, form = chunk.data, chunk.form
     outline = form.outline(data)
     spans = zip(outline.starts, outline.ends, strict=True)
@@ -79,7 +89,7 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
 
     collector = Collector(file, tags)
     rs, ordinals = _read_odd(chunk, outline, odd, decoder, collector)
-    if len(collector.problems) > limits.CHUNK_PROBLEMS:
+    if len(collector.problems) + len(outline.strays) > limits.CHUNK_PROBLEMS:
         return _refused(file, faults.HOPELESS_FILE.fill(limit=limits.CHUNK_PROBLEMS))
     if chunk.first and collector.met_unimarc and not rs[-1]:
         return _refused(file, faults.UNIMARC_FILE)
@@ -88,18 +98,22 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
         batch = interleaved(regular.batch(file, rs, ordinals), batch)
 
     count = int(ordinals[-1]) - 1
-    problems = [Problem(*fault, file, None, 0) for fault in decoder.remarks] + collector.problems
-    problems += [Problem(*fault, file, None, int(rs[index])) for index, fault in outline.faults]
+    problems = [fault.problem(file) for fault in (*decoder.remarks, *collector.remarks)] + collector.problems
+    problems += [fault.problem(file, int(rs[index])) for index, fault in outline.faults]
+    places = _Places(chunk)
+    for index, position, text in outline.strays:
+        stray = faults.STRAY_TEXT.fill(text=faults.excerpt(text)).at(form.unit, places.of(position))
+        problems.append(stray.problem(file, int(rs[index])))
     last_is_cut = any(problem.ordinal == count and problem.severity == "error" for problem in problems)
     if chunk.last and not last_is_cut and (end := form.missing_end(data)):
-        problems.append(Problem(*faults.CUT_FILE.fill(end=end), file, None, int(rs[-1])))
+        problems.append(faults.CUT_FILE.fill(end=end).problem(file, int(rs[-1])))
     batch.problems = sorted(problems, key=lambda problem: (problem.r, problem.recovered))
     batch.deletions = [Deletion(oai_id, int(rs[index])) for index, oai_id in outline.deletions]
     return Parsed(batch, count)
 
 
 def only_fault(file: str, fault: Fault) -> Parsed:
-    return Parsed(replace(concatenate([]), problems=[Problem(*fault, file, None, 0)]))
+    return Parsed(replace(concatenate([]), problems=[fault.problem(file)]))
 
 
 def _refused(file: str, fault: Fault) -> Parsed:

@@ -16,9 +16,9 @@ from logicmarc.marcio.decoding.decoder import UTF8, Decoder
 from logicmarc.marcio.forms.form import Outline
 from logicmarc.marcio.streams.chunks import Chunk
 from logicmarc.marcio.vectorised import texts
-from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_indicator, packed
+from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, is_indicator, packed
 
-_VALID, _WANTED, _FIXED = 1, 2, 4
+_VALID, _WANTED, _FIXED, _CONTROL, _DATA = 1, 2, 4, 8, 16
 _ASCII_BLANKS = list(spelling.BLANKS.encode("ascii", "ignore"))
 _AS_INDICATOR = np.arange(256, dtype=np.uint8)
 _AS_INDICATOR[_ASCII_BLANKS] = ord(BLANK)
@@ -36,6 +36,8 @@ def _tag_table(tags: TagSelection) -> Numbers:
     table[valid] = _VALID if tags is not None else _VALID | _WANTED
     table[[packed(tag) for tag in tags or () if len(tag.encode()) == 3]] |= _WANTED
     table[[packed(tag) for tag in spelling.FIXED_TAGS]] |= _FIXED
+    table[[packed(tag) for tag in spelling.CONTROL_TAGS]] |= _CONTROL
+    table[[packed(f"{tag:03}") for tag in range(10, 900)]] |= _DATA
     return table
 
 
@@ -58,12 +60,15 @@ class Regular:
         self._reject_other_encodings(chunk)
         self._layout = layout = self._with_leaders_first(scan(records))
         self._flags = _tag_table(tags).take(layout.tag)
-        wrong = self._flags & _VALID == 0
+        other_kind = _CONTROL << layout.is_control.view(np.uint8)
+        wrong = self._flags & (other_kind | _VALID) != _VALID
         wrong |= ~layout.is_control & ~(is_indicator(layout.ind1) & is_indicator(layout.ind2))
         wrong |= layout.tag == packed("200")  # may be UNIMARC
         odd[layout.record[wrong]] = True
         self._check_leaders()
         self._check_claims(chunk, decoder)
+        self._reject_textless()
+        records.reject_at(texts.maybe_encoded_twice(records))
 
     def _raw(self, index: int) -> bytes:
         return self._records.data[self._outline.starts[index] : self._outline.ends[index]]
@@ -92,7 +97,22 @@ class Regular:
             is_ascii = raw.isascii()
             if b"&" in raw if is_ascii else not remarked:
                 self.odd[index] = decoder.encoding_of(raw, chunk.form.claim(raw)) != UTF8
-                remarked |= not is_ascii
+                remarked |= not is_ascii and not self.odd[index]
+
+    def _reject_textless(self) -> None:
+        """Nearly always the field after the leader shows that a record has text."""
+        records, layout = self._records, self._layout
+        kept = np.flatnonzero(~self.odd)
+        for step in range(1, 4):
+            rows = np.minimum(self._firsts[kept] + step, self._firsts[kept + 1] - 1)
+            starts, ends = layout.start[rows], np.where(layout.is_control[rows], layout.end[rows], 0)
+            filled = np.flatnonzero(layout.subfield_count[rows] > 0)
+            _, starts[filled], ends[filled] = layout.subfields(layout.first_subfield[rows[filled]])
+            last = records.at(ends - 1)
+            kept = kept[(starts >= ends) | ~is_code(last) | (last == ord(";"))]  # it may end a reference
+            if not len(kept):
+                return
+        self.odd[kept] = True
 
     def _with_leaders_first(self, layout: Layout) -> Layout:
         self._firsts = np.searchsorted(layout.record, np.arange(len(self.odd) + 1))

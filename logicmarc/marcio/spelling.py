@@ -5,6 +5,7 @@ import unicodedata
 
 LEADER_LENGTH = 24
 FIXED_TAGS = ("LDR", "006", "007", "008")
+CONTROL_TAGS = ("LDR", "001", "003", "005", "006", "007", "008")
 BLANKS = " #-\\^_\xa0"
 VISUAL_MATERIALS = "gkor"
 
@@ -59,3 +60,8 @@ def control_text(tag: str, text: str, material: str) -> str:
         "-" if old == "-" else new for old, new in zip(text[start:end], spaced[start:end], strict=True)
     )
     return spaced[:start] + kept + spaced[end:]
+
+
+def padded_008(text: str) -> str:
+    """Editors trim the two blanks after the language."""
+    return text + "  " if re.fullmatch(r".{35}[a-z]{3}", text) else text

@@ -75,7 +75,15 @@ def findings_of(
 def problem_finding(problem: Problem, language: Language) -> Finding:
     message = problem.message.say(language)
     return Finding(
-        problem.file, problem.ordinal, problem.id, problem.check, problem.severity, None, None, message, None
+        problem.file,
+        problem.ordinal,
+        problem.id,
+        problem.check,
+        problem.severity,
+        problem.tag,
+        problem.occurrence,
+        message,
+        None,
     )
 
 

@@ -147,8 +147,8 @@ def test_places_count_from_the_start_of_the_file(form, small_chunks):
         (bytes(range(256)), "not MARC"),
         (b"<collection/>", "no MARC records"),
         (
-            b'<OAI-PMH><error code="noRecordsMatch">None</error></OAI-PMH>',
-            "OAI-PMH server: “noRecordsMatch: None”",
+            b'<OAI-PMH><error code="badArgument">None</error></OAI-PMH>',
+            "OAI-PMH server: “badArgument: None”",
         ),
         (b"<present><error>No such set</error></present>", "No such set"),
         (UNIMARC * 2, "UNIMARC"),

@@ -1,12 +1,15 @@
 import codecs
+import re
 import unicodedata
 
+import pymarc
 import pytest
 
 from logicmarc.errors import InputError
 from logicmarc.marcio.decoding import marc8
 from logicmarc.marcio.writing import FORMS
-from tests.marcio.support import BOOKS, TITLE, book, clean, iso, read, written
+from logicmarc.results.findings import problem_finding
+from tests.marcio.support import BOOKS, TITLE, book, clean, data, iso, read, written
 
 pytestmark = pytest.mark.usefixtures("both_paths")
 
@@ -109,6 +112,7 @@ def test_an_unknown_encoding_is_refused(name):
     [
         (b"\x1b(NmIR\x1b(B!", "Мир!"),
         (b"\x1b$1!0! !0!\x1b(B.", "一 一."),
+        (b"x\x1b$)1\xa1\xb0\xa1 y\x1b)!E\xe2e", "x一 ye\u0301"),
         (b"\xe2&#x03B1;", "α\u0301"),
         (b"x\x1bp2\x1bs", "x²"),
         (b"\x1b(NM\x1faM", "м\x1faM"),
@@ -120,6 +124,73 @@ def test_marc8(raw, text):
     assert marc8.decode(raw) == text
 
 
-@pytest.mark.parametrize("title", ["Über", "Čapek"])
+@pytest.mark.parametrize("title", ["Übergröße", "Čapkův"])
 def test_a_capital_at_the_start_of_a_subfield_is_plausible(title):
     assert titles(read(titled(title.encode("cp1250")))) == [title]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_one_bad_byte_is_reported_at_its_field_and_overrules_no_declaration(form):
+    record = [*book(1, "Cafe society")[:3], data("650", "#0", "aTea"), data("650", "#0", "aCafe society")]
+    reading = read(written([record], form).replace(b"Cafe", b"Caf\xe9"))
+    assert reading.records[0][-1] == data("650", "#0", "aCaf\ufffd society")
+    (finding,) = (problem_finding(problem, "en") for problem in reading.problems)
+    assert (finding.check, finding.severity, finding.tag, finding.occurrence) == (
+        "input-encoding",
+        "warning",
+        "650",
+        2,
+    )
+
+
+def test_one_odd_byte_in_marc8_is_doubted_aloud():
+    reading = read(titled(b"Caf\xe9 society", b" "))
+    assert reading.summary == [("input-encoding", "warning", None)]
+    assert "as declared" in reading.messages
+
+
+def test_a_declared_code_page_stands_where_a_word_is_utf8_by_chance():
+    records = [book(1), [book(2)[0], data("245", "00", "aRŮŽE")]]
+    assert clean(written(records, "marcxml").decode().replace("UTF-8", "cp1250").encode("cp1250")) == records
+
+
+def test_each_guess_is_said():
+    reading = read(titled(MARC8_TITLE) * 9 + titled(TITLE.encode("cp1250")))
+    assert re.findall(r"read as ([\w-]+)", reading.messages) == ["MARC-8", "Windows-1250"]
+
+
+def test_a_guess_in_an_object_of_pymarc_is_said():
+    reading = read(pymarc.Record(titled(TITLE.encode("cp1250")), to_unicode=False))
+    assert (titles(reading), reading.summary) == ([TITLE], NOTE)
+
+
+@pytest.mark.parametrize("page", ["latin-1", "cp1252", "cp1250"])
+@pytest.mark.parametrize("title", ["Mlýn", "à Paris", "it’s", "Мир", "一千", "©2020", "Úvod"])
+def test_text_that_was_encoded_twice(title, page):
+    twice = "".join(bytes([byte]).decode(page, "ignore") or chr(byte) for byte in title.encode())
+    record = [book(1)[0], data("245", "00", f"a{twice}"), data("246", "3#", f"a{twice}")]
+    as_references = written([record], "marcxml").decode().encode("ascii", "xmlcharrefreplace")
+    for content in (written([record], "iso2709"), as_references):
+        reading = read(content)
+        assert reading.records == [record]
+        assert [(problem.check, problem.tag) for problem in reading.problems] == [("input-encoding", "245")]
+        assert f"“{title.split()[0]}”" in reading.messages
+
+
+def test_words_that_only_look_encoded_twice():
+    words = [
+        "RŮŽE",
+        "PĚŠKY",
+        "plášť",
+        "SPÄŤ",
+        "päť“",
+        "IRMÃ»",
+        "SÃO",
+        "Âşik",
+        "Ærø",
+        "café\xa0»",
+        "krásná…“",
+        "Ã",
+    ]
+    records = [book(1, word) for word in words]
+    assert clean(written(records, "iso2709")) == records

@@ -30,7 +30,7 @@ DATA_FIELDS = st.builds(
 CONTROL_FIELDS = st.sampled_from([Field("001", "a-1"), Field("008", FIXED), Field("FMT", "BK")])
 RECORDS = st.lists(
     st.lists(DATA_FIELDS | CONTROL_FIELDS, min_size=1, max_size=5).map(
-        lambda rest: [Field("LDR", LEADER), *rest]
+        lambda rest: [Field("LDR", LEADER), *rest, Field("005", "1")]
     ),
     min_size=1,
     max_size=4,

@@ -5,7 +5,7 @@ import pytest
 
 from logicmarc.facts.field import Field
 from logicmarc.marcio.writing import FORMS, WriteError, encode_record, write_records
-from tests.marcio.support import BOOKS, LEADER, TITLE, data, read, written
+from tests.marcio.support import BOOKS, LEADER, TITLE, clean, data, read, written
 
 RECORD = [Field("LDR", LEADER), Field("001", "000000042"), data("020", "##", "c$5", "qbrož.")]
 
@@ -70,3 +70,16 @@ def test_each_record_is_written_before_the_next_is_asked_for():
             yield RECORD
 
     assert write_records(records(), "iso2709", output) == 3
+
+
+@pytest.mark.parametrize("leader", ["00000nam a0000000 i 0000", "00000nam a  00000 i     "])
+def test_iso_2709_describes_its_own_layout(leader):
+    raw = encode_record([Field("LDR", leader), Field("001", "1")], "iso2709")
+    assert raw[10:12] + raw[20:24] == b"224500"
+
+
+def test_aleph_splits_a_long_field():
+    record = [BOOKS[0][0], data("505", "00", "a" + "kůň -- " * 700 + "x^", "t" + "ž" * 990, "rA")]
+    raw = encode_record(record, "aleph")
+    assert max(len(line) - 18 for line in raw.split(b"\n")) <= 2000
+    assert clean(raw) == [record]

@@ -1,4 +1,4 @@
-"""The encoding of each record in a chunk. Labels are often wrong, so the bytes have the last word."""
+"""The encoding of each record in a chunk. Labels are often wrong, so enough bytes overrule them."""
 
 import codecs
 import re
@@ -22,6 +22,7 @@ _NAMES = {
     "iso8859-2": "ISO 8859-2",
 }
 _SCRIPT_ESCAPE = re.compile(rb"\x1b(?:\$[,)]?1|[(,)-][2-4NQS])")
+_UNICODE_LEADER = re.compile(rb"[a-z]{2}[a-z #^\\-]{2}a22")
 _FEW_BYTES = 3  # so many bad bytes are damage; more are another encoding
 _ENOUGH_BYTES = 12  # to tell a record's encoding apart from that of its neighbours
 _POSSIBLE, _CONVINCING = 0.45, 0.85  # scores
@@ -49,6 +50,11 @@ def decode(raw: bytes, encoding: str) -> str:
     return marc8.decode(raw) if encoding == MARC8 else raw.decode(encoding, MARK_BAD_BYTES)
 
 
+def claim_of_leader(raw: bytes) -> str | None:
+    """In a text form. A blank there says nothing, as text is never saved in MARC-8."""
+    return UTF8 if _UNICODE_LEADER.search(raw, 0, 200) else None
+
+
 class Decoder:
     def __init__(self, records: Iterable[bytes], chosen: str | None = None) -> None:
         """`records` are those of the chunk, read only if a guess is needed. `chosen` overrules all."""
@@ -57,7 +63,8 @@ class Decoder:
         self._records = records
         self._chosen = chosen
         self._scores: dict[str, float] = {}
-        self._has_utf8 = False
+        self._utf8_records = self._other_records = 0  # of those beyond ASCII
+        self._most_bad_bytes = 0  # in one of the others
 
     def encoding_of(self, raw: bytes, claim: str | None) -> str:
         """`claim` is what the leader or the XML declaration says."""
@@ -68,26 +75,33 @@ class Decoder:
         if raw.isascii():
             if changes_script and claim != MARC8:
                 self._survey()
-                return UTF8 if self._has_utf8 else self._guessed(MARC8, claim)
+                return UTF8 if self._utf8_records else self._guessed(MARC8, claim)
             return MARC8 if claim == MARC8 and (b"\x1b" in raw or b"&#x" in raw) else UTF8
         good, bad = _utf8_counts(raw)
-        if good >= bad:
-            return self._guessed(UTF8, claim or UTF8)
         if claim not in (None, UTF8, MARC8):
-            return claim
+            # A word such as “RŮŽE” in a code page is valid UTF-8 by chance, so the chunk decides.
+            self._survey()
+            is_utf8 = good > bad and self._utf8_records > self._other_records
+            return self._guessed(UTF8, claim) if is_utf8 else claim
+        if good > bad or (good == bad and claim != MARC8):
+            return self._guessed(UTF8, claim or UTF8)
         if changes_script:
             return self._guessed(MARC8, claim)
         self._survey()
-        if self._has_utf8 and claim != MARC8 and bad <= _FEW_BYTES:
+        if self._utf8_records and claim != MARC8 and bad <= _FEW_BYTES:
             return UTF8
         best = _best(self._scores, claim)
+        if claim and self._most_bad_bytes <= 1:  # one byte never overrules a declaration
+            if claim == MARC8 and best not in (None, MARC8) and marc8.BAD not in marc8.decode(raw):
+                self.remark(faults.DOUBTFUL_ENCODING.fill(encoding=_NAMES[best]))
+            return claim
         if bad >= _ENOUGH_BYTES:
             own = scores(raw)
             if best is None or own[best] < PLAUSIBLE:
                 best = _best(own, claim) or best
         if best:
             return self._guessed(best, claim)
-        if bad > (_ENOUGH_BYTES if self._has_utf8 else _FEW_BYTES):
+        if bad > (_ENOUGH_BYTES if self._utf8_records else _FEW_BYTES):
             self.unknown = True
             self.remark(faults.UNKNOWN_ENCODING)
             return UTF8
@@ -109,8 +123,12 @@ class Decoder:
         for raw in self._records:
             if not raw.isascii():
                 good, bad = _utf8_counts(raw)
-                self._has_utf8 |= good >= bad
-                if good < bad and len(sample) < _SAMPLE_BYTES:
+                if good > bad:
+                    self._utf8_records += 1
+                    continue
+                self._other_records += 1
+                self._most_bad_bytes = max(self._most_bad_bytes, bad + 2 * good)
+                if len(sample) < _SAMPLE_BYTES:
                     sample += raw
         self._scores = scores(bytes(sample))
 

@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     rb"\x1b(?:(?P<short>[gbps])|(?:\$?[(,]|\$(?![)-]))(?P<g0>!?[!-~])|\$?[)-](?P<g1>!?[!-~]))"
     rb"|(?P<separator>[\x1d-\x1f\n])|(?P<run>[^\x1b\x1d-\x1f\n]+)|\x1b"
 )
+_HALVES = re.compile(rb"[\x00-\x7f]+|[\x80-\x9f]+|[\xa0-\xff]+")
 _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,6});")
 
 
@@ -26,9 +27,11 @@ def decode(raw: bytes) -> str:
     parts = []
     for token in _TOKEN.finditer(raw):
         if run := token["run"]:
-            parts.append(
-                _east_asian(run) if g0 == _EAST_ASIAN else run.decode("latin-1").translate(table(g0, g1))
-            )
+            for half in _HALVES.findall(run) if _EAST_ASIAN in (g0, g1) else [run]:
+                is_wide = (g0 if half[0] < 0x80 else g1 if half[0] >= 0xA0 else _ANSEL) == _EAST_ASIAN
+                parts.append(
+                    _east_asian(half) if is_wide else half.decode("latin-1").translate(table(g0, g1))
+                )
         elif token["separator"]:
             g0, g1 = _BASIC_LATIN, _ANSEL
             parts.append(token[0].decode())
@@ -77,7 +80,7 @@ def _east_asian(run: bytes) -> str:
     codes = _code_sets()[_EAST_ASIAN]
     characters = []
     for unit in re.findall(rb"(?s) |.{1,3}", run):
-        code = int.from_bytes(unit)
+        code = int.from_bytes(unit) & 0x7F7F7F
         found = codes[code][0] if code in codes else ODD_MAP.get(code)
         characters.append(" " if unit == b" " else chr(found) if found else BAD)
     return "".join(characters)

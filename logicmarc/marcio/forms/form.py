@@ -18,6 +18,7 @@ class Outline:
     oai_ids: dict[int, str] = field(default_factory=dict)
     deletions: list[tuple[int, str]] = field(default_factory=list)
     faults: list[tuple[int, Fault]] = field(default_factory=list)  # of the file as a whole
+    strays: list[tuple[int, int, bytes]] = field(default_factory=list)  # text, with its position
 
     def add(self, start: int, end: int) -> None:
         self.starts.append(start)
@@ -38,6 +39,8 @@ class Form:
     claim: Callable[[bytes], str | None] = nothing  # the encoding that a record is said to have
     unit: Literal["byte", "line"] = "line"
     scanner: bool = False  # whether its folder has one
+    dialect: bool = False  # the writer of this name would not write it so
+    translate: Callable[[bytes], bytes] | None = None  # a chunk into the named form, line for line
     needs_leader: bool = True
     field_to_a_line: bool = False
     boundary: Callable[[bytes], int] | None = None  # the last place to cut at, if `outline` cannot tell

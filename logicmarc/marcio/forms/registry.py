@@ -20,10 +20,13 @@ class _Entry(NamedTuple):
 
 _FORMS = {
     "iso2709": _Entry(),
+    "turbomarc": _Entry(b"<", early=True, written=False),
     "marcxml": _Entry(b"<", early=True),
     "aleph": _Entry(b" "),
     "mrk": _Entry(b"="),
+    "xml_in_json": _Entry(b'"', early=True, written=False),
     "json": _Entry(b'"', early=True),
+    "sirsi": _Entry(b"|a", written=False),
     "line": _Entry(),
 }
 WRITTEN = tuple(name for name, entry in _FORMS.items() if entry.written)

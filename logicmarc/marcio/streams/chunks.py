@@ -142,7 +142,7 @@ def _boundary(form: Form, data: bytes) -> int:
         return form.boundary(data)
     if form.field_to_a_line:
         data = data[: data.rfind(b"\n") + 1] if len(data) > limits.RECORD_BYTES else data
-    for window in (1 << 15, 1 << 19, len(data)):
+    for window in (1 << 15, 1 << 19, len(data))[not form.scanner :]:
         start = max(len(data) - window, 0)
         # The window may begin and end within a record, so neither its first start nor its last is sure.
         starts = form.outline(data[start:]).starts

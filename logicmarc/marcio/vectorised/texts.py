@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
 
 from logicmarc.facts.arrays import Numbers, offsets_of, ranges, to_arrow
+from logicmarc.marcio.decoding import twice
+from logicmarc.marcio.vectorised.layout import Records
 
 # First bytes of the UTF-8 characters that NFC may change or combine. Latin, Cyrillic and most Han are stable.
 _UNSTABLE = np.arange(256) >= 0xCC
@@ -92,3 +95,22 @@ def is_utf8(data: bytes) -> bool:
     except pa.ArrowInvalid:
         return False
     return True
+
+
+@cache
+def _roles() -> Numbers:
+    """By the first two bytes of a character, a bit for each part of `twice.alphabet` that may have it."""
+    roles = np.zeros(1 << 16, np.uint8)
+    for bit, characters in enumerate(twice.alphabet()):
+        roles[[int.from_bytes(character.encode()[:2], "little") for character in characters]] |= 1 << bit
+    return roles
+
+
+def maybe_encoded_twice(records: Records) -> Numbers:
+    """Every position at which `twice.suspect` matches, and a few more."""
+    at = np.flatnonzero(records.bytes > 0xC2)
+    at = at[records.at(at, 2) >= 0xC2]
+    first, second, third = (_roles().take(records.words(at + step, 2)) for step in (0, 2, 4))
+    is_long = (first & 2 > 0) & ((third & 4 > 0) | (records.at(at, 2) == 0xE2))
+    found: Numbers = at[(second & 4 > 0) & ((first & 1 > 0) | is_long)]
+    return found

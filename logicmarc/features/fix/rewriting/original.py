@@ -19,7 +19,7 @@ from logicmarc.marcio.normalise import normalise
 from logicmarc.marcio.parse import parse
 from logicmarc.marcio.streams.archives import Stream
 from logicmarc.marcio.streams.chunks import HEAD_BYTES, Chunk, cut, open_stream
-from logicmarc.marcio.writing import write_records
+from logicmarc.marcio.writing import FORMS, write_records
 from logicmarc.wording import Language, Phrase
 
 # Told of each changed record, with the cause if it had to stay as it was.
@@ -71,10 +71,10 @@ class Original:
 
     @property
     def can_be_copied(self) -> bool:
-        """Not where records are escaped text in an SRU reply, the older JSON, or ISO 2709 in UTF-16."""
+        """Not where records are escaped text in an SRU reply, in a form without a writer, or in ISO 2709 in UTF-16."""
         data = self._first.data if isinstance(self._first, Chunk) else b""
-        if self.form.name == "json":
-            return b'"fields"' in data
+        if self.form.dialect or self.form.name not in FORMS:
+            return False
         if self.form.name == "marcxml":
             return not re.search(rb"recordData>\s*&lt;", data)
         return not (self.form.unit == "byte" and self._wide)

@@ -45,7 +45,7 @@ def scan(records: Records) -> Layout:
     wrong |= ~is_control & (np.append(delimiters, 0)[first_subfield] != start)
     wrong |= records.words(start, 4) == int.from_bytes(b"$$9^", "little")
     ind1, ind2 = records.at(line + _INDICATORS), records.at(line + _INDICATORS + 1)
-    wrong |= (ind1 | ind2) > 0x7F
+    wrong |= ((ind1 | ind2) > 0x7F) | (is_control & ((ind1 != 0x20) | (ind2 != 0x20)))
     records.odd[record[wrong]] = True
 
     stops = np.append(delimiters[1:], 0)

@@ -13,13 +13,13 @@ from logicmarc.marcio.spelling import LEADER_LENGTH
 
 
 def encode(fields: Sequence[Field], ordinal: int) -> bytes:
-    """The leader gets the lengths and says UTF-8. A record without a leader gets a blank one."""
+    """The leader says how the bytes are laid out, and UTF-8. A record without one gets a blank leader."""
     forbid(fields, "\x1d-\x1f")
     record = as_pymarc(fields)
     if (leader := leader_of(fields)) is not None:
         if len(leader) != LEADER_LENGTH or not leader.isascii():
             raise WriteError(f"its leader is not {LEADER_LENGTH} ASCII characters")
-        record.leader = pymarc.Leader(leader)
+        record.leader = pymarc.Leader(f"{leader[:10]}22{leader[12:20]}4500")
     length = LEADER_LENGTH + 2
     for field in record.fields:
         size = len(field.as_marc("utf-8"))

@@ -1,4 +1,4 @@
-"""MARC-in-JSON, and the older JSON with lists named `controlfield` and `datafield`.
+"""MARC-in-JSON and its relatives, which `record` lists.
 
 Records are found by how they begin, not by matching brackets, so that a broken one costs only itself.
 """
@@ -7,21 +7,20 @@ import json
 import re
 from functools import partial
 from itertools import accumulate
-from typing import Any
 
-from logicmarc.facts.field import Field
 from logicmarc.marcio import faults, limits
-from logicmarc.marcio.decoding.decoder import decode
+from logicmarc.marcio.decoding.decoder import UTF8, decode
 from logicmarc.marcio.draft import Draft
-from logicmarc.marcio.faults import excerpt
 from logicmarc.marcio.forms.form import Form, Outline
+from logicmarc.marcio.forms.json.record import draft_of
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _OTHER_MEMBER = rf'\s*+"[^"\n]*+"\s*+:\s*+(?:{_STRING}|[\w.+-]++|\{{[^{{}}\[]*+\}}|\[[^{{\[\]]*+\])\s*+,'
+_CATMANDU = r'record"\s*+:\s*+\[\s*+\['
 _START = re.compile(
-    rf'\{{(?:{_OTHER_MEMBER}){{0,20}}?\s*+"(?:leader|fields|controlfield|datafield)"\s*+:'.encode()
+    rf'\{{(?:{_OTHER_MEMBER}){{0,20}}?\s*+"(?:(?:leader|fields|controlfield|datafield)"\s*+:|{_CATMANDU})'.encode()
 )
-_MARC_KEY = re.compile(r'"(?:leader|fields|subfields?|ind1|00\d)"')
+_MARC_KEY = re.compile(r'"(?:leader|fields|subfields?|ind1|LDR|00\d)"')
 _PUNCTUATION = " \t\n,[]\x1e"
 # An object becomes a tuple of pairs, which keeps repeated keys.
 _JSON = json.JSONDecoder(object_pairs_hook=tuple, strict=False, parse_int=str, parse_float=str)
@@ -29,12 +28,19 @@ _JSON = json.JSONDecoder(object_pairs_hook=tuple, strict=False, parse_int=str, p
 
 def recognise(head: bytes) -> Form | None:
     first = _START.search(head) if head.lstrip(b" \t\n\x1e")[:1] in (b"[", b"{") else None
-    if not first or not re.search(rb'"(?:leader|subfields?|00\d)"', head):
+    if not first or not re.search(rb'"(?:leader|subfields?|LDR|00\d|245)"', head):
         return None
     before = head[: first.start()]
     wrapped = before.count(b"{") > before.count(b"}") and not _MARC_KEY.search(before.decode("latin-1"))
     missing_end = _missing_bracket if head.lstrip().startswith(b"[") else Form.missing_end
-    return Form("json", outline, partial(read, wrapped=wrapped), missing_end=missing_end)
+    dialect = b'"fields"' not in head or bool(re.search(rb'"tag"\s*:', head))
+    return Form(
+        "json", outline, partial(read, wrapped=wrapped), _claim, dialect=dialect, missing_end=missing_end
+    )
+
+
+def _claim(raw: bytes) -> str:
+    return UTF8
 
 
 def _missing_bracket(data: bytes) -> str | None:
@@ -90,61 +96,13 @@ def _first(text: str) -> tuple[Draft, int]:
     try:
         members, end = _JSON.raw_decode(text)
     except json.JSONDecodeError as error:
-        fault = faults.BAD_JSON.fill(cause=error.msg.removesuffix(" at").removesuffix(" starting"))
-        return draft.report(fault, text.rstrip().count("\n", 0, error.pos)), _next_line_of_records(text, 0)
+        place = text.rstrip().count("\n", 0, error.pos)
+        return draft.report(faults.bad_json(error), place), _next_line_of_records(text, 0)
     except RecursionError:
         return draft.report(faults.DEEP_RECORD.fill(limit=limits.NESTING)), len(text)
-    for key, value in members:
-        if key == "leader" and value is not None:
-            _add(draft, "LDR", value)
-        elif key in ("fields", "controlfield", "datafield"):
-            for item in _objects(draft, value):
-                named = dict(item)
-                if "tag" in named:
-                    _add(draft, str(named["tag"]), named.get("content", named.get("data", item)))
-                else:
-                    for tag, content in item:
-                        _add(draft, tag, content)
-    return draft, end
+    return draft_of(members, text), end
 
 
 def _depth(text: str) -> int:
     brackets = re.findall(r"[\[\]{}]", re.sub(_STRING + "?", "", text))
     return max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
-
-
-def _objects(draft: Draft, value: Any) -> list[tuple[tuple[str, Any], ...]]:
-    items = value if isinstance(value, list) else [] if value is None else [value]
-    for item in items:
-        if not isinstance(item, tuple):
-            _stray(draft, item)
-    return [item for item in items if isinstance(item, tuple)]
-
-
-def _stray(draft: Draft, value: Any) -> None:
-    draft.report(faults.STRAY_TEXT.fill(text=excerpt(json.dumps(value, ensure_ascii=False))))
-
-
-def _add(draft: Draft, tag: str, content: Any) -> None:
-    if isinstance(content, str):
-        draft.add(Field(tag, content))
-        return
-    if not isinstance(content, tuple):
-        _stray(draft, {tag: content})
-        return
-    named = dict(content)
-    for key in named.keys() - {"tag", "ind", "ind1", "ind2", "subfield", "subfields"}:
-        _stray(draft, {key: named[key]})
-    subfields = []
-    for item in _objects(draft, named.get("subfields", named.get("subfield"))):
-        parts = dict(item)
-        for code, text in (
-            [(parts["code"], parts.get("content", parts.get("data")))] if "code" in parts else item
-        ):
-            if isinstance(text, str | None):
-                subfields.append((str(code), text or ""))
-            else:
-                _stray(draft, [code, text])
-    both = str(named.get("ind") or "")
-    ind1, ind2 = str(named.get("ind1") or both[:1]), str(named.get("ind2") or both[1:])
-    draft.add(Field(tag, None, ind1, ind2, tuple(subfields)))

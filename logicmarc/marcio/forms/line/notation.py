@@ -1,10 +1,11 @@
 """The indicators and subfields of one line, however they were typed or pasted."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 from logicmarc.facts.field import Field
+from logicmarc.marcio.forms.prices import is_price
 
 SPACES = " \t\xa0\u2002\u2003\u2007\u2009\u202f\ufeff"
 
@@ -24,7 +25,19 @@ _OPENINGS = [
 ]
 # In these fields the second indicator is the one that cannot be blank.
 _SECOND_ALONE = {"072", "264", "440", "647", "648", "650", "651", "655", "656", "657", "830"}
-_PRICE_FIELDS = {"020": "c", "024": "c", "037": "c", "350": "ab", "365": "b", "938": "c"}
+# These have no indicators, so a number at the start of their text is text.
+_NO_INDICATORS = re.compile("0(?:1[05]|20|35|4[0234])|25[0-8]|30[06]|33[678]|50[0124]|5(?:15|25|3[08]|46|50)")
+_COLUMN = r"[\d #_\\]"
+
+
+class Style(NamedTuple):
+    """What holds for all data fields of a record."""
+
+    in_columns: bool = False  # `650 0 $aText`: the subfields follow at once, so a space is a blank
+    glued: bool = False  # `24510 |a` and `650 7 |a`: the indicators follow the tag at once
+    bare_in_columns: bool = False  # `300    12 pages`: text without a code starts in the eighth column
+    implied: str | None = None  # the delimiter of OCLC's display, which leaves out the first ǂa
+    spaced: bool = False  # ` $b `: a sign without both its spaces is text
 
 
 @lru_cache(256)
@@ -40,31 +53,44 @@ def opening(text: str) -> tuple[str, str] | None:
     return None
 
 
-def in_columns(texts: Iterable[str]) -> bool:
-    """Whether a record has its subfields right after the indicators, so that a space there is a blank."""
-    gaps = [found[0] for found in map(opening, texts) if found]
-    fit = all(len(gap) == 3 and gap[0] == " " and "\t" not in gap for gap in gaps)
-    return fit and any(gap[2] not in SPACES or gap == "   " for gap in gaps)
-
-
-def data_field(tag: str, text: str, columns: bool) -> tuple[Field, bool]:
+def data_field(tag: str, text: str, style: Style) -> tuple[Field, bool]:
     """The field, and whether it has text outside any subfield where the notation does not allow that."""
-    if found := opening(text):
-        gap, delimiter = found
-        text, bare = text[len(gap) :], False
+    found = opening(text)
+    gap = found[0] if found and not style.implied else _bare_gap(tag, text, style)
+    text, bare = text[len(gap) :], False
+    if found and found[1] == (style.implied or found[1]) and text.startswith(found[1]):
+        delimiter = found[1]
     else:
-        marks = re.match(rf"(?:{_SPACE}*+{_MARK}){{0,2}}(?:{_SPACE}+|$)", text)
-        gap = marks[0] if marks else ""
-        text = text[len(gap) :]
-        sign = re.search(_SIGN + r"|\|(?=\w )", text)
-        delimiter = sign[0] if sign else "$"
-        bare = bool(text) and delimiter not in "‡ǂ"  # OCLC's display leaves out the first ‡a
+        sign = re.search(_SIGN + r"|\|(?=[0-9a-z])", text)
+        delimiter = style.implied or (sign[0] if sign else "$")
+        bare = bool(text) and delimiter not in "‡ǂ"
         text = f"{delimiter}a {text}" if text else ""
-    ind1, ind2 = (gap[1], gap[2]) if columns and found else _indicators(tag, gap)
-    return Field(tag, None, ind1, ind2, _subfields(tag, text, delimiter)), bare
+    is_shown = not found or delimiter in "|‡ǂ" or "\t" in gap  # typed indicators may stand anywhere
+    if style.glued and is_shown and re.fullmatch(rf"{_COLUMN}{{0,2}} *\t?", gap):
+        ind1, ind2 = tuple(gap.rstrip("\t").ljust(2)[:2])
+    elif (style.in_columns and found) or (style.bare_in_columns and re.fullmatch(rf" {_COLUMN}{{2}} +", gap)):
+        ind1, ind2 = gap[1:2], gap[2:3]
+    else:
+        ind1, ind2 = _indicators(tag, gap)
+    return Field(tag, None, ind1, ind2, _subfields(tag, text, delimiter, style.spaced)), bare
+
+
+def _bare_gap(tag: str, text: str, style: Style) -> str:
+    """What stands between the tag and text that no code leads."""
+    mark = r"[#_\\]" if _NO_INDICATORS.fullmatch(tag) else _MARK
+    patterns = (
+        (True, rf"(?:{_COLUMN}{{0,3}}\t){{1,3}} *"),
+        (style.glued, rf"{_COLUMN}{{2}} *"),
+        (style.bare_in_columns, rf" {_COLUMN}{{2}}(?: +|$)"),
+        (True, rf"(?:{_SPACE}{{0,2}}{mark}(?:{_SPACE}?{mark})?)?(?:{_SPACE}+|$|(?=[‡ǂ]))"),
+    )
+    found = next(filter(None, (re.match(pattern, text) for applies, pattern in patterns if applies)), None)
+    return found[0] if found else ""
 
 
 def _indicators(tag: str, gap: str) -> tuple[str, str]:
+    if cells := re.fullmatch(r"\t([^\t]?)\t([^\t]?)\t *", gap):
+        return cells[1], cells[2]
     if len(gap) == 4 and gap[0] == gap[3] == " " and "\t" not in gap:
         return gap[1], gap[2]
     gap = re.sub(_SPACE + "|[|/]", " ", gap)
@@ -82,7 +108,7 @@ def _indicators(tag: str, gap: str) -> tuple[str, str]:
     return ("0", "2") if (tag, marks) == ("740", "2") else (marks, "")
 
 
-def _subfields(tag: str, text: str, delimiter: str) -> tuple[tuple[str, str], ...]:
+def _subfields(tag: str, text: str, delimiter: str, only_spaced: bool) -> tuple[tuple[str, str], ...]:
     if delimiter == "\x1f":
         return tuple((part[:1], part[1:]) for part in text.split(delimiter)[1:])
     if not text:
@@ -91,6 +117,8 @@ def _subfields(tag: str, text: str, delimiter: str) -> tuple[tuple[str, str], ..
     spaced = text[width + 1 : width + 2] in tuple(SPACES)
     sign = re.escape(delimiter)
     pattern = rf"(?<=\s){sign}(?=[0-9a-z])" if delimiter == "_" else rf"{sign}(?=[0-9A-Za-z])"
+    if only_spaced:
+        pattern = rf"(?<=\s){sign}(?=[0-9A-Za-z]\s|[a-z]$)"
     if spaced:
         pattern += rf"|(?<=\s){sign}(?=[=<$*+?@!]\s)"
     starts = [0]
@@ -99,7 +127,7 @@ def _subfields(tag: str, text: str, delimiter: str) -> tuple[tuple[str, str], ..
         if at > starts[-1] + width and not (
             delimiter.endswith("$")
             and delimiter != "$$"
-            and _is_price(tag, text[starts[-1] + width], text, match, spaced)
+            and is_price(tag, text[starts[-1] + width], text, *match.span(), spaced)
         ):
             starts.append(at)
     ends = [*starts[1:], len(text)]
@@ -113,22 +141,3 @@ def _subfields(tag: str, text: str, delimiter: str) -> tuple[tuple[str, str], ..
         )
         for part in parts
     )
-
-
-def _is_price(tag: str, code: str, text: str, sign: re.Match[str], spaced: bool) -> bool:
-    """Whether a dollar sign in subfield `code` leads an amount rather than a subfield with a digit code."""
-    after = text[sign.end() : sign.end() + 24]
-    amount = re.match(r"\d+(?:[.,]\d+)*(?![\w\\/:(-])", after)
-    if not amount:
-        return False
-    number, rest = amount[0], after[amount.end() :]
-    if spaced and len(number) == 1 and rest[:1] in tuple(SPACES):
-        return False
-    if code in _PRICE_FIELDS.get(tag, ""):
-        return True
-    if tag[0] in "089" or not tag.isdigit():  # codes, links and shelf marks, which are often numbers
-        return False
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d\d)?|[1-79]\d*\.\d\d", number):
-        return True
-    is_prose = tag[0] == "5" or tag[:2] in ("24", "74")
-    return is_prose and text[sign.start() - 1] in " (" and (spaced or not re.match(r"\s*(\$|$)", rest))

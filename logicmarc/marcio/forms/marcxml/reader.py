@@ -14,36 +14,46 @@ from logicmarc.errors import InputError
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import UTF8, canonical
 from logicmarc.marcio.draft import Draft
-from logicmarc.marcio.faults import excerpt
 from logicmarc.marcio.forms.form import Form, Outline
-from logicmarc.marcio.forms.marcxml.text import unescaped
+from logicmarc.marcio.forms.marcxml import replies
+from logicmarc.marcio.forms.marcxml.text import FOLD_MARKS, PREFIX, unescaped
 
-_PREFIX = rb"(?:[\w.-]{1,40}:)?"
-_FIELD = re.compile(rb"(?:<|&lt;)" + _PREFIX + rb"(?:leader|controlfield|datafield|fixfield|varfield)[\s>/&]")
-_RECORD_TAG = re.compile(rb"</?" + _PREFIX + rb"(record|oai_marc)(?:\s[^<>]{0,4000})?/?>")
+_FIELD = re.compile(rb"(?:<|&lt;)" + PREFIX + rb"(?:leader|controlfield|datafield|fixfield|varfield)[\s>/&]")
+_RECORD_TAG = re.compile(rb"</?" + PREFIX + rb"(record|oai_marc)(?:\s[^<>]{0,4000})?/?>")
 _HEADER = re.compile(
-    rb"<" + _PREFIX + rb"header(\s[^<>]*)?>\s*(?:<" + _PREFIX + rb"identifier(?:\s[^<>]*)?>([^<]*))?"
+    rb"<" + PREFIX + rb"header(\s[^<>]*)?>\s*(?:<" + PREFIX + rb"identifier(?:\s[^<>]*)?>([^<]*))?"
 )
-_ERROR = re.compile(rb"<" + _PREFIX + rb"(error|diagnostic)(\s[^<>]*)?>((?s:.){0,1000})")
+_SUBFIELD = re.compile(rb"subfield\s[^<>]*+>([^<]+)")
+_FOLD = b"(?:%s)" % b"|".join(mark.encode() for mark in FOLD_MARKS)
+# A browser's sentence, in any language, that the XML file has no style.
+_BROWSER = re.compile(
+    rb"\s*+(?:(?=.*XML)(?=.*(?i:st[iy]l|\xd1\x81\xd1\x82\xd0\xb8\xd0\xbb)).{1,500}+\s*+)?%s?\s*" % _FOLD
+)
+_CODED = re.compile(rb"<" + PREFIX + rb"""oai_marc\s[^<>]*\b(?:status|type|level)\s*=\s*["']\w["']""")
 _HIDDEN = {b"<!--": b"-->", b"<![CDATA[": b"]]>"}
 _HIDING = re.compile(rb"<!(?:--|\[CDATA\[)")
 _ENVELOPES = rb"collection|OAI-PMH|searchRetrieveResponse|present|find-doc"
 
 
 def recognise(head: bytes) -> Form | None:
-    if not head.lstrip().startswith(b"<") and not re.match(rb"[^<\x1e]{0,2000}<\?xml", head):
+    before = head[: max(head.find(b"<"), 0)]
+    if before.strip() and (len(before) > 2000 or re.search(rb"(?m)\x1e|^\W?\d{3}|^\s*[\[{]", before)):
         return None
     root = re.search(rb"<([A-Za-z_][\w.:-]*)", _masked(head))
     if not root or root[1] == b"b":
         return None
-    if not _FIELD.search(head) and not re.fullmatch(_PREFIX + b"(?:" + _ENVELOPES + b"|record)", root[1]):
+    if not _FIELD.search(head) and not re.fullmatch(PREFIX + b"(?:" + _ENVELOPES + b"|record)", root[1]):
         return None
+    is_copy = bool(
+        (before.strip() and _BROWSER.fullmatch(before)) or re.search(rb"\n *%s\s*<[\w:]*record" % _FOLD, head)
+    )
     return Form(
         "marcxml",
         outline,
-        read,
-        partial(_claim, _declared(head)),
-        scanner=True,
+        partial(read, is_copy=is_copy),
+        partial(_claim, UTF8 if is_copy else _declared(head)),
+        scanner=not is_copy,
+        dialect=is_copy,
         boundary=boundary,
         missing_end=partial(_missing_end, root[1]),
     )
@@ -63,16 +73,16 @@ def _declared(head: bytes) -> str:
     return UTF8 if encoding.startswith(("utf", "ascii")) else encoding
 
 
-def read(raw: bytes, encoding: str) -> list[Draft]:
+def read(raw: bytes, encoding: str, is_copy: bool = False) -> list[Draft]:
     from logicmarc.marcio.forms.marcxml.record import read_record
 
-    return [read_record(raw, encoding)]
+    return [read_record(raw, encoding, is_copy)]
 
 
 def _missing_end(root: bytes, data: bytes) -> str | None:
     tail = _masked(data)[-4096:]
     name = re.escape(root)
-    ends = rb"</(?:%s|%s(?:%s))\s*>[^<]*(?:<\?[^<]*)*$|<%s\b[^<>]*/>" % (name, _PREFIX, _ENVELOPES, name)
+    ends = rb"</(?:%s|%s(?:%s))\s*>[^<]*(?:<\?[^<]*)*$|<%s\b[^<>]*/>" % (name, PREFIX, _ENVELOPES, name)
     return None if re.search(ends, tail) or not tail.strip() else f"</{root.decode()}>"
 
 
@@ -142,6 +152,7 @@ def outline(data: bytes) -> Outline:
     masked = _masked(data)
     found = Outline()
     start, opened = 0, False
+    coded = None  # the start tag of an `oai_marc` that has the leader in its attributes
     oai_id, deleted = None, False
     for end, following in [*sorted(_record_tags(masked)), (len(data), len(data))]:
         closes = masked[end : end + 2] == b"</"
@@ -152,30 +163,43 @@ def outline(data: bytes) -> Outline:
             deleted = b"deleted" in (header[1] or b"")
         if first or (opened and not deleted and (closes or end == len(data))):
             index = len(found.starts)
-            found.add(start if opened or not first else first.start(), end)
+            found.add(coded if coded is not None else start if opened or not first else first.start(), end)
             if oai_id:
                 found.oai_ids[index] = oai_id
             if not opened:
                 found.damage[index] = faults.NO_START_TAG
             elif not closes:
                 found.damage[index] = faults.CUT_RECORD
-        elif end - start > 12 and (error := _ERROR.search(masked, start, end)):
-            found.faults.append((len(found.starts), _server_error(error)))
+            if not first and (diagnostic := replies.in_place_of_a_record(masked, start, end)):
+                found.damage[index] = diagnostic
+        elif gap := masked[start:end].strip():
+            if len(gap) > 12:
+                found.faults += [(len(found.starts), fault) for fault in replies.notices(masked, start, end)]
+            if gap[0] != 0x3C or gap[-1] != 0x3E or b"subfield" in gap:
+                found.strays += [(len(found.starts), *text) for text in _bare_texts(masked, start, end)]
         if first or closes:
             if deleted:
                 found.deletions.append((len(found.starts), oai_id or ""))
             oai_id, deleted = None, False
         start, opened = following, not closes
+        coded = end if following - end > 20 and _CODED.match(masked, end, following) else None
         if opened and following > end and masked[following - 2] == 0x2F:  # <record/>
             found.add(following, following)
             opened = False
+    if not (found.starts or found.deletions or any(f.severity == "error" for _, f in found.faults)):
+        found.faults += [(0, fault) for fault in replies.emptiness(masked) if (0, fault) not in found.faults]
     return found
 
 
-def _server_error(error: re.Match[bytes]) -> faults.Fault:
-    code = re.search(rb"""code\s*=\s*["']([^"']*)""", error[2] or b"")
-    message = re.search(rb"message>([^<]*)", error[3]) if error[1] == b"diagnostic" else None
-    text = message[1] if message else error[3].partition(b"<")[0]
-    text = b": ".join(part for part in (code[1] if code else b"", text.strip()) if part)
-    protocol = "SRU" if error[1] == b"diagnostic" else "OAI-PMH" if code else "Aleph"
-    return faults.SERVER_ERROR.fill(protocol=protocol, text=excerpt(unescaped(text.decode(errors="replace"))))
+def _bare_texts(masked: bytes, start: int, end: int) -> Iterator[tuple[int, bytes]]:
+    """Text that touches a record from outside, or is a subfield. What an envelope's elements hold is theirs."""
+    first = masked.find(b"<", start, end)
+    last = masked.rfind(b">", start, end) + 1
+    spans = (
+        [(start, end)] if first < 0 else [(start, first), (last, end)] if last > first else [(start, first)]
+    )
+    spans += [match.span(1) for match in _SUBFIELD.finditer(masked, start, end)]
+    for at, stop in spans:
+        text = masked[at:stop].partition(b"<")[0].replace(b"]]>", b"")
+        if text.strip() and not _BROWSER.fullmatch(text):
+            yield stop - len(masked[at:stop].lstrip()), text

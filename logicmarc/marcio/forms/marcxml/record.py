@@ -7,10 +7,18 @@ from lxml import etree
 
 from logicmarc.facts.field import Field
 from logicmarc.marcio import faults, limits
+from logicmarc.marcio.decoding import marc8
 from logicmarc.marcio.decoding.decoder import decode
 from logicmarc.marcio.draft import Draft, is_control
 from logicmarc.marcio.faults import Fault, excerpt
-from logicmarc.marcio.forms.marcxml.text import REFERENCE, code_point, is_allowed, unescaped, unwrapped
+from logicmarc.marcio.forms.marcxml.text import (
+    FOLD_MARKS,
+    REFERENCE,
+    code_point,
+    is_allowed,
+    unescaped,
+    unwrapped,
+)
 
 _NAME = r"[A-Za-z_][\w.-]*+"
 _TO_MEND = re.compile(
@@ -20,6 +28,11 @@ _TO_MEND = re.compile(
     re.DOTALL,
 )
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_BAD_BYTE = "\ufdd0"  # carries one through the parser, so that it is reported at its field
+_FOLD_MARK = re.compile(
+    rf"(?m)(?:^|(?<=>))[ \t]*[{FOLD_MARKS}](?=\s*<[A-Za-z_][^<>]*>\s*[{FOLD_MARKS}]?\s*<[A-Za-z_])"
+)
+_KNOWN_ATTRIBUTES = {"tag", "id", "ind1", "ind2", "i1", "i2", "code", "label"}
 _LENGTHS = {"LDR": 24, "006": 18, "008": 40}
 _FIELDS = ("leader", "controlfield", "fixfield", "datafield", "varfield")
 _OAI_HEADER = ("header", "identifier", "datestamp", "setSpec")  # some servers put it inside the record
@@ -29,8 +42,8 @@ _WHOLE_FIELDS = re.compile(rf"(?s).*</(?:{_NAME}:)?(?:{'|'.join(_FIELDS)})\s*>")
 class _Mender:
     """Makes the text of a record fit for the parser, and reports each change that it needs."""
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, draft: Draft, is_copy: bool) -> None:
+        self._draft, self._is_copy = draft, is_copy
         self._line = self._counted = 0
 
     def mend(self, text: str) -> str:
@@ -44,13 +57,10 @@ class _Mender:
         self._draft.report(fault, self._line)
 
     def _character(self, match: re.Match[str]) -> str:
-        if not "\ud800" <= match[0] <= "\udfff":
-            self._report(faults.XML_CONTROL.fill(character=f"U+{ord(match[0]):04X}"), match)
-            return ""
-        before = match.string[max(match.start() - 20, 0) : match.start()].rpartition(">")[2]
-        after = match.string[match.start() : match.end() + 20].partition("<")[0]
-        self._report(faults.BAD_BYTE.fill(text=excerpt(before + after)), match)
-        return "\ufffd"
+        if "\ud800" <= match[0] <= "\udfff":
+            return _BAD_BYTE
+        self._report(faults.XML_CONTROL.fill(character=f"U+{ord(match[0]):04X}"), match)
+        return ""
 
     def _markup(self, match: re.Match[str]) -> str:
         if match["tag"]:
@@ -63,15 +73,19 @@ class _Mender:
                 return match[0]
             self._report(faults.XML_CONTROL.fill(character=f"U+{code:04X}"), match)
             return ""
-        if match[0] != "]]>":
+        if match[0] != "]]>" and not self._is_copy:  # a browser shows text without escapes
             self._report(faults.BARE_MARKUP.fill(text=match[0]), match)
         return match[0].replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def read_record(raw: bytes, encoding: str) -> Draft:
-    """`raw` is what stands between the record's own tags."""
+def read_record(raw: bytes, encoding: str, is_copy: bool) -> Draft:
+    """`raw` is what stands between the record's own tags. `is_copy` says that it comes from a browser's view."""
     draft = Draft()
     text = decode(raw, encoding)
+    if is_copy:
+        text = _FOLD_MARK.sub("", text)
+    if coded := re.match(rf"<(?:{_NAME}:)?oai_marc\s[^<>]*>", text):
+        text = "\n" * coded[0].count("\n") + text[coded.end() :]
     if packed := re.search(r"recordData>\s*&lt;", text):  # SRU may send a record as escaped text
         text = unescaped(text[packed.end() - 4 :].partition("<")[0])
         text = re.sub(rf"<\?xml[^<>]*>|</?(?:{_NAME}:)?record\b[^<>]*>", "", text)
@@ -87,7 +101,7 @@ def read_record(raw: bytes, encoding: str) -> Draft:
         recover=True, resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
     )
     try:
-        root = etree.fromstring(f"<record>{_Mender(draft).mend(text)}</record>".encode(), parser)
+        root = etree.fromstring(f"<record>{_Mender(draft, is_copy).mend(text)}</record>".encode(), parser)
     except etree.XMLSyntaxError:
         root = None
     errors = [error for error in parser.error_log if error.level_name == "FATAL"]
@@ -98,7 +112,52 @@ def read_record(raw: bytes, encoding: str) -> Draft:
         draft.report(faults.BAD_XML.fill(cause=excerpt(cause)), max(errors[0].line - 1, 0))
     if root is not None:
         _add_fields(draft, root)
+    if coded and all(field.tag != "LDR" for field in draft.fields):
+        draft.add(Field("LDR", _leader(coded[0])))
+    if bad := re.search("[\ud800-\udfff]", text):
+        _restore_bad_bytes(draft, text, bad.start())
+    if is_copy:
+        _drop_squeezed(draft)
     return draft
+
+
+def _leader(start_tag: str) -> str:
+    """OAI's own `oai_marc` has the codes of the leader as attributes."""
+    codes = dict(re.findall(r"""(\w+)\s*=\s*["'](\w)["']""", start_tag))
+    front = "".join(codes.get(name, " ") for name in ("status", "type", "level", "ctlType", "charEnc"))
+    back = "".join(codes.get(name, " ") for name in ("encLvl", "catForm", "lrRqrd"))
+    return f"00000{front}2200000{back}4500"
+
+
+def _restore_bad_bytes(draft: Draft, text: str, first: int) -> None:
+    def restored(field: Field) -> Field:
+        subfields = tuple((code, own.replace(_BAD_BYTE, marc8.BAD)) for code, own in field.subfields)
+        return field._replace(
+            text=field.text and field.text.replace(_BAD_BYTE, marc8.BAD), subfields=subfields
+        )
+
+    before = draft.fields
+    draft.fields = list(map(restored, before))
+    if draft.fields == before:  # it stands in no field's text
+        quoted = excerpt(text[max(first - 20, 0) : first + 20])
+        draft.report(faults.BAD_BYTE.fill(text=quoted), text.count("\n", 0, first))
+
+
+def _drop_squeezed(draft: Draft) -> None:
+    """A browser shows a run of blanks as one, which shifts every position after it."""
+    found = list(zip(draft.fields, draft.places, strict=True))
+    draft.fields, draft.places = [], []
+    for field, place in found:
+        text = field.text or ""
+        if (
+            field.tag in ("006", "008")
+            and len(text) < _LENGTHS[field.tag]
+            and " " in text
+            and "  " not in text
+        ):
+            draft.report(faults.SQUEEZED.fill(tag=field.tag), place)
+        else:
+            draft.add(field, place)
 
 
 def _name(element: Any) -> str:
@@ -134,8 +193,17 @@ def _add_field(draft: Draft, element: Any) -> None:
     tag = "LDR" if tag == "000" else tag.zfill(3) if tag.isdigit() else tag
     own_text = element.text or ""
     nested = [child for child in element if _name(child) in _FIELDS]  # after a missing end tag
-    if name in _FIELDS[:3] or (is_control(tag) and not len(element) and own_text.strip()):
-        draft.add(Field(tag, _control_text(tag, own_text if nested else _text(element))), place)
+    has_subfields = any(_name(child) == "subfield" for child in element)
+    if (name in _FIELDS[:3] and not has_subfields) or (
+        is_control(tag) and not len(element) and own_text.strip()
+    ):
+        text = _control_text(tag, own_text if nested else _text(element))
+        if (name == "fixfield" or tag == "008") and len(text) > 1 and text[0] == text[-1] == '"':
+            text = text[1:-1]  # as the schema of `oai_marc` asks
+        _check_attributes(draft, element, bool(text))
+        draft.add(Field(tag, text), place)
+        for child in nested:
+            _stray(draft, child.tail, child)
     else:
         subfields = []
         if own_text.strip():
@@ -143,23 +211,40 @@ def _add_field(draft: Draft, element: Any) -> None:
             draft.report(faults.NO_FIRST_CODE.fill(tag=excerpt(tag), text=excerpt(own_text)), place)
         for child in element:
             if _name(child) == "subfield":
-                subfields += _subfields(child, nested)
+                subfields += _subfields(draft, child, nested)
             elif _name(child) not in _FIELDS:
                 _stray(draft, _text(child), child)
             _stray(draft, child.tail, child)
-        draft.add(Field(tag, None, get("ind1", get("i1")), get("ind2", get("i2")), tuple(subfields)), place)
+        ind1, ind2 = get("ind1", get("i1")), get("ind2", get("i2"))
+        _check_attributes(draft, element, None not in (ind1, ind2))
+        draft.add(Field(tag, None, ind1, ind2, tuple(subfields)), place)
     for child in nested:
         _add_field(draft, child)
 
 
-def _subfields(element: Any, nested: list[Any]) -> list[tuple[str, str]]:
+def _check_attributes(draft: Draft, element: Any, is_complete: bool) -> None:
+    """An unknown attribute may hold what the element lacks. Otherwise only further indicators are data."""
+    for name, value in element.items():
+        if name not in _KNOWN_ATTRIBUTES and name[0] != "{" and ":" not in name and value.strip():
+            if not is_complete:
+                draft.refuse(f'{name}="{value}"', _place(element))
+            elif re.fullmatch(r"ind\d", name):
+                _stray(draft, f'{name}="{value}"', element)
+
+
+def _subfields(draft: Draft, element: Any, nested: list[Any]) -> list[tuple[str, str]]:
     """One subfield, or several where a missing end tag has put the later ones inside it."""
     inner = [child for child in element if _name(child) in ("subfield", *_FIELDS)]
     text = element.text or "" if inner else _text(element)
-    subfields = [(element.get("code", element.get("label", "")), unwrapped(text))]
+    if not text:
+        _check_attributes(draft, element, False)
+    code = element.get("code", element.get("label", ""))
+    subfields = [(code[1] if len(code) == 2 and code[0] == "$" else code, unwrapped(text))]
+    for child in element if inner else ():
+        _stray(draft, child.tail if child in inner else _text(child) + (child.tail or ""), child)
     for child in inner:
         if _name(child) == "subfield":
-            subfields += _subfields(child, nested)
+            subfields += _subfields(draft, child, nested)
         else:
             nested.append(child)
     return subfields

@@ -9,6 +9,7 @@ import re
 import numpy as np
 
 from logicmarc.facts.arrays import Numbers, ranges
+from logicmarc.marcio.decoding.twice import suspect
 from logicmarc.marcio.forms.marcxml.text import unescaped, unwrapped
 from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, packed
 
@@ -27,6 +28,10 @@ _ATTRIBUTE = re.compile(rb"""(\w+)=(["'])(.*?)\2""", re.DOTALL)
 _ODD_REFERENCE = re.compile(
     rb"&(?!(?:amp|lt|gt|quot|apos|#(?:3[2-9]|[4-9]\d|[1-9]\d{2,3})"
     rb"|#x0{0,2}(?i:[2-9a-f][\da-f]|[1-9a-f][\da-f]{2}|[1-9a-c][\da-f]{3}));)"
+)
+# References that may be text encoded twice, as they touch another character beyond ASCII.
+_BESIDE_A_REFERENCE = re.compile(
+    rb"&#(?:(?<=[\x80-\xff]&#)\w++;|\w++;(?=&#|[\x80-\xff]))(?:&#\w++;|[\x80-\xff])*+"
 )
 _MOST_SPELLINGS = 80
 
@@ -90,7 +95,12 @@ def scan(records: Records) -> Layout:
     start, end = after[fields], following[fields]
     inside = ranges(start[is_control], np.maximum(end - start, 0)[is_control])
     text = records.at(inside)
-    records.reject_at(inside[(text == 0x26) | (text == 10)])
+    records.reject_at(inside[(text == 0x26) | (text == 10) | (text == 0x22)])
+    if b"&" in data:
+        for run in _BESIDE_A_REFERENCE.finditer(data):
+            near = data[max(run.start() - 8, 0) : run.end() + 8].decode(errors="ignore")
+            if suspect().search(unescaped(near)):
+                records.reject_at([run.start()])
 
     def spans(indexes: Numbers) -> tuple[Numbers, Numbers, Numbers]:
         tags = subfields[indexes]

@@ -2,6 +2,8 @@
 
 import re
 
+PREFIX = rb"(?:[\w.-]{1,40}:)?"  # of an element's name
+FOLD_MARKS = "-−▼"  # what a browser shows before an element that can be folded
 ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 REFERENCE = r"&(amp|lt|gt|quot|apos|#[0-9]{1,8}|#x[0-9A-Fa-f]{1,8});"
 

@@ -1,0 +1,1 @@
+"""YAZ's turbomarc."""

@@ -1,0 +1,1 @@
+"""MARCXML as a string in JSON."""
