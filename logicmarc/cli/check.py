@@ -50,7 +50,7 @@ def check(
     from logicmarc.cli.formats import DETAILED, write_findings
     from logicmarc.reports.summary import summary_text
     from logicmarc.results.baseline import Baseline
-    from logicmarc.results.summary import NOTHING_READ
+    from logicmarc.results.summary import NOTHING_READ, nothing_was_read
     from logicmarc.runtime.checking import Checking
     from logicmarc.runtime.run import Run
 
@@ -80,7 +80,7 @@ def check(
         checking = Checking(compiled, run, written in DETAILED, accepted, folding=written != "parquet")
         write_findings(checking, files, written, out)
     remark(summary_text(checking.summary, compiled.coverage, language))
-    if not checking.summary.records:
+    if nothing_was_read(checking.summary):
         raise InputError(NOTHING_READ.say(language))
     if accepted:
         from logicmarc.cli.accepting import conclude_baseline

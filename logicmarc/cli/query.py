@@ -65,12 +65,12 @@ def _is_path(argument: str) -> bool:
 
 def answer(body: str, files: list[str], rules: "Rules", run: "Run", format: str, out: str | None) -> None:
     from logicmarc.cli.formats import write_answers
-    from logicmarc.results.summary import NOTHING_READ
+    from logicmarc.results.summary import NOTHING_READ, nothing_was_read
     from logicmarc.runtime.querying import Querying
 
     querying = Querying(options.compiled(rules, body), run)
     with progress_bar(files, run.lang) as run.progress:
         write_answers(querying, files, format, out)
     remark_problems(querying.problems, run.lang)
-    if files and not querying.summary.records:
+    if files and nothing_was_read(querying.summary):
         raise InputError(NOTHING_READ.say(run.lang))

@@ -27,6 +27,7 @@ class Summary:
     not_run: dict[str, tuple[str, ...]] = field(
         default_factory=dict
     )  # checks, with the tables that they lack
+    replies: int = 0  # servers' replies that were empty, or said that more follows
 
     def count(self, severity: str) -> int:
         return sum(count for (_, found), count in self.findings.items() if found == severity)
@@ -46,6 +47,11 @@ def add_counts(total: Summary, part: Summary) -> None:
             setattr(total, name, old + more)
 
 
+def nothing_was_read(summary: Summary) -> bool:
+    """A server's reply may rightly have no record, or only deletions."""
+    return not summary.records and bool(summary.unreadable or not (summary.deleted or summary.replies))
+
+
 def count_input(summary: Summary, batch: Batch) -> None:
     lost = sum(problem.unreadable for problem in batch.problems)
     recovered = {problem.r for problem in batch.problems if problem.recovered and problem.severity != "note"}
@@ -53,3 +59,4 @@ def count_input(summary: Summary, batch: Batch) -> None:
     summary.unreadable += lost
     summary.damaged += lost + len(recovered)
     summary.deleted += len(batch.deletions)
+    summary.replies += sum(problem.check == "input-reply" for problem in batch.problems)

@@ -6,7 +6,7 @@ from logicmarc.errors import InputError
 from logicmarc.facts.batch import Batch
 from logicmarc.results.finding import Finding
 from logicmarc.results.findings import problem_finding
-from logicmarc.results.summary import NOTHING_READ, Summary, count_input
+from logicmarc.results.summary import NOTHING_READ, Summary, count_input, nothing_was_read
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.run import Run, Sources
 
@@ -25,5 +25,5 @@ class Reading:
             self.problems += [problem_finding(problem, self.run.lang) for problem in batch.problems]
             yield batch
             self.run.done(batch)
-        if not self.summary.records and not self.summary.deleted:
+        if not self.summary.deleted and nothing_was_read(self.summary):
             raise InputError(NOTHING_READ.say(self.run.lang))

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.marcio.support import BOOKS, read, written
-from tests.support import run_cli
+from tests.support import invoke
 
 RECORD = re.search("<record>.*</record>", written(BOOKS[:1], "marcxml").decode())[0]
 DIAGNOSTIC = (
@@ -36,7 +36,7 @@ def test_an_empty_reply_is_an_empty_input(reply):
 @pytest.mark.parametrize("command", [["check"], ["query", "record(R)"]])
 def test_an_empty_reply_is_no_failure(command, tmp_path):
     (tmp_path / "reply").write_text(NOTHING_NEW)
-    assert run_cli(*command, tmp_path / "reply").returncode == 0
+    assert invoke(*command, tmp_path / "reply").exit_code == 0
 
 
 @pytest.mark.parametrize(
