@@ -12,6 +12,9 @@ SETS = ["handbook", "nkp-core", "marc21"]
 COMBINATIONS = [chosen for size in (1, 2, 3) for chosen in combinations(SETS, size)]
 SOUND = """\
 LDR 00000nam#a2200000#i#4500
+001 ex1
+003 CZ-PrNK
+005 20240101120000.0
 008 240101s2024####xr############000#f#cze#d
 020 ## $a978-80-00-00001-5
 040 ## $aABA001$bcze$erda
@@ -22,6 +25,7 @@ LDR 00000nam#a2200000#i#4500
 245 10 $aMlýn u tůně
 246 13 $aTůně a mlýn
 264 #1 $aPraha :$bOlše,$c2024
+300 ## $a120 stran
 336 ## $atext$btxt$2rdacontent
 338 ## $asvazek$bnc$2rdacarrier
 655 #7 $aromány$7fd900001$2czenas

@@ -151,7 +151,7 @@ def _add_gaps(outcome: Outcome, rules: Compiled, reached: set[_Key], fired: set[
 
 
 def _own_files(plan: Plan) -> set[RuleText]:
-    """Bundled rules that a set builds on have cases of their own, and so has the standard library."""
+    """The standard library, and another set with the files in its folder, have cases of their own."""
     sources = {rule.span.source for rule in plan.program.rules}
     bundled = bundled_names(plan.program, sources)
     root = os.path.realpath(next(iter(plan.program.hashes)))
@@ -160,4 +160,5 @@ def _own_files(plan: Plan) -> set[RuleText]:
         return sources - bundled.keys()
     builds_on_another = any(other != name and other in sets.set_names() for other in bundled.values())
     own = {source for source in sources if bundled.get(source) == name or not builds_on_another}
-    return {source for source in own if not bundled.get(source, "").startswith("std/")}
+    elsewhere = tuple(f"{folder}/" for folder in ["std", *sets.set_names()] if folder != name)
+    return {source for source in own if not bundled.get(source, "").startswith(elsewhere)}
