@@ -1,5 +1,6 @@
 """A store read back as batches."""
 
+import os
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -64,6 +65,14 @@ def read_store(
                 yield pending.popleft().result()
         if pending:
             yield pending.popleft().result()
+
+
+def stored_origins(path: str | os.PathLike[str]) -> Iterator[tuple[str, int]]:
+    """The file and ordinal of each record, in order."""
+    with opened(Path(path), 1) as connection:
+        connection.execute("SELECT file, ordinal FROM store.stored_records ORDER BY r")
+        while rows := connection.fetchmany(10_000):
+            yield from rows
 
 
 def stored_problems(connection: "DuckDBPyConnection", condition: str = "true") -> list[Problem]:

@@ -50,6 +50,7 @@ LABEL_RULES = """
 error "label" at F :- F = _.246, subfield(F, 2, "i", _).
 fix "label" at F: move_subfield(F, 2, 1).
 """
+LABELS = Rules(RuleText(LABEL_RULES))
 
 
 def in_form(text, form):

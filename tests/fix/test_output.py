@@ -11,26 +11,11 @@ import zipfile
 import pymarc
 import pytest
 
-from logicmarc import Content, LogicMarcError, Rules, RuleText, fix, load
+from logicmarc import Content, LogicMarcError, RuleText, fix, load
 from logicmarc.marcio.writing import FORMS
-from tests.fix.support import FAULTY, LABEL_RULES, MENDED, RIGHT, WRONG, in_form, read, record
+from tests.fix.support import FAULTY, LABELS, MENDED, RIGHT, WRONG, in_form, read, record
 
-LABELS = Rules(RuleText(LABEL_RULES))
 EXPECTED = read(Content("records", MENDED))
-
-
-@pytest.fixture
-def fixing(tmp_path):
-    """Bytes in, and the bytes of the output with the report."""
-
-    def run(data, rules=LABELS, **options):
-        source, output = tmp_path / "in", tmp_path / "out"
-        source.write_bytes(data)
-        report = fix(source, rules, output=output, **options)
-        assert source.read_bytes() == data
-        return output.read_bytes(), report
-
-    return run
 
 
 def adding(text):
@@ -63,8 +48,7 @@ def marc8(text):
 def test_the_form_is_kept_and_only_the_field_changes(fixing, form):
     written, _ = fixing(in_form(FAULTY, form))
     assert read(Content("out", written)) == EXPECTED
-    if form != "marcxml":  # where a new field's attributes may come in another order
-        assert written == in_form(MENDED, form)
+    assert written == in_form(MENDED, form)
 
 
 @pytest.mark.parametrize("to", FORMS)
@@ -123,7 +107,7 @@ def test_a_field_with_a_bad_byte_is_not_written_again(fixing):
     source = in_form(FAULTY, "iso2709").replace("ť".encode(), b"\xff\xfe")
     written, report = fixing(source)
     assert (written, report.summary.held_back) == (source, 1)
-    assert report.notices[0].endswith("record 2 (kniha2) was not fixed: it is damaged.")
+    assert report.notices[0].endswith("record 2 (kniha2) was not fixed: it has bytes that cannot be decoded.")
 
 
 @pytest.mark.parametrize("encode", [marc8, lambda text: text.encode("cp1250")], ids=["marc-8", "cp1250"])
@@ -157,7 +141,7 @@ def test_a_letter_that_the_encoding_lacks_holds_the_record_back(fixing):
     source = FAULTY.encode("cp1250")
     written, report = fixing(source, adding("Мир"))
     assert (written, report.summary.held_back) == (source, 1)
-    assert "has no “М”" in report.notices[0]
+    assert "has no “М”" in report.notices[-1]
 
 
 @pytest.mark.parametrize("form", ["aleph", "mrk", "line"])

@@ -3,23 +3,28 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Container, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from importlib import import_module
-from io import BytesIO
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
+
+import pyarrow.compute as pc
 
 from logicmarc.errors import PLACED, InputError, LogicMarcError
-from logicmarc.facts.batch import Batch, Problem
+from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import records_of
+from logicmarc.features.fix.edits import Placed
 from logicmarc.features.fix.outcome import FixedRecord, FixSummary, fixed_record, record_name
-from logicmarc.features.fix.revision import Revision, difference
+from logicmarc.features.fix.revision import Revision
+from logicmarc.features.fix.rewriting.locating import open_source
 from logicmarc.features.fix.rewriting.original import Original
-from logicmarc.features.fix.rewriting.stored import DAMAGED
+from logicmarc.features.fix.rewriting.rereading import Rereading
+from logicmarc.features.fix.rewriting.spellings import respelt
+from logicmarc.features.fix.rewriting.stored import DAMAGED, UNDECODABLE
 from logicmarc.features.fix.rounds import fix_clauses, revised
 from logicmarc.files import whole_or_nothing
 from logicmarc.marcio import Content
@@ -35,6 +40,9 @@ from logicmarc.runtime.run import Run, Sources, each_source
 from logicmarc.store.format import is_store
 from logicmarc.wording import Language, Phrase
 
+if TYPE_CHECKING:
+    from logicmarc.marcio import Source
+
 _COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _NOT_WRITTEN = (".zip", ".tar", ".tgz", ".duckdb")
 _NO_ARCHIVE = Phrase(
@@ -48,6 +56,10 @@ _NO_SYSTEM_NUMBERS = Phrase(
 _NEW_SYSTEM_NUMBERS = Phrase(
     "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them."
 )
+_NO_ATTRIBUTES = Phrase(
+    "The XML attributes `id` and `type` are no part of MARC records, and --to does not keep them."
+)
+_NOT_CONVERTIBLE = Phrase("It has bytes that cannot be decoded, and another form could only garble them.")
 _NAME_A_FORM = Phrase("this input cannot be written in its own form; choose one with --to: {forms}")
 
 
@@ -66,7 +78,7 @@ class Fixing:
         self.summary = FixSummary()
         self._rules, self._run, self._clauses = rules, run, fix_clauses(rules, unsafe)
         self._baseline, self._changed, self._remark = baseline, changed, remark
-        self._alias: str | None = None  # the name of an input that is read from a copy
+        self._aliases: dict[str, str] = {}  # the names of the inputs that are read from copies
 
     def rehearse(self, sources: Sources) -> None:
         """Fixes the records and writes nothing."""
@@ -88,12 +100,23 @@ class Fixing:
                 return original.form.name
             if form is None:
                 raise LogicMarcError(_NAME_A_FORM.say(self._run.lang, forms=", ".join(FORMS)))
-            records = self._converted(chain(first, given), changed_only)
+            rereading = stack.enter_context(closing(Rereading(self._run.encoding)))
+
+            def announced() -> "Iterator[Source]":
+                for source in chain(first, given):
+                    if isinstance(source, str | os.PathLike):
+                        source = stack.enter_context(self._rereadable(source))
+                    rereading.sources.append(source)
+                    yield source
+
+            records = self._converted(announced(), rereading, changed_only)
             write_records(map(_marked_as_unicode, records), form, out)
             if form == "aleph":
                 self._remark(_NEW_SYSTEM_NUMBERS.say(self._run.lang))
-            elif original and original.form.name == "aleph":
+            elif rereading.met_aleph:
                 self._remark(_NO_SYSTEM_NUMBERS.say(self._run.lang))
+            if rereading.met_attributes:
+                self._remark(_NO_ATTRIBUTES.say(self._run.lang))
             return form
 
     @contextmanager
@@ -109,19 +132,19 @@ class Fixing:
             return
         with tempfile.TemporaryDirectory(prefix="logicmarc-") as folder:
             copy = os.path.join(folder, "input")
-            with open(copy, "wb") as file, _open(path) as pipe:
+            with open(copy, "wb") as file, open_source(path) as pipe:
                 shutil.copyfileobj(pipe, file)
-            self._alias = shown(path)
+            self._aliases[shown(copy)] = shown(path)
             yield copy
 
     def _original(self, source: str | Content, stack: ExitStack) -> Original | None:
         """None unless the input is one file of records, packed or not."""
         if isinstance(source, str) and (os.path.isdir(source) or is_store(source)):
             return None
-        name = self._alias or (shown(source) if isinstance(source, str) else source.name)
+        name = self._name(shown(source) if isinstance(source, str) else source.name)
 
         def streams() -> Generator[Stream, None, None]:
-            for member, stream in members(name, Stream(stack.enter_context(_open(source)))):
+            for member, stream in members(name, Stream(stack.enter_context(open_source(source)))):
                 if not isinstance(stream, Stream):
                     raise InputError(f"{member}: {stream.message.say(self._run.lang)}")
                 yield stream
@@ -133,54 +156,70 @@ class Fixing:
         stack.callback(unpacking.close)
         return Original(name, next(unpacking), "utf-8" if is_text else self._run.encoding, self._run.lang)
 
-    def _batches(self, sources: Sources, converting: bool) -> Iterator[tuple[Batch, list[Revision]]]:
+    def _batches(
+        self, sources: Sources, converting: bool
+    ) -> Iterator[tuple[Batch, list[Revision], set[int]]]:
+        """Each with the revisions that may be written, and the records that have bad bytes."""
         summary = self.summary
         batches = read(self._run, sources, None)
-        undecodable: set[str] = set()  # files
+        unknown_encodings: set[str] = set()  # files
         for batch, revisions in revised(self._rules, self._clauses, batches, self._run, self._baseline):
             summary.records += len(batch)
             summary.unreadable += sum(problem.unreadable for problem in batch.problems)
-            self._report(batch.problems, converting)
-            cut_short = {p.r for p in batch.problems if p.recovered and p.severity == "error"}
             encodings = [p for p in batch.problems if p.check == "input-encoding" and p.severity != "note"]
-            undecodable |= {problem.file for problem in encodings if not problem.recovered}
-            garbled = {problem.r for problem in encodings if problem.recovered}
+            unknown_encodings |= {problem.file for problem in encodings if not problem.recovered}
+            undecodable = _with_bad_bytes(batch, unknown_encodings)
+            self._report(batch.problems, converting, undecodable - {revision.r for revision in revisions})
+            cut_short = {p.r for p in batch.problems if p.recovered and p.severity == "error"}
             sound = []
             for revision in revisions:
-                has_bad_bytes = revision.r in garbled or revision.file in undecodable
-                if revision.r in cut_short or (has_bad_bytes and _touches_bad_bytes(revision)):
-                    self._tell(revision, DAMAGED)
+                if revision.r in undecodable or revision.r in cut_short:
+                    self._tell(revision, UNDECODABLE if revision.r in undecodable else DAMAGED)
                 else:
                     sound.append(revision)
-            yield batch, sound
+            yield batch, sound, undecodable
         if not summary.records:
             raise InputError(NOTHING_READ.say(self._run.lang))
 
     def _revisions(self, sources: Sources) -> Iterator[Revision]:
-        return (revision for _, revisions in self._batches(sources, False) for revision in revisions)
+        return (revision for _, revisions, _ in self._batches(sources, False) for revision in revisions)
 
-    def _converted(self, sources: Sources, changed_only: bool) -> Iterator[list[Field]]:
-        for batch, revisions in self._batches(sources, not changed_only):
+    def _converted(self, sources: Sources, rereading: Rereading, changed_only: bool) -> Iterator[list[Field]]:
+        for batch, revisions, undecodable in self._batches(sources, not changed_only):
             for revision in revisions:
                 self._tell(revision, None)
-            fixed = {revision.r: revision.fields for revision in revisions}
+            fixed = {revision.r: revision for revision in revisions}
             if changed_only:
                 self._report([p for p in batch.problems if p.recovered and p.r in fixed], True)
-                yield from fixed.values()
-            else:
-                yield from map(fixed.get, batch.records["r"].to_pylist(), records_of(batch))
+            unfixed = repeat([]) if changed_only else records_of(batch)
+            names = (batch.records[name].to_pylist() for name in ("r", "file", "ordinal", "id"))
+            for r, file, ordinal, id, fields in zip(*names, unfixed, strict=False):
+                stored = rereading.stored(file, ordinal)
+                if r in fixed:
+                    yield respelt(fixed[r].before, fixed[r].now, stored())
+                elif changed_only:
+                    continue
+                elif r in undecodable:
+                    self.summary.incomplete += 1
+                    place = self._place(file, ordinal, id)
+                    self._remark(_LEFT_OUT.say(self._run.lang, place=place, cause=_NOT_CONVERTIBLE))
+                elif spelt := stored():
+                    yield respelt(fields, [Placed(field, n) for n, field in enumerate(fields)], spelt)
+                else:
+                    yield fields
 
-    def _report(self, problems: Iterable[Problem], converting: bool) -> None:
+    def _report(
+        self, problems: Iterable[Problem], converting: bool, undecodable: Container[int] = ()
+    ) -> None:
         """A copy keeps damage as it is. Another form has only what could be read, so there each is named."""
         language = self._run.lang
         for problem in problems:
-            is_whole_file = problem.check == "input-file" or (
-                problem.check == "input-encoding" and problem.ordinal is None
-            )
-            if problem.severity != "note" and (converting or is_whole_file):
-                self.summary.incomplete += converting and (
-                    problem.severity == "error" or not problem.recovered
-                )
+            is_damage = problem.severity != "note"
+            of_the_file = problem.ordinal is None and (problem.check != "input-damaged")
+            is_bad_byte = problem.check == "input-encoding" and problem.r in undecodable
+            if of_the_file or is_bad_byte or (converting and is_damage):
+                is_loss = problem.severity == "error" or not problem.recovered
+                self.summary.incomplete += converting and is_damage and is_loss
                 place = self._place(problem.file, problem.ordinal, problem.id)
                 phrase = _LEFT_OUT if problem.unreadable else PLACED
                 self._remark(phrase.say(language, place=place, cause=problem.message.say(language)))
@@ -194,10 +233,14 @@ class Fixing:
         self.summary.changed += 1
         self.summary.fixes += revision.applied
         if self._changed:
-            self._changed(replace(fixed_record(revision), file=self._alias or revision.file))
+            self._changed(replace(fixed_record(revision), file=self._name(revision.file)))
 
     def _place(self, file: str, ordinal: int | None, id: str | None) -> str:
-        return record_name(self._alias or file, ordinal, id, self._run.lang)
+        return record_name(self._name(file), ordinal, id, self._run.lang)
+
+    def _name(self, file: str) -> str:
+        copy = next((copy for copy in self._aliases if file.startswith(copy)), None)
+        return self._aliases[copy] + file.removeprefix(copy) if copy else file
 
 
 @contextmanager
@@ -221,16 +264,18 @@ def _marked_as_unicode(fields: list[Field]) -> list[Field]:
     return [fields[0]._replace(text=f"{leader[:9]}a{leader[10:]}"), *fields[1:]]
 
 
-def _touches_bad_bytes(revision: Revision) -> bool:
-    """Writing such a field again would put the replacement character in the place of its bytes."""
-    removed, added = difference(revision.before, revision.now)
-    return any("\ufffd" in str(field) for field in (*removed, *added))
-
-
-def _open(source: str | Content) -> IO[bytes]:
-    if source == STANDARD_INPUT:
-        return open(0, "rb", closefd=False)
-    if isinstance(source, str):
-        return open(source, "rb")
-    data = source.data
-    return BytesIO(data.encode(errors="surrogatepass") if isinstance(data, str) else data)
+def _with_bad_bytes(batch: Batch, suspect_files: set[str]) -> set[int]:
+    """The reader shows a bad byte as U+FFFD, which a whole record may also hold as a character."""
+    suspects = {p.r for p in batch.problems if p.recovered and p.severity != "note"}
+    if suspect_files:
+        names = zip(batch.records["r"].to_pylist(), batch.records["file"].to_pylist(), strict=True)
+        suspects |= {r for r, file in names if file in suspect_files}
+    if not suspects:
+        return suspects
+    texts = [(batch.fields, ("text", "ind1", "ind2")), (batch.subfields, ("text", "code"))]
+    found = (
+        table["f"].filter(pc.match_substring(table[name], "\ufffd"))
+        for table, names in texts
+        for name in names
+    )
+    return suspects & {f >> POSITION_BITS for keys in found for f in keys.to_pylist()}

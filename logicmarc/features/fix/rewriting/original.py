@@ -8,22 +8,24 @@ from itertools import chain
 from typing import IO
 
 from logicmarc.errors import InputError
-from logicmarc.facts.field import Field
 from logicmarc.features.fix.revision import Revision
 from logicmarc.features.fix.rewriting.line_ends import LineEnds
+from logicmarc.features.fix.rewriting.locating import Located
+from logicmarc.features.fix.rewriting.marcxml import Envelope
 from logicmarc.features.fix.rewriting.record import rewritten
 from logicmarc.features.fix.rewriting.stored import DAMAGED, HeldBackError, Stored, parts_of
-from logicmarc.marcio.decoding.decoder import UTF8, Decoder, canonical
+from logicmarc.features.fix.rewriting.texts import json_object
+from logicmarc.marcio.decoding.decoder import MARC8, UTF8, canonical
 from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.normalise import normalise
-from logicmarc.marcio.parse import parse
 from logicmarc.marcio.streams.archives import Stream
 from logicmarc.marcio.streams.chunks import HEAD_BYTES, Chunk, cut, open_stream
-from logicmarc.marcio.writing import FORMS, write_records
+from logicmarc.marcio.writing import FORMS, encode_record
 from logicmarc.wording import Language, Phrase
 
 # Told of each changed record, with the cause if it had to stay as it was.
 Outcome = Callable[[Revision, Phrase | None], None]
+_Pieces = Iterator[tuple[bytes, Stored | None]]
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # The line ends that close a record on its own, in the forms that have no envelope.
@@ -85,14 +87,39 @@ class Original:
             out.write(self._widened(data))
 
     def write_changed(self, revisions: Iterable[Revision], out: IO[bytes], tell: Outcome) -> None:
-        changed = ((data, stored) for data, stored in self._pieces(revisions, tell) if stored)
-        if self.form.name not in _CLOSING:  # an envelope cannot be kept without its other records
-            write_records((_leader_first(stored) for _, stored in changed), self.form.name, out)
-            return
+        pieces = self._pieces(revisions, tell)
+        alone = {"marcxml": self._in_collection, "json": self._in_list}.get(self.form.name, self._closed)
         out.write(self._mark)
-        for data, _ in changed:
-            closing = self._ends.usual * _CLOSING[self.form.name] if self._ends else b""
-            out.write(self._widened(data.rstrip(b"\r\n") + closing))
+        for data in alone(pieces):
+            out.write(self._widened(data))
+
+    def _closed(self, pieces: _Pieces) -> Iterator[bytes]:
+        for data, stored in pieces:
+            if stored:
+                yield data.rstrip(b"\r\n") + (self._usual_end * _CLOSING[self.form.name])
+
+    def _in_list(self, pieces: _Pieces) -> Iterator[bytes]:
+        yield b"["
+        for count, data in enumerate(data for data, stored in pieces if stored):
+            yield (b"," if count else b"") + self._usual_end + json_object(data)
+        yield b"%s]%s" % (self._usual_end, self._usual_end)
+
+    def _in_collection(self, pieces: _Pieces) -> Iterator[bytes]:
+        """The file's own envelope, such as a server's reply, would be wrong without its other records."""
+        first, envelope = next(pieces), Envelope()
+        declaration = re.match(rb"\s*(<\?xml[^<>]*>)", first[0])
+        yield declaration[1] + self._usual_end if declaration else b""
+        yield b'<collection xmlns="http://www.loc.gov/MARC21/slim">' + self._usual_end
+        for data, stored in chain([first], pieces):
+            if stored:
+                yield (envelope.record(data) or _afresh(stored)) + self._usual_end
+            else:
+                envelope.note(data)
+        yield b"</collection>" + self._usual_end
+
+    @property
+    def _usual_end(self) -> bytes:
+        return self._ends.usual if self._ends else b""
 
     def _line_ends(self, tapped: _Tapped) -> LineEnds:
         ends = LineEnds()
@@ -110,7 +137,7 @@ class Original:
             data.decode(errors="surrogateescape").encode(self._wide, "surrogatepass") if self._wide else data
         )
 
-    def _pieces(self, revisions: Iterable[Revision], tell: Outcome) -> Iterator[tuple[bytes, Stored | None]]:
+    def _pieces(self, revisions: Iterable[Revision], tell: Outcome) -> _Pieces:
         """The bytes of the output; those of a changed record come with what it was."""
         waiting, ends = iter(revisions), self._ends
         restored = ends.restored if ends else bytes
@@ -119,12 +146,12 @@ class Original:
             if isinstance(chunk, Fault) or chunk.gap[1]:
                 raise self._failure(_TOO_LARGE)
             chunk.encoding, position = self._chosen, 0
-            for start, end, decoder in self._records(chunk) if revision else ():
+            for start, end, located in self._records(chunk) if revision else ():
                 count += 1
                 if revision is None or revision.ordinal != count:
                     continue
                 try:
-                    stored = self._stored(chunk.data[start:end], decoder, revision)
+                    stored = self._stored(chunk.data[start:end], located, revision)
                     raw = rewritten(stored, self.form)
                 except HeldBackError as error:
                     tell(revision, error.cause)
@@ -143,29 +170,15 @@ class Original:
     def _failure(self, cause: Phrase) -> InputError:
         return InputError(f"{self._name}: {cause.say(self._language)}")
 
-    def _records(self, chunk: Chunk) -> Iterator[tuple[int, int, Decoder]]:
-        """Where each record lies that has an ordinal, the unreadable ones among them."""
-        form, data = self.form, chunk.data
-        outline = form.outline(data)
-        spans = list(zip(outline.starts, outline.ends, strict=True))
-        decoder = Decoder((data[start:end] for start, end in spans), chunk.encoding)
-        raws = (data[start:end] for start, end in spans)
-        telling = {form.claim(raw): raw for raw in raws if not raw.isascii()}
-        self._seen |= {claim: self._encoding(raw, decoder) for claim, raw in telling.items()}
-        # Where the fast reader counts as many records as there are stretches, none need be read here.
-        all_count = form.scanner and parse(chunk, self._name, frozenset()).count == len(spans)
-        for start, end in spans:
-            if all_count:
-                yield start, end, decoder
-                continue
-            drafts = form.drafts(data[start:end], self._encoding(data[start:end], decoder))
-            yield from ((start, end, decoder) for draft in drafts if draft.is_record)
+    def _records(self, chunk: Chunk) -> Iterator[tuple[int, int, Located]]:
+        located = Located(chunk)
+        raws = (chunk.data[start:end] for start, end in located.spans)
+        telling = {self.form.claim(raw): raw for raw in raws if not raw.isascii()}
+        self._seen |= {claim: located.encoding_of(raw) for claim, raw in telling.items()}
+        return ((start, end, located) for start, end in located.numbered())
 
-    def _encoding(self, raw: bytes, decoder: Decoder) -> str:
-        return decoder.encoding_of(raw, self.form.claim(raw))
-
-    def _stored(self, raw: bytes, decoder: Decoder, revision: Revision) -> Stored:
-        encoding = self._encoding(raw, decoder)
+    def _stored(self, raw: bytes, located: Located, revision: Revision) -> Stored:
+        encoding = located.encoding_of(raw)
         draft = self.form.drafts(raw, encoding)[0]
         if normalise(draft) != revision.before:
             raise HeldBackError(DAMAGED)
@@ -176,5 +189,7 @@ class Original:
         return Stored(raw, encoding, not self._seen, draft, revision)
 
 
-def _leader_first(stored: Stored) -> list[Field]:
-    return sorted((part.field for part in parts_of(stored)), key=lambda field: field.tag != "LDR")
+def _afresh(stored: Stored) -> bytes:
+    fields = sorted((part.field for part in parts_of(stored)), key=lambda field: field.tag != "LDR")
+    text = encode_record(fields, "marcxml").decode().rstrip()
+    return text.encode("ascii" if stored.encoding == MARC8 else stored.encoding, "xmlcharrefreplace")

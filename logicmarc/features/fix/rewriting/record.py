@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from logicmarc.facts.field import Field
-from logicmarc.features.fix.rewriting import iso2709, texts
+from logicmarc.features.fix.rewriting import iso2709, marcxml, texts
 from logicmarc.features.fix.rewriting.stored import DAMAGED, NOT_HELD, HeldBackError, Part, Stored, parts_of
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.forms.form import Form
@@ -12,7 +12,7 @@ from logicmarc.marcio.writing import WriteError
 
 _SPLICES: dict[str, Callable[[Stored, list[Part]], bytes]] = {
     "iso2709": iso2709.spliced,
-    "marcxml": texts.marcxml,
+    "marcxml": marcxml.spliced,
     "aleph": texts.aleph,
     "mrk": texts.mrk,
     "json": texts.marc_in_json,

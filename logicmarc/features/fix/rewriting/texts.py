@@ -1,24 +1,17 @@
-"""A record in one of the text forms with some fields replaced, each new one laid out like its neighbours."""
+"""A record in a line form or in JSON with some fields replaced, each new one laid out like its neighbours."""
 
 import json
 import re
-from collections import Counter
 from collections.abc import Callable
 from itertools import accumulate, pairwise
-from xml.sax.saxutils import escape, quoteattr
 
-from logicmarc.facts.field import BLANK, Field
+from logicmarc.facts.field import Field
 from logicmarc.features.fix.rewriting.encodings import encoded, in_mnemonics
+from logicmarc.features.fix.rewriting.splicing import Span, joined, marks
 from logicmarc.features.fix.rewriting.stored import NOT_HELD, HeldBackError, Part, Stored
-from logicmarc.marcio.decoding.decoder import MARC8, UTF8
+from logicmarc.marcio.decoding.decoder import UTF8
 from logicmarc.marcio.writing import encode_record
 
-_Span = tuple[int, int]
-_ELEMENT = re.compile(
-    rb"<!--.*?-->|<(?P<prefix>[\w.-]+:|)(?P<name>leader|controlfield|datafield|fixfield|varfield)"
-    rb"(?:(?:\s[^<>]*)?/>|[\s>].*?</(?P=prefix)(?P=name)\s*>)",
-    re.DOTALL,
-)
 _JSON_FIELDS = re.compile(r'"fields"\s*:\s*\[\s*')
 _JSON_LEADER = re.compile(rb'("leader"\s*:\s*)"[^"]*"')
 
@@ -31,8 +24,11 @@ def aleph(stored: Stored, parts: list[Part]) -> bytes:
         start, end = spans[part.origin or 0]
         old = stored.raw[start:end].lstrip()
         script = old[16:17] if part.origin is not None and re.match(rb".{15} [A-Za-z] ", old) else b"L"
-        new = encoded(_written(part.plain, "aleph"), stored.encoding)
-        return old[:9] + new[9:16] + script + new[17:]
+        lines = _written(_for_writer(part), "aleph").split("\n")
+        if part.field.text and part.origin is not None:  # Aleph has two ways to write a blank
+            lines = [lines[0][:18] + part.field.text]
+        new = (encoded(text, stored.encoding) for text in lines)
+        return b"\n".join(old[:9] + text[9:16] + script + text[17:] for text in new)
 
     return _joined(stored.raw, spans, parts, line, b"\n")
 
@@ -42,7 +38,7 @@ def mrk(stored: Stored, parts: list[Part]) -> bytes:
     is_marc8 = stored.is_ascii_file and leader.tag == "LDR" and (leader.text or "")[9:10] == " "
 
     def line(part: Part) -> bytes:
-        text = _written(part.plain, "mrk")
+        text = _written(_for_writer(part), "mrk")
         return in_mnemonics(text) if is_marc8 else encoded(text, stored.encoding)
 
     return _joined(stored.raw, _lines(stored), parts, line, b"\n")
@@ -52,47 +48,13 @@ def line_notation(stored: Stored, parts: list[Part]) -> bytes:
     is_spaced = re.search(rb"(?m)^\d{3} .. \$\w \S", stored.raw)  # as yaz-marcdump writes it
 
     def line(part: Part) -> bytes:
-        field, text = part.plain, _written(part.plain, "line")
+        field = _for_writer(part)
+        text = _written(field, "line")
         if is_spaced and field.text is None:
-            text = f"{field.tag} {''.join(_marks(field))}" + re.sub(r"\$(.)", r" $\1 ", text[7:])
+            text = f"{field.tag} {''.join(marks(field))}" + re.sub(r"\$(.)", r" $\1 ", text[7:])
         return encoded(text, stored.encoding)
 
     return _joined(stored.raw, _lines(stored), parts, line, b"\n")
-
-
-def marcxml(stored: Stored, parts: list[Part]) -> bytes:
-    elements = [match for match in _ELEMENT.finditer(stored.raw) if match["name"]]
-    if not elements:
-        raise HeldBackError(NOT_HELD)
-    model = next((match for match in elements if b"subfield" in match[0]), elements[0])
-    prefix = model["prefix"].decode()
-    spaces = re.findall(rb">(\s*)<[^<>]*field", model[0]) or [b""]
-    inner, outer = spaces[0].decode(), spaces[-1].decode()
-    control, data, tag, mark, code = (
-        ("fixfield", "varfield", "id", "i", "label")  # Aleph's oai_marc
-        if model["name"] in (b"fixfield", b"varfield")
-        else ("controlfield", "datafield", "tag", "ind", "code")
-    )
-
-    def element(name: str, content: str, **attributes: str) -> str:
-        named = "".join(f" {key}={quoteattr(value)}" for key, value in attributes.items())
-        return f"<{prefix}{name}{named}>{content}</{prefix}{name}>"
-
-    def written(part: Part) -> bytes:
-        field = part.field
-        if field.text is None:
-            subfields = (
-                inner + element("subfield", escape(text), **{code: c}) for c, text in field.subfields
-            )
-            marks = {f"{mark}{n}": value for n, value in enumerate(_marks(field), 1)}
-            text = element(data, "".join(subfields) + outer, **{tag: field.tag}, **marks)
-        elif field.tag == "LDR" and control == "controlfield":
-            text = element("leader", escape(field.text))
-        else:
-            text = element(control, escape(field.text), **{tag: field.tag})
-        return text.encode("ascii" if stored.encoding == MARC8 else stored.encoding, "xmlcharrefreplace")
-
-    return _joined(stored.raw, [match.span() for match in elements], parts, written, b"")
 
 
 def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
@@ -104,8 +66,11 @@ def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
 
     def written(part: Part) -> bytes:
         field = part.field
-        ind1, ind2 = _marks(field)
+        ind1, ind2 = marks(field)
         data = {"ind1": ind1, "ind2": ind2, "subfields": [{code: text} for code, text in field.subfields]}
+        if part.origin is not None and field.text is None:  # with its other members, in their order
+            old = json.loads(raw[slice(*spans[part.origin])].decode(errors="replace"), strict=False)
+            data = next((own | data for own in old.values() if isinstance(own, dict)), data)
         text = json.dumps(
             {field.tag: data if field.text is None else field.text},
             ensure_ascii=stored.encoding != UTF8 or (stored.is_ascii_file and b"\\u" in raw),
@@ -128,7 +93,12 @@ def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
     return raw
 
 
-def _json_fields(text: str) -> list[_Span]:
+def json_object(raw: bytes) -> bytes:
+    """Without what follows it in the file."""
+    return raw[: json.JSONDecoder(strict=False).raw_decode(raw.decode("latin-1"))[1]]
+
+
+def _json_fields(text: str) -> list[Span]:
     spans = []
     decoder, following = json.JSONDecoder(strict=False), _JSON_FIELDS.search(text)
     while following and text[following.end() : following.end() + 1] == "{":
@@ -138,17 +108,19 @@ def _json_fields(text: str) -> list[_Span]:
     return spans
 
 
-def _marks(field: Field) -> list[str]:
-    return [(mark or BLANK).replace(BLANK, " ") for mark in (field.ind1, field.ind2)]
+def _for_writer(part: Part) -> Field:
+    """The writers spell the blanks of a control field themselves."""
+    return part.field if part.field.text is None else part.plain
 
 
 def _written(field: Field, form: str) -> str:
-    """The field's line, cut from a record that the writer accepts whatever the field is."""
+    """The field's line or lines, cut from a record that the writer accepts whatever the field is."""
     record = [field] if field.tag == "LDR" else [Field("LDR", "00000nam a2200000 i 4500"), field]
-    return encode_record([*record, Field("001", "1")], form).decode().split("\n")[len(record) - 1]
+    lines = encode_record([*record, Field("001", "1")], form).decode().rstrip("\n").split("\n")
+    return "\n".join(lines[len(record) - 1 : -1])
 
 
-def _lines(stored: Stored) -> list[_Span]:
+def _lines(stored: Stored) -> list[Span]:
     """Each field's line, and those that it is wrapped onto."""
     lines = stored.raw.split(b"\n")
     starts = [0, *accumulate(len(line) + 1 for line in lines)]
@@ -160,17 +132,7 @@ def _lines(stored: Stored) -> list[_Span]:
 
 
 def _joined(
-    raw: bytes, spans: list[_Span], parts: list[Part], written: Callable[[Part], bytes], separator: bytes
+    raw: bytes, spans: list[Span], parts: list[Part], written: Callable[[Part], bytes], separator: bytes
 ) -> bytes:
-    """What stands before a field stays with it, and a comment outlives its field."""
-    if any((part.origin or 0) >= len(spans) for part in parts):
-        raise HeldBackError(NOT_HELD)
-    gaps = {index: raw[end:start] for index, ((_, end), (start, _)) in enumerate(pairwise(spans), 1)}
-    plain = Counter(gap for gap in gaps.values() if not gap.strip(b" \t\n,"))
-    separator = max(plain, key=plain.__getitem__, default=separator)
-    pieces = [raw[: spans[0][0]]]
-    for position, part in enumerate(parts):
-        pieces.append(gaps.pop(part.origin or 0, separator) if position else b"")
-        pieces.append(written(part) if part.changed else raw[slice(*spans[part.origin or 0])])
-    pieces += [gap.rstrip() for gap in gaps.values() if gap not in plain]
-    return b"".join([*pieces, raw[spans[-1][1] :]])
+    items = [(part.origin, written(part) if part.changed else None) for part in parts]
+    return joined(raw, spans, items, separator)
