@@ -31,6 +31,11 @@ CREATE VIEW fields AS
     FROM stored_fields;
 CREATE VIEW subfields AS SELECT f >> {POSITION_BITS} AS r, f, tag, n, code, text FROM stored_subfields;
 """
+# The stores of 0.1.0 lack these. They are read as they are, and get them at their next load.
+ADDED_COLUMNS = """
+ALTER TABLE stored_problems ADD COLUMN IF NOT EXISTS tag TEXT;
+ALTER TABLE stored_problems ADD COLUMN IF NOT EXISTS occurrence INTEGER;
+"""
 _MEMORY_LIMIT = "600MB"
 _IN_USE = Phrase("{path}: the store is in use by another program; try again when that has finished")
 _NO_STORE = Phrase("{path}: this DuckDB file is no LogicMARC store; make one with `logicmarc load`")

@@ -14,7 +14,14 @@ from logicmarc.facts.combine import renumbered
 from logicmarc.facts.deleted import marked_deleted
 from logicmarc.store.changes import INCOMING, Changes, Named, apply_changes
 from logicmarc.store.creating import is_taken, new_store
-from logicmarc.store.format import DEFINITION, is_store, number_of, opened, require_known_format
+from logicmarc.store.format import (
+    ADDED_COLUMNS,
+    DEFINITION,
+    is_store,
+    number_of,
+    opened,
+    require_known_format,
+)
 from logicmarc.wording import Language, Phrase, printable
 
 _ADD_RECORDS = f"""
@@ -94,6 +101,7 @@ def _transaction(path: Path, threads: int) -> Iterator[duckdb.DuckDBPyConnection
         connection.execute("USE store; SET checkpoint_threshold = '1TB'; BEGIN")
         if is_new:
             connection.execute(DEFINITION)
+        connection.execute(ADDED_COLUMNS)
         yield connection
         connection.execute("COMMIT")
         # A new store is renamed, so it must not depend on its log. An old one can, until there is room.
@@ -155,6 +163,8 @@ def _add(connection: duckdb.DuckDBPyConnection, batch: Batch, place: int) -> Non
             p.recovered,
             p.unreadable,
             p.id,
+            p.tag,
+            p.occurrence,
         )
         for number, p in enumerate(batch.problems, place)
     ]

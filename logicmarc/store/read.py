@@ -76,12 +76,10 @@ def stored_origins(path: str | os.PathLike[str]) -> Iterator[tuple[str, int]]:
 
 
 def stored_problems(connection: "DuckDBPyConnection", condition: str = "true") -> list[Problem]:
-    rows = connection.execute(
-        "SELECT check_id, severity, message_en, message_cs, file, ordinal, r, recovered, unreadable, id "
-        f"FROM store.stored_problems WHERE {condition} ORDER BY place"
-    ).fetchall()
+    select = f"SELECT * EXCLUDE (place) FROM store.stored_problems WHERE {condition} ORDER BY place"
     return [
-        Problem(check, severity, Phrase.written(en, cs=cs), *rest) for check, severity, en, cs, *rest in rows
+        Problem(check, severity, Phrase.written(en, cs=cs), file, ordinal, r, *rest)
+        for r, check, severity, en, cs, file, ordinal, *rest in connection.execute(select).fetchall()
     ]
 
 

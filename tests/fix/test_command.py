@@ -65,7 +65,7 @@ def test_the_input_is_never_overwritten(folder, words):
     command = f"{shlex.quote(sys.executable)} -m logicmarc fix {words}"
     done = subprocess.run(command, shell=True, cwd=folder, capture_output=True, encoding="utf-8")
     assert (done.returncode, (folder / "in.txt").read_text("utf-8")) == (2, FAULTY)
-    assert "never overwritten" in done.stderr
+    assert "never overwritten" in done.stderr or "goes into this input" in done.stderr
 
 
 @pytest.mark.parametrize(

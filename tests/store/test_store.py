@@ -1,5 +1,6 @@
 import gzip
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import logicmarc
-from logicmarc import Content, InputError
+from logicmarc import Content, InputError, RuleText
 from logicmarc.runtime.run import Run
 from logicmarc.store.format import is_store
 from logicmarc.store.load import load_batches
@@ -22,9 +23,14 @@ EXAMPLES = ROOT / "fixtures" / "consistency"
 
 
 def test_a_store_gives_the_same_findings_and_answers(store):
-    sources = [EXAMPLES, Content("cut.mrc", b"00099nam a2200037 i 450024500"), Content("empty", b"")]
+    # A store does not keep a record that is marked as deleted.
+    files = [
+        path for path in sorted(EXAMPLES.glob("*.txt")) if not re.search(rb"LDR .{5}d", path.read_bytes())
+    ]
+    sources = [*files, Content("cut.mrc", b"00099nam a2200037 i 450024500"), Content("empty", b"")]
+    sources += [Content("bad", "245 00 $aŽluťoučký kůň\n500 ## $aA\n500 ## $aB".encode() + b"\xff")]
     logicmarc.load(store, sources)
-    sets = ["consistency", "handbook", "marc21"]
+    sets = logicmarc.Rules("consistency", "handbook", "marc21")
     direct, stored = logicmarc.check(sources, sets), logicmarc.check(store, sets, batch_size=50)
     assert (stored.findings, stored.summary) == (direct.findings, direct.summary)
     assert any(finding.check.startswith("input-") for finding in stored)
@@ -190,8 +196,15 @@ def test_a_store_of_format_1_opens_and_takes_updates(store):
         "765-prefer-uniform-title",
         "input-file",
     ]
+    logicmarc.load(
+        store,
+        Content("bad", "245 00 $aVadný\n500 ## $aČíž".encode() + b"\xff"),
+        encoding="utf-8",
+    )
     logicmarc.load(store, lines("CZ b Nový"))
-    assert titles(store) == ["Žena", "Nový"]
+    assert titles(store) == ["Žena", "Vadný", "Nový"]
+    damage = [(f.check, f.tag) for f in logicmarc.check(store, RuleText("")) if f.severity != "note"]
+    assert damage == [("input-file", None), ("input-encoding", "500")]
     with duckdb.connect(store, read_only=True) as connection:
         select = "SELECT id, agency, position, ind1, s.text FROM records"
         select += " JOIN fields USING (r) JOIN subfields s USING (f)"

@@ -33,7 +33,7 @@ from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.marcio.streams.sources import STANDARD_INPUT, require_readable, shown
 from logicmarc.marcio.writing import FORMS, write_records
 from logicmarc.results.baseline import Baseline
-from logicmarc.results.summary import NOTHING_READ
+from logicmarc.results.summary import NOTHING_READ, Summary, count_input, nothing_was_read
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources, each_source
@@ -59,6 +59,7 @@ _NEW_SYSTEM_NUMBERS = Phrase(
 _NO_ATTRIBUTES = Phrase(
     "The XML attributes `id` and `type` are no part of MARC records, and --to does not keep them."
 )
+_NO_DELETIONS = Phrase("Deleted OAI-PMH headers are no records, and are not in the output: {count}.")
 _NOT_CONVERTIBLE = Phrase("It has bytes that cannot be decoded, and another form could only garble them.")
 _NAME_A_FORM = Phrase("this input cannot be written in its own form; choose one with --to: {forms}")
 
@@ -160,12 +161,12 @@ class Fixing:
         self, sources: Sources, converting: bool
     ) -> Iterator[tuple[Batch, list[Revision], set[int]]]:
         """Each with the revisions that may be written, and the records that have bad bytes."""
-        summary = self.summary
+        summary, seen = self.summary, Summary()
         batches = read(self._run, sources, None)
         unknown_encodings: set[str] = set()  # files
         for batch, revisions in revised(self._rules, self._clauses, batches, self._run, self._baseline):
-            summary.records += len(batch)
-            summary.unreadable += sum(problem.unreadable for problem in batch.problems)
+            count_input(seen, batch)
+            summary.records, summary.unreadable = seen.records, seen.unreadable
             encodings = [p for p in batch.problems if p.check == "input-encoding" and p.severity != "note"]
             unknown_encodings |= {problem.file for problem in encodings if not problem.recovered}
             undecodable = _with_bad_bytes(batch, unknown_encodings)
@@ -178,7 +179,9 @@ class Fixing:
                 else:
                     sound.append(revision)
             yield batch, sound, undecodable
-        if not summary.records:
+        if converting and seen.deleted:
+            self._remark(_NO_DELETIONS.say(self._run.lang, count=seen.deleted))
+        if nothing_was_read(seen):
             raise InputError(NOTHING_READ.say(self._run.lang))
 
     def _revisions(self, sources: Sources) -> Iterator[Revision]:

@@ -9,6 +9,7 @@ from logicmarc.errors import LogicMarcError
 from logicmarc.facts.field import BLANK, Field
 from logicmarc.marcio.forms.form import Form
 from logicmarc.marcio.normalise import normalise
+from logicmarc.marcio.spelling import nfc
 
 
 class Writer(NamedTuple):
@@ -41,10 +42,15 @@ def read_back(text: str, fields: Sequence[Field], form: Form) -> bytes:
     raw = text.encode()
     (draft,) = form.drafts(raw, "utf-8")
     for written, read in zip_longest(fields, normalise(draft) or []):
-        if written != read:
+        if written != read and (written is None or _composed(written) != read):
             change = f"would be read back as “{read}”" if read else "would be lost"
             raise WriteError(f"field {(written or read).tag} {change}")
     return raw
+
+
+def _composed(field: Field) -> Field:
+    subfields = tuple((code, nfc(text)) for code, text in field.subfields)
+    return field._replace(text=field.text and nfc(field.text), subfields=subfields)
 
 
 def leader_of(fields: Sequence[Field]) -> str | None:
