@@ -13,7 +13,6 @@ import atheris
 
 with atheris.instrument_imports(include=["logicmarc.language", "logicmarc.analysis"]):
     import logicmarc.analysis.passes
-    import logicmarc.analysis.slips
 
 import logicmarc
 from logicmarc import Content, RuleError, RuleText

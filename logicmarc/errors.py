@@ -1,6 +1,7 @@
 """Failures that reach the user as a message instead of a traceback."""
 
 import errno
+from typing import NamedTuple
 
 from logicmarc.wording import Language, Phrase
 
@@ -35,8 +36,53 @@ class InputError(LogicMarcError):
     """A file, folder or store cannot be used at all."""
 
 
+class Excerpt(NamedTuple):
+    """A place in a rule file, with the text of its line. Lines and columns are counted from 1."""
+
+    file: str
+    line: int
+    column: int
+    length: int  # within the line
+    before: str
+    marked: str
+    after: str
+
+
+class Diagnostic(NamedTuple):
+    """An error in rules, or a warning about them."""
+
+    span: Excerpt
+    code: str
+    cause: Phrase
+    remedy: Phrase
+    is_warning: bool = False
+
+    @property
+    def phrase(self) -> Phrase:
+        """The place and the cause, the line with a caret, and the remedy."""
+        file, line, column, _, before, marked, after = self.span
+        cause = Phrase("warning: {cause}").fill(cause=self.cause) if self.is_warning else self.cause
+        shown = f"    {before}{marked}{after}\n    {' ' * len(before)}{'^' * max(1, len(marked))}"
+        return lines(PLACED.fill(place=f"{file}:{line}:{column}", cause=cause), shown, self.remedy)
+
+
 class RuleError(LogicMarcError):
-    """A rule file or query is faulty, or its evaluation passed a limit."""
+    """A rule file or query is faulty, or its evaluation passed a limit.
+
+    `diagnostics` has all the errors that have a place. `span`, `code` and `remedy` are those of the first.
+    """
+
+    def __init__(self, message: str | Phrase, diagnostics: tuple[Diagnostic, ...] = ()) -> None:
+        super().__init__(message)
+        self.diagnostics = diagnostics
+        self.span = diagnostics[0].span if diagnostics else None
+        self.code = diagnostics[0].code if diagnostics else None
+        self.remedy = str(diagnostics[0].remedy) if diagnostics else None
+
+
+def lines(*texts: Phrase | str) -> Phrase:
+    names = {f"line{number}": text for number, text in enumerate(texts)}
+    return Phrase.written("\n".join(f"{{{name}}}" for name in names)).fill(**names)
 
 
 def file_fault(place: object, error: OSError | ValueError, doing: Phrase | None = None) -> Phrase:

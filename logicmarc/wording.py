@@ -36,12 +36,19 @@ class Phrase(NamedTuple):
         given = (*self.values, *values.items())
         return text.format_map({name: v.say(language) if isinstance(v, Phrase) else v for name, v in given})
 
+    def __str__(self) -> str:
+        return self.say("en")
+
     def fill(self, /, **values: object) -> "Phrase":
         plain = ((name, v if isinstance(v, Phrase | int | float) else str(v)) for name, v in values.items())
         return self._replace(values=(*self.values, *plain))
 
 
 _THOUSANDS, _DECIMAL = Phrase(",", "thousands separator"), Phrase(".", "decimal separator")
+
+
+def said(text: Phrase | str, language: Language) -> str:
+    return text.say(language) if isinstance(text, Phrase) else text
 
 
 def local_numbers(text: str, language: Language) -> str:

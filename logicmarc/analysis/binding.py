@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from logicmarc.language import core
 from logicmarc.language.core import Aggregate, Apply, Atom, Body, Choice, Compare, Literal, Rule, Var
+from logicmarc.wording import Phrase
 
 Condition = TypeVar("Condition")
 
@@ -158,9 +159,11 @@ def _blame(rule: Rule, names: set[str]) -> Exception:
     ]
     variable = next((v for v in found if core.written_name(v.name)), found[0])
     name = core.written_name(variable.name) or variable.span.text
-    remedy = f"Give {name} a value in a positive condition, such as record({name}) or {name} = F$a."
+    remedy = Phrase("Give {name} a value in a positive condition, such as record({name}) or {name} = F$a.")
     if name == "_":
-        remedy = "_ stands for any value in a condition; here a named variable or a constant is needed."
+        remedy = Phrase(
+            "_ stands for any value in a condition; here a named variable or a constant is needed."
+        )
     elif any(isinstance(literal, Choice) and variable.name in literal.shared for literal in rule.body):
-        remedy = f"Give {name} a value on every side of the choice, or before it."
-    return variable.span.fault(f"the variable `{name}` is unbound", remedy)
+        remedy = Phrase("Give {name} a value on every side of the choice, or before it.")
+    return variable.span.fault(Phrase("the variable `{name}` is unbound"), remedy, "unbound", name=name)

@@ -9,13 +9,18 @@ import pickle
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
+from importlib.util import find_spec
 from pathlib import Path
 
+from logicmarc import sets
 from logicmarc.analysis.plan import Plan
 from logicmarc.language.source import RuleSource, RuleText
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_LAYERS = ("analysis", "language", "facts", "sets", "locale")
+_LIBRARIES = ("lark", "re2", "pyarrow")
 _MOST_ENTRIES = 100
 
 
@@ -44,16 +49,25 @@ def _entry(sources: Sequence[RuleSource], query: str | None, tables: Mapping[str
         # Loading a pickle runs code, so nobody else may have written it.
         if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
             return None
-        code = [
-            (item.path, item.stat().st_mtime_ns, item.stat().st_size)
-            for stage in ("language", "language/builtins", "analysis")
-            for item in sorted(os.scandir(_PACKAGE / stage), key=lambda item: item.name)
-            if item.is_file()
-        ]
+        code = _compiler()
     except (OSError, RuntimeError):
         return None
     key = ascii((sys.version, code, names, here, query, sorted(tables.items())))
     return folder / f"{sha256(key.encode()).hexdigest()[:32]}.plan"
+
+
+def compiler_files() -> list[Path]:
+    """All the code that has a part in a plan: this layer and those below it, the parser and the pattern engine."""
+    files = [*_PACKAGE.glob("*.py"), *(path for name in _LAYERS for path in (_PACKAGE / name).rglob("*"))]
+    libraries = (spec.origin for spec in map(find_spec, _LIBRARIES) if spec and spec.origin)
+    return [*sorted(path for path in files if path.suffix in (".py", ".lark")), *map(Path, libraries)]
+
+
+@cache
+def _compiler() -> str:
+    """The bundled names count too, since a new one would take the place of a file with that name."""
+    stamps = [(str(path), (status := path.stat()).st_mtime_ns, status.st_size) for path in compiler_files()]
+    return ascii((stamps, sets.bundled()))
 
 
 def _read(entry: Path) -> Plan | None:

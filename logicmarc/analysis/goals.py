@@ -1,13 +1,16 @@
-"""Gives checks, fixes and queries the shape in which their results are read, and derives `violation`.
+"""Lowering of goals: gives checks, fixes and queries the shape in which they are read, and derives `violation`.
 
-A check's rule yields (record, field, text for each quoted value), and a fix's (record, field, the arguments
-of its actions). A query yields its variables, and then a label for each record or field among them. Labels
-are facts like any other, so no engine knows how results are shown.
+    error "x" at F "{N} titles" :- F = _.245, N = count { T : T = F$a }.
+    #check0(R, F, L) :- F = _.245, N = count { T : T = F$a }, R = #record_of(F), L = text(N).
+
+A fix yields its record, its field and the arguments of its actions. A query yields its variables, and then a label
+for each record or field among them. Labels are facts like any other, so no engine knows how results are shown.
 """
 
 from dataclasses import replace
 
 from logicmarc.analysis.scopes import given_values
+from logicmarc.analysis.types import NEEDS
 from logicmarc.language import core
 from logicmarc.language.actions import usage
 from logicmarc.language.builtins import (
@@ -23,7 +26,12 @@ from logicmarc.language.builtins import (
 )
 from logicmarc.language.core import Apply, Atom, Body, Compare, Const, Rule, Var
 from logicmarc.language.program import ANSWER, CheckClause, FixClause, Program
+from logicmarc.language.recovery import Errors
 from logicmarc.language.source import suggestion
+from logicmarc.language.symbols import NAMES
+from logicmarc.wording import Phrase
+
+FIX_SEVERITY = "#severity"  # in the condition of a fix that its check is violated
 
 
 def name_answer_columns(program: Program) -> None:
@@ -38,22 +46,22 @@ def name_answer_columns(program: Program) -> None:
             program.answer_columns = tuple(variable.name for variable in variables)
 
 
-def shape_goals(program: Program) -> None:
+def shape_goals(program: Program, errors: Errors) -> None:
     checks = {clause.predicate for clause in program.checks}
-    for index, rule in enumerate(program.rules):
-        predicate = rule.head.predicate
-        if predicate in checks or predicate == ANSWER:
-            shape = _shape_answer if predicate == ANSWER else _shape_check
-            program.rules[index], program.types[predicate] = shape(rule, program.types[predicate])
-            program.arities[predicate] = len(program.types[predicate])
     fixes = {clause.predicate: clause for clause in program.fixes}
-    for index, rule in enumerate(program.rules):
-        if fix := fixes.get(rule.head.predicate):
-            types = program.types[fix.predicate]
-            _check_actions(fix, rule, types)
-            program.rules[index] = _shape_fix(fix, rule, types[0], checks)
-            program.types[fix.predicate] = (RECORD, FIELD, *types[1:])
-            program.arities[fix.predicate] += 1
+
+    def shaped(rule: Rule) -> Rule:
+        predicate = rule.head.predicate
+        types = program.types[predicate]
+        if predicate in fixes:
+            _check_actions(fixes[predicate], rule, types)
+            rule, types = _shape_fix(fixes[predicate], rule, types[0], checks), (RECORD, FIELD, *types[1:])
+        elif predicate in checks or predicate == ANSWER:
+            rule, types = (_shape_answer if predicate == ANSWER else _shape_check)(rule, types)
+        program.types[predicate], program.arities[predicate] = types, len(types)
+        return rule
+
+    program.rules = errors.map(shaped, program.rules)
 
 
 def _shape_answer(rule: Rule, types: tuple[Type, ...]) -> tuple[Rule, tuple[Type, ...]]:
@@ -70,8 +78,11 @@ def _shape_check(rule: Rule, types: tuple[Type, ...]) -> tuple[Rule, tuple[Type,
     place, *quoted = rule.head.arguments
     if types[0] not in (RECORD, FIELD):
         raise place.span.fault(
-            f"`{place.span.text}` is {types[0].value}, but a check is reported at a field or a record",
-            "Name the field in the body, F = R.245, and write `at F`.",
+            Phrase("`{text}` is {kind}, but a check is reported at a field or a record"),
+            Phrase("Name the field in the body, F = R.245, and write `at F`."),
+            "place",
+            text=place.span.text,
+            kind=NAMES[types[0]],
         )
     other = Var("#place", place.span)
     function = "#whole" if types[0] is RECORD else "#record_of"
@@ -90,8 +101,11 @@ def _check_actions(fix: FixClause, rule: Rule, types: tuple[Type, ...]) -> None:
     for term, kind, (name, argument) in zip(rule.head.arguments[1:], types[1:], wanted, strict=True):
         if kind is not argument.type:
             raise term.span.fault(
-                f"`{term.span.text[:60]}` is {kind.value}, but `{name}` needs {argument.type.value}",
-                f"Write {usage(name)}. {argument.rule}".strip(),
+                NEEDS.fill(text=term.span.text[:60], one=NAMES[kind], name=name, other=NAMES[argument.type]),
+                (Phrase("Write {usage}. {rule}") if argument.rule else Phrase("Write {usage}.")),
+                "type",
+                usage=usage(name),
+                rule=argument.rule,
             )
 
 
@@ -102,7 +116,7 @@ def _shape_fix(fix: FixClause, rule: Rule, kind: Type, checks: set[str]) -> Rule
     other = Var("#place", span)
     places = (place, other) if kind is RECORD else (other, place)
     violated: list[core.Literal] = [
-        Atom(VIOLATION, (Const(fix.id, span), Var("#severity", span), *places), span)
+        Atom(VIOLATION, (Const(fix.id, span), Var(FIX_SEVERITY, span), *places), span)
     ]
     whole = Apply("#whole", (places[0],), span)
     violated.append(Compare("=" if kind is RECORD else "!=", places[1], whole, span))
@@ -141,7 +155,6 @@ def derive_violations(program: Program) -> None:
         key = tuple(term.value if isinstance(term, Const) else None for term in atom.arguments[:2])
         return replace(atom, predicate=views.setdefault(key, f"{VIOLATION}#{len(views)}"))
 
-    _refuse_unknown_id_in_query(program)
     program.rules = [replace(rule, body=narrow(rule.body)) for rule in program.rules]
     for (wanted_id, wanted_severity), view in views.items():
         program.arities[view], program.types[view] = len(VIOLATION_TYPES), VIOLATION_TYPES
@@ -158,11 +171,13 @@ def violation_rule(program: Program, clause: CheckClause, predicate: str) -> Rul
     return Rule(head, (Atom(clause.predicate, columns, span),), span)
 
 
-def _refuse_unknown_id_in_query(program: Program) -> None:
+def refuse_unknown_id_in_query(program: Program) -> None:
     ids = {clause.id for clause in program.checks} | program.dropped
     for rule in program.rules:
         for atom in core.atoms(rule.body if rule.head.predicate == ANSWER else ()):
             named = atom.arguments[0] if atom.predicate == VIOLATION else None
             if isinstance(named, Const) and named.value not in ids:
-                remedy = suggestion(str(named.value), ids, "Give the set that has it with --rules.")
-                raise named.span.fault(f"there is no check `{named.value}`", remedy)
+                remedy = suggestion(str(named.value), ids, Phrase("Give the set that has it with --rules."))
+                raise named.span.fault(
+                    Phrase("there is no check `{id}`"), remedy, "unknown-check", id=named.value
+                )

@@ -1,4 +1,7 @@
-"""Finds which predicates stay within one record, and so can be computed batch by batch.
+"""Locality analysis: finds which predicates stay within one record, and so can be computed batch by batch.
+
+    isbn(R, N) :- N = R.020$a.    twin(R) :- isbn(R, N), isbn(S, N), S < R.
+    isbn: local                   twin: global
 
 Every record and field in a fact of a local predicate belongs to the same record. A rule keeps that true when
 all that it reads of records is tied, by such facts, to the record in its head.

@@ -17,6 +17,9 @@ from logicmarc.language.builtins import FIELD, VIOLATION, VIOLATION_TYPES, Type
 from logicmarc.language.core import Atom, Const, Not, OneOf, Rule, Var
 from logicmarc.language.program import Program
 from logicmarc.language.syntax import Replacement
+from logicmarc.wording import Phrase
+
+WHOLE = "#whole"  # ends the name of a clause's copy that gives way to nothing
 
 
 def give_way(program: Program, places: Mapping[str, Type]) -> None:
@@ -41,7 +44,7 @@ def give_way(program: Program, places: Mapping[str, Type]) -> None:
                 program.replacers[view] = id
                 _add(program, view, VIOLATION_TYPES)
                 if id in replacers:
-                    rule, whole = written[clause.predicate], f"{clause.predicate}#whole"
+                    rule, whole = written[clause.predicate], clause.predicate + WHOLE
                     program.rules.append(replace(rule, head=replace(rule.head, predicate=whole)))
                     _add(program, whole, program.types[clause.predicate])
                     clause = replace(clause, predicate=whole)
@@ -97,6 +100,8 @@ def _refuse_rings(replacers: Mapping[str, list[tuple[str, Replacement]]]) -> Non
         for id, replacement in replacers[ring[0]]:
             if id in ring:
                 raise replacement.span.fault(
-                    f"checks replace one another in a ring: {', '.join(ring)}",
-                    "Only the more specific of two checks replaces the other.",
+                    Phrase("checks replace one another in a ring: {ids}"),
+                    Phrase("Only the more specific of two checks replaces the other."),
+                    "cycle",
+                    ids=", ".join(ring),
                 )

@@ -1,4 +1,8 @@
-"""Finds which variables a negation, choice or aggregate shares with its clause, and renames its own apart."""
+"""Name resolution: finds the variables that a negation, choice or aggregate shares, and renames its own apart.
+
+p(R) :- record(R), not (F = R.100, F$a), not (F = R.700, F$t).
+p(R) :- record(R), not[R] (F = R.100, F$a), not[R] (F#s2 = R.700, F#s2$t).
+"""
 
 import re
 from collections import Counter
@@ -6,6 +10,7 @@ from dataclasses import replace
 
 from logicmarc.language import core
 from logicmarc.language.core import Aggregate, Body, Choice, Literal, Not, Rule, Var
+from logicmarc.wording import Phrase
 
 
 def resolve_scopes(rule: Rule) -> Rule:
@@ -84,6 +89,8 @@ def _refuse_lone_variable(negation: Not, shared: set[str]) -> None:
         name = variable.name
         if name not in shared and name[0] != "_" and "#" not in name and variables.count(variable) == 1:
             raise variable.span.fault(
-                f"the variable `{name}` is unbound: it occurs only under `not`",
-                f"Give {name} a value in a positive condition, or write _ for any value.",
+                Phrase("the variable `{name}` is unbound: it occurs only under `not`"),
+                Phrase("Give {name} a value in a positive condition, or write _ for any value."),
+                "unbound",
+                name=name,
             )

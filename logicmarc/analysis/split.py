@@ -1,4 +1,8 @@
-"""Moves all that a cross-record rule reads of one record into a local rule, so that only its result is kept."""
+"""Rule splitting: what a cross-record rule reads of one record becomes a local rule, whose result alone is kept.
+
+twin(R) :- N = isbn13(R.020$a), N = isbn13(S.020$a), S < R.
+twin(R) :- #kept0(R, N), #kept0(S, N), S < R.        #kept0(R, N) :- N = isbn13(R.020$a).
+"""
 
 from dataclasses import replace
 

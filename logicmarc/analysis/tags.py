@@ -1,4 +1,7 @@
-"""Finds which tags and subfield codes each use of a record's facts can touch, so that the rest is never read.
+"""Selection pushdown: finds the tags and codes that each use of a fact can touch, so that the rest is never read.
+
+    linking(["765", "787"]).   p(T) :- linking(Tag), field(_, F, Tag), subfield(F, _, "t", T).
+                               p(T) :- linking(Tag), field[765, 787](_, F, Tag), subfield[765, 787; $t](F, _, "t", T).
 
 A text variable is given the constants that it can be, and a field variable the tags that it can have. A variable
 that is not in the mapping can be anything.
@@ -14,11 +17,12 @@ from logicmarc.language.program import Program
 
 _Values = frozenset[core.Value] | None
 _Known = dict[str, frozenset[core.Value]]
+Columns = dict[str, list[_Values]]  # the same, for each argument of each predicate
 _MOST_VALUES = 2_000
 
 
-def narrow_tags(program: Program, strata: list[Stratum]) -> None:
-    columns: dict[str, list[_Values]] = {}
+def push_down_selections(program: Program, strata: list[Stratum]) -> Columns:
+    columns: Columns = {}
     supplied = {item.predicate for item in program.tables.values()}
     supplied |= {item.predicate for item in program.parameters.values()}
     for stratum in strata:
@@ -34,9 +38,10 @@ def narrow_tags(program: Program, strata: list[Stratum]) -> None:
     for clause in program.checks:
         tags = columns[clause.predicate][1] if clause.predicate in columns else None
         program.reported_tags[clause.predicate] = None if tags is None else frozenset(map(str, tags))
+    return columns
 
 
-def _widen(stratum: Stratum, columns: dict[str, list[_Values]]) -> bool:
+def _widen(stratum: Stratum, columns: Columns) -> bool:
     before = [columns[predicate] for predicate in stratum.predicates]
     for rule in stratum.rules:
         known = _constrain(rule.body, {}, columns)
@@ -57,7 +62,7 @@ def _values(term: Term, known: _Known) -> _Values:
     return frozenset() if term.function == "#whole" else None
 
 
-def _constrain(body: Body, outer: _Known, columns: dict[str, list[_Values]]) -> _Known:
+def _constrain(body: Body, outer: _Known, columns: Columns) -> _Known:
     known = dict(outer)
 
     def limit(term: Term, values: _Values) -> None:
@@ -92,7 +97,7 @@ def _constrain(body: Body, outer: _Known, columns: dict[str, list[_Values]]) -> 
     return known
 
 
-def _annotate(body: Body, outer: _Known, columns: dict[str, list[_Values]]) -> Body:
+def _annotate(body: Body, outer: _Known, columns: Columns) -> Body:
     known = _constrain(body, outer, columns)
 
     def texts(term: Term) -> frozenset[str] | None:

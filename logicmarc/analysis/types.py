@@ -1,4 +1,8 @@
-"""Infers one type for each argument of each predicate, by unification."""
+"""Type inference: gives each argument of each predicate one type, by unification.
+
+size(F, N) :- N = length(F$a).
+size(F: field, N: number) :- N = length(F$a).
+"""
 
 from logicmarc.analysis.graph import components, dependencies
 from logicmarc.language import core
@@ -16,24 +20,32 @@ from logicmarc.language.builtins import (
 from logicmarc.language.builtins.matching import VARYING
 from logicmarc.language.positions import SLASH, resolve_slashes
 from logicmarc.language.program import Program
+from logicmarc.language.recovery import Errors
 from logicmarc.language.source import Span
+from logicmarc.language.symbols import NAMES
+from logicmarc.wording import Phrase
 
 # A type, a predicate's argument, or a variable of the rule with that number.
 _Slot = Type | tuple[str, int] | tuple[int, str]
 
+NEEDS = Phrase("`{text}` is {one}, but `{name}` needs {other}")
+_COMPARED = Phrase("`{text}` is {one}, and cannot be compared with {other}")
+_ARGUMENT = Phrase("`{text}` is {one}, but argument {number} of `{name}` is {other}")
+_IN_PATH = Phrase("`{text}` is {one}, but the path needs {other}")
 _REMEDIES = {
-    frozenset(
-        [TEXT, NUMBER]
-    ): 'Indicators, codes and tags are text: write "1" in quotes, or convert with number(...).',
-    frozenset(
-        [TEXT, FIELD]
-    ): "A field's text is in a subfield, F$a; a control field's is text(R.001) or control(F, T).",
-    frozenset([TEXT, RECORD]): "A record's control number is text(R.001).",
-    frozenset([RECORD, FIELD]): "R.245 takes a field from a record; F$a and F.ind1 take text from a field.",
+    (NUMBER, TEXT): Phrase(
+        'Indicators, codes and tags are text: write "1" in quotes, or convert with number(...).'
+    ),
+    (FIELD, TEXT): Phrase(
+        "A field's text is in a subfield, F$a; a control field's is text(R.001) or control(F, T)."
+    ),
+    (RECORD, TEXT): Phrase("A record's control number is text(R.001)."),
+    (RECORD, FIELD): Phrase("R.245 takes a field from a record; F$a and F.ind1 take text from a field."),
 }
 
 
-def infer_types(program: Program) -> dict[str, tuple[Type, ...]]:
+def infer_types(program: Program, errors: Errors) -> dict[str, tuple[Type, ...]]:
+    """After an error, the rules whose types it may have left open are taken out of the program."""
     inference = _Inference()
     for parameter in program.parameters.values():
         inference.links[parameter.predicate, 0] = type_of(parameter.default)
@@ -42,20 +54,25 @@ def infer_types(program: Program) -> dict[str, tuple[Type, ...]]:
         for signature in signatures:
             first = next(index for index, row in enumerate(rows) if tuple(map(type_of, row)) == signature)
             for index, kind in enumerate(signature):
-                inference.argument(predicate, index, kind, program.fact_spans[predicate][first], "the value")
+                with errors:
+                    cause = Phrase("the value is {one}, but argument {number} of `{name}` is {other}")
+                    inference.argument(predicate, index, kind, program.fact_spans[predicate][first], cause)
     # Definitions go before their uses, so that a clash is blamed on the use.
     ordered = components(dependencies(program.arities, program.rules))
     rank = {predicate: index for index, members in enumerate(ordered) for predicate in members}
     for rule in sorted(program.rules, key=lambda rule: rank[rule.head.predicate]):
-        inference.rule(rule)
-    inference.settle_slashes(finally_=True)
-    if inference.slashes:
-        program.rules = [resolve_slashes(rule, inference.slashes) for rule in program.rules]
+        with errors:
+            inference.rule(rule)
+    with errors:
+        inference.settle_slashes(at_last=True)
     for slot, span in inference.printable:
         if (kind := inference.type(slot)) in (RECORD, FIELD):
-            raise span.fault(
-                f"`{span.text}` is {kind.value}, but text is needed", _REMEDIES[frozenset([TEXT, kind])]
-            )
+            cause = Phrase("`{text}` is {kind}, but text is needed")
+            errors.add(span.fault(cause, _REMEDIES[kind, TEXT], "type", text=span.text, kind=NAMES[kind]))
+    if errors.found:
+        program.rules = [rule for rule in program.rules if inference.is_settled(rule)]
+    if inference.slashes:
+        program.rules = errors.map(lambda rule: resolve_slashes(rule, inference.slashes), program.rules)
     return {
         predicate: tuple(inference.type((predicate, index)) for index in range(arity))
         for predicate, arity in program.arities.items()
@@ -88,6 +105,7 @@ class _Inference:
         self.printable: list[tuple[_Slot, Span]] = []
         self.slashes: dict[int, bool] = {}  # whether each `X/10`, by its identity, is a position
         self._open: list[tuple[_Slot, _Slot, core.Apply]] = []
+        self._sound: set[int] = set()
         self._rule = 0
 
     def type(self, slot: _Slot) -> Type:
@@ -101,44 +119,55 @@ class _Inference:
             self._literal(literal)
         self.settle_slashes()
         self._literal(rule.head)
+        self._sound.add(id(rule))
 
-    def settle_slashes(self, finally_: bool = False) -> None:
+    def is_settled(self, rule: core.Rule) -> bool:
+        slots = ((rule.head.predicate, index) for index in range(len(rule.head.arguments)))
+        return id(rule) in self._sound and all(isinstance(self._find(slot), Type) for slot in slots)
+
+    def settle_slashes(self, at_last: bool = False) -> None:
         """A slash takes positions of a field, and divides anything else."""
         waiting, self._open = self._open, []
         for root, result, slash in waiting:
-            if not (finally_ or isinstance(self._find(root), Type) or isinstance(self._find(result), Type)):
+            if not (at_last or isinstance(self._find(root), Type) or isinstance(self._find(result), Type)):
                 self._open.append((root, result, slash))
                 continue
             known = self._find(root) if isinstance(self._find(root), Type) else None
             is_position = known in (FIELD, RECORD) if known else self._find(result) is TEXT
             self.slashes[id(slash)] = is_position
-            cause = _quoted(slash.arguments[0]) + " is {0}, but `/` needs {1}"
-            self._unify(root, FIELD if is_position else NUMBER, slash.arguments[0].span, cause)
-            cause = _quoted(slash) + " is {0}, and cannot be compared with {1}"
-            self._unify(TEXT if is_position else NUMBER, result, slash.span, cause)
+            self._unify(root, FIELD if is_position else NUMBER, slash.arguments[0].span, NEEDS, name="/")
+            self._unify(TEXT if is_position else NUMBER, result, slash.span, _COMPARED)
 
-    def argument(self, predicate: str, index: int, slot: _Slot, span: Span, subject: str) -> None:
-        name = core.written_name(predicate)
-        in_path = predicate in RECORD_FACTS and span.source.text[span.end : span.end + 1] in ("$", ".")
-        wanted = "the path needs" if in_path else f"argument {index + 1} of `{name}` is"
-        self._unify(slot, (predicate, index), span, subject + " is {0}, but " + wanted + " {1}")
+    def argument(self, predicate: str, index: int, slot: _Slot, span: Span, cause: Phrase) -> None:
+        if predicate in RECORD_FACTS and span.source.text[span.end : span.end + 1] in ("$", "."):
+            cause = _IN_PATH
+        self._unify(
+            slot, (predicate, index), span, cause, number=index + 1, name=core.written_name(predicate)
+        )
 
     def _literal(self, literal: core.Literal) -> None:
         match literal:
             case core.Atom():
                 for index, term in enumerate(literal.arguments):
-                    self.argument(literal.predicate, index, self.slot(term), term.span, _quoted(term))
+                    self.argument(literal.predicate, index, self.slot(term), term.span, _ARGUMENT)
             case core.Compare(right=core.Apply(function) as slash) if function == SLASH:
                 self._open.append((self.slot(slash.arguments[0]), self.slot(literal.left), slash))
             case core.Compare():
                 left, right = self.slot(literal.left), self.slot(literal.right)
-                cause = _quoted(literal.left) + " is {0}, and cannot be compared with {1}"
-                self._unify(left, right, literal.left.span.to(literal.right.span), cause)
+                span = literal.left.span.to(literal.right.span)
+                is_written = literal.left.span.source is literal.right.span.source and span.start < span.end
+                self._unify(left, right, span if is_written else literal.span, _COMPARED, literal.left.span)
             case core.Test():
                 self.slot(literal.condition)
             case core.OneOf() if literal.values:
-                cause = _quoted(literal.variable) + " is {0}, but the list holds {1}"
-                self._unify(self.slot(literal.variable), type_of(literal.values[0]), literal.span, cause)
+                cause = Phrase("`{text}` is {one}, but the list holds {other}")
+                self._unify(
+                    self.slot(literal.variable),
+                    type_of(literal.values[0]),
+                    literal.span,
+                    cause,
+                    literal.variable.span,
+                )
             case core.Generate():
                 self._need(literal.variable, self.slot(literal.source), literal.source.function)
             case core.Aggregate():
@@ -165,16 +194,22 @@ class _Inference:
         return builtin.result or TEXT
 
     def _need(self, term: core.Term, slot: _Slot, function: str) -> None:
-        self._unify(
-            self.slot(term), slot, term.span, _quoted(term) + " is {0}, but `" + function + "` needs {1}"
-        )
+        self._unify(self.slot(term), slot, term.span, NEEDS, name=function)
 
     def _find(self, slot: _Slot) -> _Slot:
         while slot in self.links:
             slot = self.links[slot]
         return slot
 
-    def _unify(self, one: _Slot, other: _Slot, span: Span, cause: str) -> None:
+    def _unify(
+        self,
+        one: _Slot,
+        other: _Slot,
+        span: Span,
+        cause: Phrase,
+        quoted: Span | None = None,
+        **values: object,
+    ) -> None:
         one, other = self._find(one), self._find(other)
         if one == other:
             return
@@ -183,9 +218,6 @@ class _Inference:
         elif not isinstance(other, Type):
             self.links[other] = one
         else:
-            remedy = _REMEDIES.get(frozenset([one, other]), "Check the order of the arguments.")
-            raise span.fault(cause.format(one.value, other.value), remedy)
-
-
-def _quoted(term: core.Term) -> str:
-    return "`" + term.span.text[:60].replace("{", "{{").replace("}", "}}") + "`"
+            remedy = _REMEDIES.get((one, other)) or _REMEDIES.get((other, one))
+            values |= {"text": (quoted or span).text[:60], "one": NAMES[one], "other": NAMES[other]}
+            raise span.fault(cause, remedy or Phrase("Check the order of the arguments."), "type", **values)

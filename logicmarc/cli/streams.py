@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO, TextIO, TypeVar
 from logicmarc.cli.console import suit_pipe
 from logicmarc.errors import LogicMarcError
 from logicmarc.files import is_same_file, refuse_overwriting, whole_or_nothing
-from logicmarc.wording import Language, Phrase, printable
+from logicmarc.wording import Language, Phrase, printable, said
 
 if TYPE_CHECKING:
     from logicmarc.results.finding import Finding
@@ -27,6 +27,7 @@ _BY_ENDING = {
     **dict.fromkeys((".xls", ".ods", ".pdf", ".docx", ".xml"), ()),
 }
 _protected: list[str | Path] = []
+_language: Language = "en"
 
 
 def remark(text: str) -> None:
@@ -34,9 +35,15 @@ def remark(text: str) -> None:
     print(*map(printable, text.rstrip("\n").split("\n")), sep="\n", file=sys.stderr)
 
 
-def remark_all(notices: Iterable[str]) -> None:
+def speak(language: Language) -> None:
+    """Chooses the language of the command's notices."""
+    global _language
+    _language = language
+
+
+def remark_all(notices: Iterable[Phrase | str]) -> None:
     for notice in notices:
-        remark(f"logicmarc: {notice}")
+        remark(f"logicmarc: {said(notice, _language)}")
 
 
 def remark_problems(problems: "Iterable[Finding]", language: Language) -> None:

@@ -6,29 +6,30 @@ from typing import NamedTuple
 
 from logicmarc.language.builtins import FIELD, NUMBER, TEXT, Type
 from logicmarc.language.core import Value
+from logicmarc.wording import Phrase
 
 
 class Argument(NamedTuple):
     name: str
     type: Type
     pattern: str = ""  # that a value must match
-    rule: str = ""  # the pattern in words
+    rule: Phrase | str = ""  # the pattern in words
 
     def allows(self, value: Value) -> bool:
         return not self.pattern or re.fullmatch(self.pattern, str(value)) is not None
 
 
 _F = Argument("F", FIELD)
-_N = Argument("N", NUMBER, r"[1-9][0-9]*", "Subfields are counted from 1.")
+_N = Argument("N", NUMBER, r"[1-9][0-9]*", Phrase("Subfields are counted from 1."))
 _BEFORE = _N._replace(name="Before")
 _TEXT = Argument("Text", TEXT)
-_CODE = Argument("Code", TEXT, r"[!-#%-~]", 'A subfield code is one character, such as "a".')
-_WHICH = Argument("N", NUMBER, r"[12]", "An indicator is number 1 or 2.")
-_VALUE = Argument("Value", TEXT, r"[ -~]", 'An indicator is one character; a blank is "#".')
-_BOTH = Argument("Indicators", TEXT, r"[ -~]{2}", 'Give both indicators, such as "1#".')
-_TAG = Argument("Tag", TEXT, r"(?!00|LDR)[0-9A-Za-z]{3}", 'A data field has a tag such as "246".')
+_CODE = Argument("Code", TEXT, r"[!-#%-~]", Phrase('A subfield code is one character, such as "a".'))
+_WHICH = Argument("N", NUMBER, r"[12]", Phrase("An indicator is number 1 or 2."))
+_VALUE = Argument("Value", TEXT, r"[ -~]", Phrase('An indicator is one character; a blank is "#".'))
+_BOTH = Argument("Indicators", TEXT, r"[ -~]{2}", Phrase('Give both indicators, such as "1#".'))
+_TAG = Argument("Tag", TEXT, r"(?!00|LDR)[0-9A-Za-z]{3}", Phrase('A data field has a tag such as "246".'))
 _CONTROL_TAG = Argument(
-    "Tag", TEXT, r"00[1-9A-Z]|(?!LDR)[A-Z][0-9A-Z]{2}", 'A control field has a tag such as "003".'
+    "Tag", TEXT, r"00[1-9A-Z]|(?!LDR)[A-Z][0-9A-Z]{2}", Phrase('A control field has a tag such as "003".')
 )
 
 ACTIONS = {

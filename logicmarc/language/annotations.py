@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from logicmarc.language import syntax
-from logicmarc.language.source import Span, suggestion
+from logicmarc.language.source import Span, one_of
+from logicmarc.wording import Phrase
 
 _TEXTS = ("source", "cs", "reason_cs", "mark")
 _FLAGS = ("once_per_file", "unchecked")
@@ -20,18 +21,25 @@ class Annotation(NamedTuple):
 def annotate(check: syntax.Check, annotations: list[Annotation]) -> None:
     for span, whole, name, values in annotations:
         if name not in _KNOWN:
-            known = ", ".join(f"@{known}" for known in _KNOWN)
-            raise span.fault(f"unknown annotation @{name}", suggestion(name, _KNOWN, f"There are {known}."))
+            raise span.fault(
+                Phrase("unknown annotation @{name}"), one_of(name, _KNOWN, "@"), "annotation", name=name
+            )
         if name in check.annotations:
-            raise span.fault(f"@{name} is given twice", "Keep one of them.")
+            raise span.fault(
+                Phrase("@{name} is given twice"), Phrase("Keep one of them."), "annotation", name=name
+            )
         if name == "replaces":
             check.replaces.append(_replacement(whole, values))
             continue
         texts = [v for v in values if isinstance(v, syntax.Constant) and isinstance(v.value, str)]
         if name in _FLAGS and values:
-            raise span.fault(f"@{name} takes no value", f"Write @{name} alone.")
+            raise span.fault(
+                Phrase("@{name} takes no value"), Phrase("Write @{name} alone."), "annotation", name=name
+            )
         if name in _TEXTS and (not texts or texts != values or (len(texts) > 1 and name != "mark")):
-            raise span.fault(f"@{name} takes a string", f'Write @{name}("...").')
+            raise span.fault(
+                Phrase("@{name} takes a string"), Phrase('Write @{name}("...").'), "annotation", name=name
+            )
         check.annotations[name] = texts
 
 
@@ -62,6 +70,7 @@ def _values(node: syntax.Node) -> tuple[str | int, ...]:
 
 def _misuse(span: Span) -> Exception:
     return span.fault(
-        "this is not how `@replaces` is written",
-        'Write: @replaces("id", "id"), @replaces("id", anywhere) or @replaces("id", Tag = "245").',
+        Phrase("this is not how `@replaces` is written"),
+        Phrase('Write: @replaces("id", "id"), @replaces("id", anywhere) or @replaces("id", Tag = "245").'),
+        "annotation",
     )

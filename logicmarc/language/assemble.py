@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from itertools import product
 
+from logicmarc.errors import RuleError
 from logicmarc.language import core, limits, messages, syntax
 from logicmarc.language.builtins import BUILTINS, RECORD_FACTS, TODAY
 from logicmarc.language.core import Atom, Rule, Var
@@ -13,48 +14,63 @@ from logicmarc.language.load import Loader
 from logicmarc.language.names import Names
 from logicmarc.language.parse import parse_query
 from logicmarc.language.program import ANSWER, CheckClause, Parameter, Program, Table
+from logicmarc.language.recovery import Errors
 from logicmarc.language.source import RuleSource, RuleText, suggestion
 from logicmarc.language.symbols import Symbols
 from logicmarc.wording import Phrase
 
 
-def assemble(sources: Sequence[RuleSource], query: str | None, tables: Mapping[str, int]) -> Program:
-    """`tables` gives the name and the number of columns of each relation that will be supplied."""
-    loader = Loader()
+def assemble(
+    sources: Sequence[RuleSource], query: str | None, tables: Mapping[str, int], errors: Errors
+) -> tuple[Program, list[syntax.RuleFile], Names]:
+    """`tables` gives the number of columns of each relation that will be supplied. Faulty clauses are left out."""
+    loader = Loader(errors)
     roots = loader.load(sources)
     files = list(loader.files)
     if query is not None:
-        files.append(_query_file(query))
-    names = Names(files, roots, tables)
-    symbols = Symbols(files, names, tables)
-    program = Program(public=names.public, hashes=loader.hashes, notices=loader.notices)
+        with errors:
+            files.append(_query_file(query))
+    names = Names(files, roots, tables, errors)
+    symbols = Symbols(files, names, tables, errors)
+    program = Program(
+        public=names.public, hashes=loader.hashes, notices=loader.notices, origins=loader.origins
+    )
     program.arities = {
         name: arity for name, arity in symbols.arities.items() if name not in symbols.definitions
     }
     for file in files:
         for clause in file.clauses:
-            _add_clause(program, symbols, file, clause)
+            with errors:
+                _add_clause(program, symbols, file, clause)
         for check in file.checks:
-            _add_check(program, symbols, file, check)
+            try:
+                _add_check(program, symbols, file, check)
+            except RuleError as error:
+                errors.add(error)
+                errors.lost_names.add(check.id)
         for parameter in file.parameters:
-            _add_parameter(program, names.supplied(parameter.name), parameter)
+            with errors:
+                _add_parameter(program, names.supplied(parameter.name), parameter)
         for table in file.tables:
             columns = tuple(column.span.text for column in table.arguments)
             program.tables.setdefault(table.name, Table(names.supplied(table.name), columns))
-        program.required.update((names.supplied(table.name), table.span) for table in file.required)
+        program.required.update(
+            (names.supplied(table.name), table.span) for table in file.tables if table in file.required
+        )
         exports = file.docs if file.exports is None else {export.name for export in file.exports}
         program.docs += [doc._replace(exported=name in exports) for name, doc in file.docs.items()]
     for name in tables:
         program.tables.setdefault(name, Table(names.supplied(name), ()))
     _share_descriptions(program.checks)
-    _regrade(program, [regrading for file in files for regrading in file.regradings])
+    _regrade(program, [regrading for file in files for regrading in file.regradings], errors)
     for file in files:
         for fix in file.fixes:
-            add_fix(program, symbols, file, fix)
+            with errors:
+                add_fix(program, symbols, file, fix)
     if symbols.today:
         program.arities[TODAY] = 1
         program.parameters[TODAY if "today" in program.parameters else "today"] = Parameter(TODAY, "", ())
-    return program
+    return program, files, names
 
 
 def stands_alone(query: str, tables: Collection[str]) -> bool:
@@ -78,7 +94,10 @@ def _add_clause(program: Program, symbols: Symbols, file: syntax.RuleFile, claus
     if not clause.body and list(map(len, values)) == list(map(len, columns)):
         if math.prod(map(len, values)) > limits.FACTS_IN_A_CLAUSE:
             raise head.span.fault(
-                f"the lists make over {limits.FACTS_IN_A_CLAUSE:,} facts", "Use a rule instead."
+                Phrase("the lists make over {limit:,} facts"),
+                Phrase("Use a rule instead."),
+                "limit",
+                limit=limits.FACTS_IN_A_CLAUSE,
             )
         rows = list(product(*values))
     else:
@@ -126,8 +145,16 @@ def _add_parameter(program: Program, predicate: str, parameter: syntax.Parameter
     earlier = program.parameters.get(parameter.name, Parameter(predicate, parameter.default, ()))
     choices = parameter.choices or earlier.choices
     if type(earlier.default) is not type(parameter.default) or (choices and parameter.default not in choices):
-        allowed = ", ".join(map(repr, choices)) or f"values like {earlier.default!r}"
-        raise parameter.span.fault(f"`{parameter.name}` cannot have this default", f"It takes {allowed}.")
+        allowed = ", ".join(map(repr, choices)) or Phrase("values like {value}").fill(
+            value=repr(earlier.default)
+        )
+        raise parameter.span.fault(
+            Phrase("`{name}` cannot have this default"),
+            Phrase("It takes {allowed}."),
+            "default",
+            name=parameter.name,
+            allowed=allowed,
+        )
     program.parameters[parameter.name] = Parameter(predicate, parameter.default, choices)
 
 
@@ -142,12 +169,16 @@ def _share_descriptions(clauses: list[CheckClause]) -> None:
         clause.source = clause.source or sources.get(clause.id)
 
 
-def _regrade(program: Program, regradings: list[syntax.Regrading]) -> None:
+def _regrade(program: Program, regradings: list[syntax.Regrading], errors: Errors) -> None:
     ids = {clause.id for clause in program.checks}
     for regrading in regradings:
         if regrading.id not in ids:
-            remedy = suggestion(regrading.id, ids, "Import the set that has it.")
-            raise regrading.span.fault(f"there is no check `{regrading.id}`", remedy)
+            remedy = suggestion(regrading.id, ids, Phrase("Import the set that has it."))
+            errors.add(
+                regrading.span.fault(
+                    Phrase("there is no check `{id}`"), remedy, "unknown-check", id=regrading.id
+                )
+            )
         if regrading.severity is None:
             program.dropped.add(regrading.id)
         for clause in program.checks:

@@ -8,7 +8,7 @@ from logicmarc.language.builtins.matching import VARYING
 from logicmarc.language.core import Aggregate, Apply, Atom, Choice, Compare, Const, Literal, Not, Term, Var
 from logicmarc.language.refusal import RefusalError
 from logicmarc.language.source import Span
-from logicmarc.language.symbols import counted
+from logicmarc.language.symbols import NAMES, counted, listed
 from logicmarc.wording import Phrase
 
 
@@ -17,10 +17,15 @@ def apply_builtin(call: syntax.Call, arguments: list[Term]) -> Term:
     if call.name == "concat" and arguments:
         return _concatenation(call, arguments)
     if len(arguments) != len(builtin.parameters):
-        kinds = ", ".join(kind.value if kind else "text or a number" for kind in builtin.parameters)
+        kinds = listed([NAMES[kind] for kind in builtin.parameters])
         raise call.span.fault(
-            f"`{call.name}` takes {counted(len(builtin.parameters))}, not {len(arguments)}",
-            f"Give it {kinds}.",
+            Phrase("`{name}` takes {arity}, not {given}"),
+            Phrase("Give it {kinds}."),
+            "arity",
+            name=call.name,
+            arity=counted(len(builtin.parameters)),
+            given=len(arguments),
+            kinds=kinds,
         )
     name, texts = (
         call.name,
@@ -84,6 +89,9 @@ def _concatenation(call: syntax.Call, arguments: list[Term]) -> Term:
         return Apply("concat", tuple(arguments), call.span)
     if sum(map(len, pieces)) > limits.TEXT_LENGTH:
         raise call.span.fault(
-            f"the text is past the limit of {limits.TEXT_LENGTH:,} characters", "Shorten it."
+            Phrase("the text is past the limit of {limit:,} characters"),
+            Phrase("Shorten it."),
+            "limit",
+            limit=limits.TEXT_LENGTH,
         )
     return Const("".join(pieces), call.span)

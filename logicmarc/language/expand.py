@@ -1,4 +1,8 @@
-"""Writes one clause out in the core language: paths, lists, definitions and nested values become literals."""
+"""Desugaring: writes a clause out in the core language, where paths, lists and definitions are literals.
+
+p(T) :- T = R.[130, 240]$a.
+p(T) :- Tag in ["130", "240"], field(R, F, Tag), subfield(F, _, "a", T).
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -8,8 +12,10 @@ from logicmarc.language.calls import apply_builtin, field_text, separator
 from logicmarc.language.core import Apply, Atom, Compare, Const, Literal, Term, Var
 from logicmarc.language.paths import is_control_tag
 from logicmarc.language.positions import SLASH, as_positions
-from logicmarc.language.source import Span, suggestion
+from logicmarc.language.recovery import Errors
+from logicmarc.language.source import Span, one_of
 from logicmarc.language.symbols import Symbols
+from logicmarc.wording import Phrase
 
 
 @dataclass
@@ -49,21 +55,29 @@ class Expander:
 
     def _body(self, nodes: list[syntax.Node], context: _Context) -> core.Body:
         literals: list[Literal] = []
+        errors = Errors()
         for node in nodes:
             out = _Output(context.used_at or node.span, context)
-            self._condition(node, out)
+            with errors:
+                self._condition(node, out)
             literals += out.literals
+            if self._conditions > limits.CONDITIONS or self._terms > limits.TERMS:
+                break
+        errors.raise_any()
         return tuple(literals)
 
     def _emit(self, out: _Output, literal: Literal) -> None:
         self._conditions += 1
         if self._conditions > limits.CONDITIONS:
-            raise self._too_long(f"{limits.CONDITIONS:,} conditions")
+            raise self._too_long(Phrase("{limit:,} conditions").fill(limit=limits.CONDITIONS))
         out.literals.append(literal)
 
-    def _too_long(self, limit: str) -> Exception:
+    def _too_long(self, limit: Phrase) -> Exception:
         return self._span.fault(
-            f"written out, this is past the limit of {limit}", "Split it into several rules."
+            Phrase("written out, this is past the limit of {limit}"),
+            Phrase("Split it into several rules."),
+            "limit",
+            limit=limit,
         )
 
     def _variable(self, span: Span, stem: str = "") -> Var:
@@ -84,7 +98,9 @@ class Expander:
                 self._choice([self._body(branch, out.context) for branch in node.branches], out)
             case _:
                 raise node.span.fault(
-                    "this is a value, not a condition", "Compare it with something, as in X = 1."
+                    Phrase("this is a value, not a condition"),
+                    Phrase("Compare it with something, as in X = 1."),
+                    "misplaced",
                 )
 
     def _choice(self, branches: list[core.Body], out: _Output) -> None:
@@ -99,7 +115,10 @@ class Expander:
         builtin = BUILTINS.get(node.name) if name is None else None
         if (builtin and builtin.result) or (definitions and definitions[0][1].value):
             raise node.span.fault(
-                f"`{node.name}` gives a value, and is no condition", f"Write X = {node.name}(...)."
+                Phrase("`{name}` gives a value, and is no condition"),
+                Phrase("Write X = {name}(...)."),
+                "misplaced",
+                name=node.name,
             )
         if name and definitions:
             self._inline(name, node, out, None)
@@ -111,7 +130,7 @@ class Expander:
             assert isinstance(condition, Apply)
             self._emit(out, core.Test(condition, out.span))
         else:
-            raise self._symbols.unknown(out.context.file, node, "predicate")
+            raise self._symbols.unknown(out.context.file, node, Phrase("unknown predicate `{name}`"))
 
     def _comparison(self, node: syntax.Comparison, out: _Output) -> None:
         left, right, operator = node.left, node.right, "=" if node.operator == "in" else node.operator
@@ -130,7 +149,11 @@ class Expander:
                 self._emit(out, core.Not(tuple(inner.literals), out.span))
             return
         if operator == "!=" and isinstance(right, syntax.ListOf):
-            raise node.span.fault("every value differs from some item of a list", "Write `not in` for `!=`.")
+            raise node.span.fault(
+                Phrase("every value differs from some item of a list"),
+                Phrase("Write `not in` for `!=`."),
+                "misplaced",
+            )
         second = self._term(right, out) if isinstance(left, syntax.Variable) else self._text(right, out)
         self._emit(out, Compare(operator, first, second, out.span))
 
@@ -160,7 +183,7 @@ class Expander:
         """`into` is a variable that may take the value directly, in place of a fresh one."""
         self._terms += 1
         if self._terms > limits.TERMS:
-            raise self._too_long(f"{limits.TERMS:,} values")
+            raise self._too_long(Phrase("{limit:,} values").fill(limit=limits.TERMS))
         match node:
             case syntax.Variable(name="_"):
                 return self._variable(node.span, "_")
@@ -178,7 +201,11 @@ class Expander:
                 return self._function(node, out)
             case syntax.Group(branches=[[inner]]):
                 return self._term(inner, out, into)
-        raise node.span.fault("this is a condition, not a value", "Put it in the body, after a comma.")
+        raise node.span.fault(
+            Phrase("this is a condition, not a value"),
+            Phrase("Put it in the body, after a comma."),
+            "misplaced",
+        )
 
     def _path(self, node: syntax.Path, out: _Output, into: Var | None = None) -> Term:
         subject = self._named(self._term(node.root, out), out)
@@ -215,7 +242,9 @@ class Expander:
             if isinstance(term, Const) and not inner.literals:
                 if values and type(term.value) is not type(values[0]):
                     raise item.span.fault(
-                        "the list mixes text and numbers", "Put all its items in quotes, or none."
+                        Phrase("the list mixes text and numbers"),
+                        Phrase("Put all its items in quotes, or none."),
+                        "type",
                     )
                 values.append(term.value)
             else:
@@ -227,8 +256,10 @@ class Expander:
 
     def _aggregate(self, node: syntax.Aggregate, out: _Output) -> Var:
         if node.kind not in AGGREGATES:
-            remedy = suggestion(node.kind, AGGREGATES, f"There are {', '.join(AGGREGATES)}.")
-            raise node.span.fault(f"unknown aggregate `{node.kind}`", remedy)
+            remedy = one_of(node.kind, AGGREGATES)
+            raise node.span.fault(
+                Phrase("unknown aggregate `{kind}`"), remedy, "unknown-name", kind=node.kind
+            )
         inner = _Output(out.span, out.context, list(self._body(node.body, out.context)))
         terms = tuple(self._named(self._term(term, inner), inner) for term in node.terms)
         result = self._variable(node.span)
@@ -243,7 +274,10 @@ class Expander:
         if is_word and known not in self._symbols.definitions:
             if known in self._symbols.parameters:
                 raise node.span.fault(
-                    f"the parameter `{node.name}` is a predicate", f"Write {node.name}(X), and use X."
+                    Phrase("the parameter `{name}` is a predicate"),
+                    Phrase("Write {name}(X), and use X."),
+                    "misplaced",
+                    name=node.name,
                 )
             return Const(node.name, node.span)
         name = self._symbols.resolve(out.context.file, node)
@@ -251,10 +285,13 @@ class Expander:
         if name and definitions and definitions[0][1].value:
             return self._inline(name, node, out, self._variable(node.span)) or Const("", node.span)
         if name is None and node.name not in BUILTINS:
-            raise self._symbols.unknown(out.context.file, node, "function")
+            raise self._symbols.unknown(out.context.file, node, Phrase("unknown function `{name}`"))
         if name or BUILTINS[node.name].result is None:
             raise node.span.fault(
-                f"`{node.name}` is a condition, and gives no value", "Put it in the body by itself."
+                Phrase("`{name}` is a condition, and gives no value"),
+                Phrase("Put it in the body by itself."),
+                "misplaced",
+                name=node.name,
             )
         if node.name == "field_text" and len(node.arguments) == 1:
             whole, literal = field_text(self._simple(node.arguments[0], out), out.span, self._variable)
@@ -271,7 +308,10 @@ class Expander:
     def _inline(self, name: str, node: syntax.Call, out: _Output, result: Var | None) -> Term | None:
         if name in out.context.within:
             raise node.span.fault(
-                f"the definition `{node.name}` uses itself", "Write recursion as a predicate."
+                Phrase("the definition `{name}` uses itself"),
+                Phrase("Write recursion as a predicate."),
+                "recursive-definition",
+                name=node.name,
             )
         definitions = self._symbols.definitions[name]
         given = [self._term(argument, out) for argument in node.arguments]

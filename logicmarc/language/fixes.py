@@ -6,8 +6,9 @@ from logicmarc.language.builtins import TEXT
 from logicmarc.language.core import Atom, Const, Rule, Var
 from logicmarc.language.expand import Expander
 from logicmarc.language.program import Action, FixClause, Program
-from logicmarc.language.source import suggestion
+from logicmarc.language.source import one_of, suggestion
 from logicmarc.language.symbols import Symbols, counted
+from logicmarc.wording import Phrase
 
 
 def add_fix(program: Program, symbols: Symbols, file: syntax.RuleFile, fix: syntax.Fix) -> None:
@@ -24,7 +25,9 @@ def add_fix(program: Program, symbols: Symbols, file: syntax.RuleFile, fix: synt
         for term, argument in zip(terms, action.arguments, strict=True):
             fits = isinstance(term, Const) and isinstance(term.value, str) == (argument.type is TEXT)
             if fits and isinstance(term, Const) and not argument.allows(term.value):
-                raise term.span.fault(f"`{action.name}` cannot take this", argument.rule)
+                raise term.span.fault(
+                    Phrase("`{name}` cannot take this"), argument.rule, "argument", name=action.name
+                )
         head += terms
         body += computing
     clause = FixClause(f"#fix{len(program.fixes)}", fix.id, fix.safe, actions, fix.span)
@@ -43,8 +46,8 @@ def _check_atom(program: Program, fix: syntax.Fix) -> Atom | None:
     checks = {clause.predicate: clause.id for clause in program.checks if clause.severity != "tally"}
     heads = [rule.head for rule in program.rules if checks.get(rule.head.predicate) == fix.id]
     if not heads:
-        remedy = suggestion(fix.id, checks.values(), "Import the set that has it.")
-        raise fix.id_span.fault(f"there is no check `{fix.id}`", remedy)
+        remedy = suggestion(fix.id, checks.values(), Phrase("Import the set that has it."))
+        raise fix.id_span.fault(Phrase("there is no check `{id}`"), remedy, "unknown-check", id=fix.id)
     place = Var(fix.place.name, fix.place.span)
     # One id may be reported at a record by one clause and at a field by another.
     head = next((head for head in heads if head.arguments[0] == place), heads[0])
@@ -54,11 +57,16 @@ def _check_atom(program: Program, fix: syntax.Fix) -> Atom | None:
 
 def _action(call: syntax.Call) -> Action:
     if call.name not in ACTIONS:
-        remedy = suggestion(call.name, ACTIONS, f"There are {', '.join(ACTIONS)}.")
-        raise call.span.fault(f"unknown action `{call.name}`", remedy)
+        remedy = one_of(call.name, ACTIONS)
+        raise call.span.fault(Phrase("unknown action `{name}`"), remedy, "unknown-name", name=call.name)
     arguments = signature(call.name, len(call.arguments))
     if arguments is None:
         raise call.span.fault(
-            f"`{call.name}` does not take {counted(len(call.arguments))}", f"Write {usage(call.name)}."
+            Phrase("`{name}` does not take {given}"),
+            Phrase("Write {usage}."),
+            "arity",
+            name=call.name,
+            given=counted(len(call.arguments)),
+            usage=usage(call.name),
         )
     return Action(call.name, arguments, call.span)

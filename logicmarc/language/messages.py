@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from logicmarc.language import syntax
 from logicmarc.language.core import Var
 from logicmarc.language.source import Span
+from logicmarc.wording import Phrase
 
 _PIECE = re.compile(r"\{\{|\}\}|\{(\w+)\}|[{}]")
 
@@ -22,8 +23,9 @@ def template(message: syntax.Constant, variables: list[Var]) -> str:
         )
         if match[1] is None:
             raise span.fault(
-                "braces in a message must hold one variable",
-                "Name the value in the body (T = F$t) and write {T}; a brace itself is {{ or }}.",
+                Phrase("braces in a message must hold one variable"),
+                Phrase("Name the value in the body (T = F$t) and write {T}; a brace itself is {{ or }}."),
+                "message",
             )
         variable = Var(match[1], span)
         if variable not in variables:

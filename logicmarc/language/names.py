@@ -8,13 +8,15 @@ from collections.abc import Iterable, Sequence
 
 from logicmarc.language import syntax
 from logicmarc.language.builtins import BUILTINS, RECORD_FACTS, RESERVED, VIOLATION
+from logicmarc.language.recovery import Errors
 from logicmarc.language.source import suggestion
 from logicmarc.language.syntax import RuleFile
+from logicmarc.wording import Phrase
 
 _Symbol = tuple[RuleFile | None, str]
 
 
-def _own_names(file: RuleFile) -> list[str]:
+def own_names(file: RuleFile) -> list[str]:
     heads = [*(item.head for item in file.clauses), *(item.head for item in file.definitions), *file.tables]
     return list(dict.fromkeys([*(head.name for head in heads), *(item.name for item in file.parameters)]))
 
@@ -24,12 +26,18 @@ def _used_names(file: RuleFile) -> set[str]:
 
 
 class Names:
-    def __init__(self, files: Sequence[RuleFile], roots: Sequence[RuleFile], tables: Iterable[str]) -> None:
+    def __init__(
+        self, files: Sequence[RuleFile], roots: Sequence[RuleFile], tables: Iterable[str], errors: Errors
+    ) -> None:
         self._parent: dict[_Symbol, _Symbol] = {}
         self._visible: dict[RuleFile, dict[str, _Symbol]] = {
-            file: {name: (file, name) for name in _own_names(file)} for file in files
+            file: {name: (file, name) for name in own_names(file)} for file in files
         }
         self._follow_imports(files)
+        for file in files:
+            for export in file.exports or []:
+                with errors:
+                    self._require_visible(file, export)
         public: dict[str, list[_Symbol]] = {}
         for root in roots:
             for name, symbol in self._exported(root).items():
@@ -74,13 +82,14 @@ class Names:
                     for name, symbol in self._exported(imported).items():
                         changed |= name not in visible
                         self._merge(visible.setdefault(name, symbol), symbol)
-        for file in files:
-            for export in file.exports or []:
-                if export.name not in self._visible[file]:
-                    raise export.span.fault(
-                        f"`{export.name}` is exported, but neither defined nor imported",
-                        suggestion(export.name, self._visible[file], "Define it, or take it off the list."),
-                    )
+
+    def _require_visible(self, file: RuleFile, export: syntax.Call) -> None:
+        if export.name not in self._visible[file]:
+            remedy = suggestion(
+                export.name, self._visible[file], Phrase("Define it, or take it off the list.")
+            )
+            cause = Phrase("`{name}` is exported, but neither defined nor imported")
+            raise export.span.fault(cause, remedy, "unknown-name", name=export.name)
 
     def _exported(self, file: RuleFile) -> dict[str, _Symbol]:
         visible = self._visible[file]

@@ -10,6 +10,7 @@ from lark.visitors import Transformer_NonRecursive
 from logicmarc.language import limits, syntax
 from logicmarc.language.paths import read_positions, read_reference
 from logicmarc.language.source import RuleText, Span
+from logicmarc.wording import Phrase
 
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)")
 _ESCAPED = {'"': '"', "\\": "\\", "n": "\n", "t": "\t"}
@@ -29,13 +30,13 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
     def __init__(self, source: RuleText) -> None:
         super().__init__(visit_tokens=False)
         self.source = source
+        self.offset = 0  # of the text that was parsed
 
     def span(self, first: Any, last: Any = None) -> Span:
         last = first if last is None else last
-        start = first.start_pos if isinstance(first, Token) else first.span.start
-        return Span(
-            self.source, start or 0, (last.end_pos if isinstance(last, Token) else last.span.end) or 0
-        )
+        start = (first.start_pos or 0) + self.offset if isinstance(first, Token) else first.span.start
+        end = (last.end_pos or 0) + self.offset if isinstance(last, Token) else last.span.end
+        return Span(self.source, start, end)
 
     def body(self, parts: list[syntax.Node]) -> list[syntax.Node]:
         pending = [(node, 1) for node in parts]
@@ -43,7 +44,10 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
             node, depth = pending.pop()
             if depth > limits.NESTING:
                 raise node.span.fault(
-                    f"this is nested past the limit of {limits.NESTING} deep", "Split it into several rules."
+                    Phrase("this is nested past the limit of {limit} deep"),
+                    Phrase("Split it into several rules."),
+                    "limit",
+                    limit=limits.NESTING,
                 )
             pending.extend((child, depth + 1) for child in syntax.children(node))
         return parts
@@ -57,7 +61,11 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
         span = self.span(parts[0], parts[-1])
         text = "".join(_ESCAPE.sub(_unescape, part[1:-1]) for part in parts)
         if not text.isascii() and re.search("[\ud800-\udfff]", text):
-            raise span.fault("the string has half of a surrogate pair", "Write the character itself.")
+            raise span.fault(
+                Phrase("the string has half of a surrogate pair"),
+                Phrase("Write the character itself."),
+                "syntax",
+            )
         return syntax.Constant(span, unicodedata.normalize("NFC", text))
 
     long_text = string
@@ -65,7 +73,11 @@ class NodeBuilder(Transformer_NonRecursive[Token, Any]):
     def integer(self, parts: list[Token]) -> syntax.Constant:
         span, digits = self.span(parts[0]), parts[0].lstrip("0") or "0"
         if len(digits) > 19 or int(digits) not in limits.INTEGERS:
-            raise span.fault("the number does not fit in 64 bits", "Put it in quotes to use it as text.")
+            raise span.fault(
+                Phrase("the number does not fit in 64 bits"),
+                Phrase("Put it in quotes to use it as text."),
+                "limit",
+            )
         return syntax.Constant(span, int(digits))
 
     def call(self, parts: list[Any]) -> syntax.Call:

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,48 +13,78 @@ from lark.exceptions import UnexpectedCharacters, UnexpectedToken, VisitError
 
 from logicmarc.errors import RuleError
 from logicmarc.language import limits, syntax
+from logicmarc.language.recovery import Errors
 from logicmarc.language.source import RuleText, Span
 from logicmarc.language.statements import FileBuilder
+from logicmarc.language.symbols import listed
+from logicmarc.wording import Phrase
 
 _SIGNS = {
-    "DOT": "a full stop",
-    "COMMA": "a comma",
-    "RPAR": "`)`",
-    "RSQB": "`]`",
-    "RBRACE": "`}`",
-    "COLON": "`:`",
-    "STRING": "a string",
-    "REFERENCE": "a variable",
-    "NAME": "a name",
-    "LSQB": "a list",
+    "DOT": Phrase("a full stop"),
+    "COMMA": Phrase("a comma"),
+    "RPAR": Phrase.written("`)`"),
+    "RSQB": Phrase.written("`]`"),
+    "RBRACE": Phrase.written("`}`"),
+    "COLON": Phrase.written("`:`"),
+    "STRING": Phrase("a string"),
+    "REFERENCE": Phrase("a variable"),
+    "NAME": Phrase("a name"),
+    "LSQB": Phrase("a list"),
 }
+_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|%.*')
+_NAMED = re.compile(r'(?:^|\.\s|\b(?:define|table|param)\s)\s*(\w+)|"([\w.:/-]+)"', re.MULTILINE)
 # Habits from other languages: what the text at the fault starts with, what precedes it, and the remedy.
 _HABITS = [
-    (r'"', "", "Close the string on the same line."),
-    (r"['„“”‚‘’]", "", 'Strings stand in straight double quotes: "text".'),
-    (r"=", r"=$", "Equality is a single `=`."),
-    (r"[<>]|\\=", r"[=<]$|\s$", "The comparisons are = != < <= > >=."),
-    (r"!|\\\+|~", "", "Negation is written `not`."),
-    (r"&|and\b", "", "Join conditions with a comma."),
-    (r"\||or\b|;", "", "A choice stands in brackets: (A ; B)."),
-    (r"#|//|/\*", "", "A comment starts with %."),
-    (r"<-|:(?!-)|=>", r"\)\s*$", "A rule is written `head :- body.`"),
-    (r"[0-9]", r"[0-9]\.$", "Numbers are integers."),
-    (r"\.[0-9]", r"[0-9]$", "Numbers are integers."),
-    (r"[A-Z]\w*\(", "", "A predicate's name starts with a small letter."),
-    (r"\(", r"\b[A-Z]\w*$", "A predicate's name starts with a small letter."),
-    (r"\$|\.?[0-9]{3}", "", "A path starts at a variable: R.245$a."),
+    (r'"', "", Phrase("Close the string on the same line.")),
+    (r"['„“”‚‘’]", "", Phrase('Strings stand in straight double quotes: "text".')),
+    (r"=", r"=$", Phrase("Equality is a single `=`.")),
+    (r"[<>]|\\=", r"[=<]$|\s$", Phrase("The comparisons are = != < <= > >=.")),
+    (r"!|\\\+|~", "", Phrase("Negation is written `not`.")),
+    (r"&|and\b", "", Phrase("Join conditions with a comma.")),
+    (r"\||or\b|;", "", Phrase("A choice stands in brackets: (A ; B).")),
+    (r"#|//|/\*", "", Phrase("A comment starts with %.")),
+    (r"<-|:(?!-)|=>", r"\)\s*$", Phrase("A rule is written `head :- body.`")),
+    (r"[0-9]", r"[0-9]\.$", Phrase("Numbers are integers.")),
+    (r"\.[0-9]", r"[0-9]$", Phrase("Numbers are integers.")),
+    (r"[A-Z]\w*\(", "", Phrase("A predicate's name starts with a small letter.")),
+    (r"\(", r"\b[A-Z]\w*$", Phrase("A predicate's name starts with a small letter.")),
+    (r"\$|\.?[0-9]{3}", "", Phrase("A path starts at a variable: R.245$a.")),
 ]
 
 
-def parse_file(source: RuleText) -> syntax.RuleFile:
-    file: syntax.RuleFile = _parse(source, "file")
-    return file
+def parse_file(given: RuleText, errors: Errors) -> syntax.RuleFile:
+    """Without its faulty statements, which are added to `errors`."""
+    source = _normalised(given)
+    with suppress(RuleError):
+        file: syntax.RuleFile = _parse(FileBuilder(source), "file", len(source.text))
+        return file
+    builder = FileBuilder(source)
+    for end in _statement_ends(source.text):
+        try:
+            _parse(builder, "file", end)
+        except RuleError as error:
+            errors.add(error)
+            lost = source.text[builder.offset : end]
+            errors.lost_names.update(name or id for name, id in _NAMED.findall(lost))
+            errors.lost_import |= bool(re.search(r'(?m)^\s*import\b|^\s*\w+ "[^"]*"\.', lost))
+        builder.offset = end
+    return builder.made
 
 
-def parse_query(source: RuleText) -> list[syntax.Node]:
-    body: list[syntax.Node] = _parse(source, "query")
+def parse_query(given: RuleText) -> list[syntax.Node]:
+    source = _normalised(given)
+    body: list[syntax.Node] = _parse(FileBuilder(source), "query", len(source.text))
     return body
+
+
+def _statement_ends(text: str) -> Iterator[int]:
+    """After each line that ends in a full stop, the parser can start afresh."""
+    end = 0
+    for line in text.split("\n"):
+        end += len(line) + 1
+        if _STRING_OR_COMMENT.sub(lambda match: "_" * (match[0][0] == '"'), line).rstrip().endswith("."):
+            yield end
+    yield end
 
 
 @cache
@@ -61,41 +93,52 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", start=["file", "query"])
 
 
-def _parse(given: RuleText, start: str) -> Any:
+def _normalised(given: RuleText) -> RuleText:
     if len(given.text) > limits.RULE_FILE_BYTES:
-        raise RuleError(f"{given.name}: rules are limited to {limits.RULE_FILE_BYTES:,} bytes a file")
+        too_long = Phrase("{file}: rules are limited to {limit:,} bytes a file")
+        raise RuleError(too_long.fill(file=given.name, limit=limits.RULE_FILE_BYTES))
     text = re.sub(r"\r\n?", "\n", given.text.lstrip("\ufeff").rstrip("\x1a"))
-    source = RuleText(unicodedata.normalize("NFC", text), given.name)
+    return RuleText(unicodedata.normalize("NFC", text), given.name)
+
+
+def _parse(builder: FileBuilder, start: str, end: int) -> Any:
+    """From the builder's offset."""
     try:
-        return FileBuilder(source).transform(_parser().parse(source.text, start=start))
+        return builder.transform(_parser().parse(builder.source.text[builder.offset : end], start=start))
     except VisitError as error:
         raise error.orig_exc from None
     except UnexpectedCharacters as error:
-        position = error.pos_in_stream or 0
-        raise _unexpected(Span(source, position, position + 1), set()) from None
+        position = builder.offset + (error.pos_in_stream or 0)
+        raise _unexpected(Span(builder.source, position, position + 1), set()) from None
     except UnexpectedToken as error:
-        token, expected = error.token, set(error.accepts or error.expected)
-        if token.type == "$END":
-            end = token.end_pos or 0
-            raise Span(source, end, end).fault("the text ends too early", _expectation(expected)) from None
-        raise _unexpected(Span(source, token.start_pos or 0, token.end_pos or 0), expected) from None
+        span, expected = builder.span(error.token), set(error.accepts or error.expected)
+        if error.token.type == "$END":
+            span = span._replace(start=span.end)
+            raise span.fault(Phrase("the text ends too early"), _expectation(expected), "syntax") from None
+        raise _unexpected(span, expected) from None
 
 
 def _unexpected(span: Span, expected: set[str]) -> RuleError:
+    return span.fault(
+        Phrase("unexpected `{text}`").fill(text=span.text[:40]), _remedy(span, expected), "syntax"
+    )
+
+
+def _remedy(span: Span, expected: set[str]) -> Phrase:
     text = span.source.text
     before, after = text[max(0, span.start - 80) : span.start], text[span.start : span.start + 80]
     for here, preceding, remedy in _HABITS:
         complete_string = here == '"' and len(span.text) > 1
         if not complete_string and re.match(here, after) and re.search(preceding, before):
-            return span.fault(f"unexpected `{span.text[:40]}`", remedy)
-    remedy = _expectation(expected)
+            return remedy
     if "DOT" in expected and not before.rpartition("\n")[2].strip():
-        remedy = "Is a full stop or a comma missing at the end of the line before?"
-    return span.fault(f"unexpected `{span.text[:40]}`", remedy)
+        return Phrase("Is a full stop or a comma missing at the end of the line before?")
+    return _expectation(expected)
 
 
-def _expectation(expected: set[str]) -> str:
+def _expectation(expected: set[str]) -> Phrase:
     if {"INTEGER", "REFERENCE"} <= expected:
-        return "Expected a value or a condition."
-    signs = [sign for name, sign in _SIGNS.items() if name in expected]
-    return f"Expected {' or '.join(signs)}." if signs else "Remove it, or put it in a string."
+        return Phrase("Expected a value or a condition.")
+    if signs := [sign for name, sign in _SIGNS.items() if name in expected]:
+        return Phrase("Expected {signs}.").fill(signs=listed(signs, Phrase("{one} or {other}")))
+    return Phrase("Remove it, or put it in a string.")

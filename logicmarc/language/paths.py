@@ -5,6 +5,7 @@ import re
 from logicmarc.facts.tags import tags_matching
 from logicmarc.language.source import Span
 from logicmarc.language.syntax import Path, Variable
+from logicmarc.wording import Phrase
 
 _POSITIONS = r"/(?P<first>[0-9]{1,5})(?:-(?P<last>[0-9]{1,5}))?"
 _TAGS = re.compile(r"(?P<low>[0-9]{3})-(?P<high>[0-9]{3})|[0-9A-Z][0-9A-Za-z]{2}")
@@ -19,8 +20,10 @@ def read_reference(span: Span) -> Variable | Path:
     match = _PATH.fullmatch(span.text)
     if not match:
         raise span.fault(
-            f"`{span.text}` is not a path",
-            "A tag has three characters and a code has one: R.245, R.7XX, F$a, F.ind1, R.008/35-37.",
+            Phrase("`{text}` is not a path"),
+            Phrase("A tag has three characters and a code has one: R.245, R.7XX, F$a, F.ind1, R.008/35-37."),
+            "path",
+            text=span.text,
         )
     root = Variable(Span(span.source, span.start, span.start + match.end("root")), match["root"])
     if match["root"] == match[0]:
@@ -32,8 +35,11 @@ def read_reference(span: Span) -> Variable | Path:
         require_rising(*path.characters, span)
         if all(tag.isdigit() and not is_control_tag(tag) for tag in tags):
             raise span.fault(
-                f"{match['tags']} is no control field, so it has no positions",
-                f"Take characters of a subfield with slice({root.name}.{match['tags']}$a, 1, 3).",
+                Phrase("{tag} is no control field, so it has no positions"),
+                Phrase("Take characters of a subfield with slice({root}.{tag}$a, 1, 3)."),
+                "path",
+                tag=match["tags"],
+                root=root.name,
             )
     return path
 
@@ -49,7 +55,11 @@ def read_positions(span: Span) -> Path | None:
 
 def require_rising(first: int, last: int, span: Span) -> None:
     if first > last:
-        raise span.fault("the positions run backwards", "Write the lower one first, as in R.008/35-37.")
+        raise span.fault(
+            Phrase("the positions run backwards"),
+            Phrase("Write the lower one first, as in R.008/35-37."),
+            "path",
+        )
 
 
 def _tags(written: str, span: Span) -> tuple[str, ...]:
@@ -58,8 +68,10 @@ def _tags(written: str, span: Span) -> tuple[str, ...]:
         match = _TAGS.fullmatch(item.strip())
         if not match or (match["low"] and match["low"] > match["high"]):
             raise span.fault(
-                f"`{item.strip()}` is neither a tag nor a range of tags",
-                "Write tags without quotes, and the lower one first: R.[100, 6XX, 760-787].",
+                Phrase("`{text}` is neither a tag nor a range of tags"),
+                Phrase("Write tags without quotes, and the lower one first: R.[100, 6XX, 760-787]."),
+                "path",
+                text=item.strip(),
             )
         if match["low"]:
             tags.update(f"{number:03}" for number in range(int(match["low"]), int(match["high"]) + 1))

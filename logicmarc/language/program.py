@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from logicmarc.errors import Diagnostic
 from logicmarc.language.actions import Argument
 from logicmarc.language.builtins import Type
 from logicmarc.language.core import Rule, Value
 from logicmarc.language.docs import Doc
-from logicmarc.language.source import Span
+from logicmarc.language.source import RuleText, Span
 from logicmarc.language.syntax import Replacement
 from logicmarc.wording import Phrase
 
@@ -78,7 +79,12 @@ class Program:
     public: list[str] = field(default_factory=list)  # the names that a query can use
     answer_columns: tuple[str, ...] = ()
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read, by path
-    notices: list[str] = field(default_factory=list)
+    notices: list[Phrase | str] = field(default_factory=list)
+    origins: dict[RuleText, str] = field(
+        default_factory=dict
+    )  # the bundled files, with the names that import them
+    linted: set[RuleText] = field(default_factory=set)  # the user's own files, and the query
+    warnings: list[Diagnostic] = field(default_factory=list)  # about those
     types: dict[str, tuple[Type, ...]] = field(default_factory=dict)  # filled by the analysis
     # Likewise: by predicate, the tags of the fields at which a check can be reported; None for any.
     reported_tags: dict[str, frozenset[str] | None] = field(default_factory=dict)

@@ -13,4 +13,4 @@ class RefusalError(Exception):
         self.cause, self.remedy = cause, remedy
 
     def at(self, span: Span) -> RuleError:
-        return span.fault(self.cause.say("en"), self.remedy.say("en"))
+        return span.fault(self.cause, self.remedy, "argument")

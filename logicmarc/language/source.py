@@ -1,14 +1,15 @@
 """Rule text, places in it, and errors that point at them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from logicmarc.errors import RuleError
-from logicmarc.wording import printable
+from logicmarc.errors import Diagnostic, Excerpt, RuleError
+from logicmarc.wording import Phrase, printable
 
 _SHOWN_AROUND = 100
+NOT_UTF8 = Phrase("{file}: not UTF-8, so read as {encoding}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,8 @@ class Span(NamedTuple):
     def to(self, other: "Span") -> "Span":
         return Span(self.source, self.start, other.end)
 
-    def describe(self, cause: str, remedy: str) -> str:
-        """The place and the cause, the line with a caret, and the remedy."""
+    @property
+    def excerpt(self) -> Excerpt:
         text = self.source.text
         line_start = text.rfind("\n", 0, self.start) + 1
         line_end = text.find("\n", self.start)
@@ -58,22 +59,46 @@ class Span(NamedTuple):
                 (end, line_end),
             )
         )
-        return (
-            f"{printable(self.place)}:{self.start - line_start + 1}: {printable(cause)}\n"
-            f"    {before}{marked}{after}\n"
-            f"    {' ' * len(before)}{'^' * max(1, len(marked))}\n"
-            f"{printable(remedy)}"
+        column = self.start - line_start + 1
+        return Excerpt(
+            printable(self.source.name), self.line, column, end - self.start, before, marked, after
         )
 
-    def fault(self, cause: str, remedy: str) -> RuleError:
-        return RuleError(self.describe(cause, remedy))
+    def fault(
+        self, cause: Phrase | str, remedy: Phrase | str, code: str = "evaluation", /, **values: object
+    ) -> RuleError:
+        """The values fill both texts."""
+        found = Diagnostic(self.excerpt, code, _filled(cause, values), _filled(remedy, values))
+        return RuleError(found.phrase, (found,))
+
+    def warning(self, cause: Phrase, remedy: Phrase, code: str, /, **values: object) -> Diagnostic:
+        return Diagnostic(self.excerpt, code, _filled(cause, values), _filled(remedy, values), True)
 
     def __repr__(self) -> str:
         return f"<{self.place}>"
 
 
-def suggestion(name: str, known: Iterable[str], otherwise: str) -> str:
+def _filled(text: Phrase | str, values: dict[str, object]) -> Phrase:
+    if isinstance(text, str):
+        return Phrase.written(printable(text))
+    filled = text.fill(**values)
+    return filled._replace(
+        values=tuple((n, printable(v) if isinstance(v, str) else v) for n, v in filled.values)
+    )
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> Phrase | None:
     from difflib import get_close_matches
 
-    nearest = get_close_matches(name[:100], sorted(known), n=1)
-    return f"Did you mean `{nearest[0]}`?" if nearest else otherwise
+    found = get_close_matches(name[:100], sorted(known), 1, cutoff)
+    return Phrase("Did you mean `{nearest}`?").fill(nearest=found[0]) if found else None
+
+
+def suggestion(name: str, known: Iterable[str], otherwise: Phrase | str) -> Phrase:
+    return nearest(name, known) or (otherwise if isinstance(otherwise, Phrase) else Phrase.written(otherwise))
+
+
+def one_of(name: str, known: Collection[str], sign: str = "") -> Phrase:
+    """The nearest of a few names, or else all of them."""
+    listed = ", ".join(sign + other for other in known)
+    return suggestion(name, known, Phrase("There are {known}.").fill(known=listed))

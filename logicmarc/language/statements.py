@@ -10,6 +10,7 @@ from logicmarc.language.annotations import Annotation, annotate
 from logicmarc.language.docs import comment_lines, doc_of, in_words
 from logicmarc.language.nodes import NodeBuilder
 from logicmarc.language.source import RuleText, suggestion
+from logicmarc.wording import Phrase
 
 SEVERITIES = ("error", "warning", "note")
 _FORMS = {
@@ -34,20 +35,27 @@ _KINDS = {
 _ID = re.compile(r"\w[\w.:/-]*")
 
 
-def _named_place(place: syntax.Node, what: str) -> syntax.Variable:
+def _named_place(place: syntax.Node, cause: Phrase) -> syntax.Variable:
     if not isinstance(place, syntax.Variable) or place.name == "_":
-        raise place.span.fault(f"{what} at a named variable", "Write `at F`, and F = R.245 in the body.")
+        raise place.span.fault(cause, Phrase("Write `at F`, and F = R.245 in the body."), "place")
     return place
 
 
 class FileBuilder(NodeBuilder):
     def __init__(self, source: RuleText) -> None:
         super().__init__(source)
-        self._file = syntax.RuleFile(source)
+        self.made = syntax.RuleFile(source)
         self._previous_end = 0
 
     def file(self, _: list[None]) -> syntax.RuleFile:
-        return self._file
+        # `export.` shows nothing, unless the file has a predicate of that name.
+        bare = [
+            clause for clause in self.made.clauses if clause.head.span.text == "export" and not clause.body
+        ]
+        if bare and not any(getattr(node, "name", "") == "export" for node in syntax.walk(self.made.nodes())):
+            self.made.clauses = [clause for clause in self.made.clauses if clause not in bare]
+            self.made.exports = self.made.exports or []
+        return self.made
 
     def query(self, parts: list[list[syntax.Node]]) -> list[syntax.Node]:
         return parts[0]
@@ -61,14 +69,16 @@ class FileBuilder(NodeBuilder):
             annotate(made, annotations)
         elif annotations:
             raise annotations[0].span.fault(
-                "only a check takes annotations", "Move it to a check, or remove it."
+                Phrase("only a check takes annotations"),
+                Phrase("Move it to a check, or remove it."),
+                "annotation",
             )
         elif comment and (kind := _KINDS.get(type(made))):
             head = getattr(made, "head", made)
-            self._file.docs.setdefault(head.name, doc_of(head.name, kind, head.span, comment))
+            self.made.docs.setdefault(head.name, doc_of(head.name, kind, head.span, comment))
         if isinstance(made, syntax.Clause | syntax.Definition | syntax.Check | syntax.Fix):
             made.span = made.span.to(self.span(stop))
-        self._previous_end = stop.end_pos
+        self._previous_end = self.span(stop).end
 
     def annotations(self, parts: list[Any]) -> list[Any]:
         return parts
@@ -81,32 +91,33 @@ class FileBuilder(NodeBuilder):
 
     def clause(self, parts: list[Any]) -> syntax.Clause:
         clause = syntax.Clause(parts[0].span, parts[0], parts[1] or [])
-        self._file.clauses.append(clause)
+        self.made.clauses.append(clause)
         return clause
 
     def check(self, parts: list[Any]) -> syntax.Check:
         word, name, at, place, message, body = parts
         if word not in (*SEVERITIES, "tally") or at != "at" or not body:
             raise self._misuse(word)
-        place = _named_place(place, "a check is reported")
+        place = _named_place(place, Phrase("a check is reported at a named variable"))
         if not _ID.fullmatch(name.value) or name.value.startswith("input-"):
             raise name.span.fault(
-                "this cannot be a check's id",
-                "Use letters, digits and hyphens, and do not start with `input-`.",
+                Phrase("this cannot be a check's id"),
+                Phrase("Use letters, digits and hyphens, and do not start with `input-`."),
+                "check-id",
             )
         check = syntax.Check(self.span(word), str(word), name.value, place, message, body)
-        self._file.checks.append(check)
+        self.made.checks.append(check)
         return check
 
     def fix(self, parts: list[Any]) -> syntax.Fix:
         *words, name, at, place, actions, body = parts
         if words not in (["fix"], ["unsafe", "fix"]) or at != "at":
             raise self._misuse(words[-1] if words[-1] in _FORMS and words[0] != "unsafe" else words[0])
-        place = _named_place(place, "a fix applies")
+        place = _named_place(place, Phrase("a fix applies at a named variable"))
         fix = syntax.Fix(
             self.span(words[0]), len(words) == 1, name.value, name.span, place, actions, body or []
         )
-        self._file.fixes.append(fix)
+        self.made.fixes.append(fix)
         return fix
 
     def actions(self, parts: list[syntax.Node]) -> list[syntax.Node]:
@@ -115,9 +126,9 @@ class FileBuilder(NodeBuilder):
     def directive(self, parts: list[Any]) -> None:
         word, name, severity = parts
         if word == "import" and severity is None:
-            self._file.imports.append(name)
+            self.made.imports.append(name)
         elif (word == "drop" and severity is None) or (word == "regrade" and severity in SEVERITIES):
-            self._file.regradings.append(syntax.Regrading(name.span, name.value, severity and str(severity)))
+            self.made.regradings.append(syntax.Regrading(name.span, name.value, severity and str(severity)))
         else:
             raise self._misuse(word)
 
@@ -125,13 +136,13 @@ class FileBuilder(NodeBuilder):
         word, *names = parts
         if word != "export" or any(name.arguments for name in names):
             raise self._misuse(word)
-        self._file.exports = [*(self._file.exports or []), *names]
+        self.made.exports = [*(self.made.exports or []), *names]
 
     def qualified(self, parts: list[Any]) -> object:
         first, word, head = parts
         if (first, word) != ("required", "table"):
             raise self._misuse(first)
-        self._file.required.append(head)
+        self.made.required.append(head)
         return self.declaration([word, head, None, None])
 
     def declaration(self, parts: list[Any]) -> object:
@@ -139,13 +150,13 @@ class FileBuilder(NodeBuilder):
         named = all(isinstance(argument, syntax.Variable) for argument in head.arguments)
         if word == "define" and (value or body):
             self.body([value] if value else [])
-            self._file.definitions.append(syntax.Definition(self.span(word), head, value, body or []))
-            return self._file.definitions[-1]
+            self.made.definitions.append(syntax.Definition(self.span(word), head, value, body or []))
+            return self.made.definitions[-1]
         if word == "param" and value and not body and not head.arguments:
             self._parameter(word, head, value)
-            return self._file.parameters[-1]
+            return self.made.parameters[-1]
         if word == "table" and not value and not body and head.arguments and named:
-            self._file.tables.append(head)
+            self.made.tables.append(head)
             return head
         if word != "export" or value or body:
             raise self._misuse(word)
@@ -161,15 +172,27 @@ class FileBuilder(NodeBuilder):
             raise self._misuse(word)
         default, *choices = constants
         if choices and default not in choices:
-            raise value.span.fault("the default is not among the choices", "Add it to the list.")
-        self._file.parameters.append(syntax.Parameter(head.span, head.name, default, tuple(choices)))
+            raise value.span.fault(
+                Phrase("the default is not among the choices"), Phrase("Add it to the list."), "default"
+            )
+        self.made.parameters.append(syntax.Parameter(head.span, head.name, default, tuple(choices)))
 
     def _misuse(self, word: Token) -> Exception:
         if word in _FORMS:
-            return self.span(word).fault(f"this is not how `{word}` is written", f"Write: {_FORMS[word]}")
+            return self.span(word).fault(
+                Phrase("this is not how `{word}` is written"),
+                Phrase("Write: {form}"),
+                "syntax",
+                word=word,
+                form=_FORMS[word],
+            )
         return self.span(word).fault(
-            f"no statement starts with `{word}`",
+            Phrase("no statement starts with `{word}`"),
             suggestion(
-                word, _FORMS, "A check starts with error, warning or note; a fact ends in a full stop."
+                word,
+                _FORMS,
+                Phrase("A check starts with error, warning or note; a fact ends in a full stop."),
             ),
+            "syntax",
+            word=word,
         )

@@ -171,6 +171,21 @@ class Regrading:
     severity: str | None
 
 
+Statement = Clause | Check | Fix | Definition
+
+
+def nodes_of(statement: Statement) -> list[Node]:
+    """Everything that can use a name or a variable: the body, and the arguments of the head or the actions."""
+    match statement:
+        case Clause():
+            return [*statement.head.arguments, *statement.body]
+        case Definition():
+            return [*statement.head.arguments, *statement.body, *filter(None, [statement.value])]
+        case Fix():
+            return [*statement.body, *(node for action in statement.actions for node in action.arguments)]
+    return statement.body
+
+
 @dataclass(eq=False)
 class RuleFile:
     source: RuleText
@@ -189,12 +204,8 @@ class RuleFile:
     is_bundled: bool = False
     imported: list[RuleFile] = field(default_factory=list)  # filled by the loader
 
+    def statements(self) -> list[Statement]:
+        return [*self.clauses, *self.checks, *self.fixes, *self.definitions]
+
     def nodes(self) -> list[Node]:
-        """Everything that can use a name: bodies, values, and the arguments of heads."""
-        nodes = [node for clause in self.clauses for node in (*clause.head.arguments, *clause.body)]
-        nodes += [node for check in self.checks for node in check.body]
-        for fix in self.fixes:
-            nodes += [*fix.body, *(node for action in fix.actions for node in action.arguments)]
-        for definition in self.definitions:
-            nodes += [*definition.body, *([definition.value] if definition.value else [])]
-        return nodes
+        return [node for statement in self.statements() for node in nodes_of(statement)]

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from logicmarc.decoding import decode, read_bytes
-from logicmarc.errors import InputError
+from logicmarc.errors import PLACED, InputError
 from logicmarc.language.builtins import NUMBER, TEXT, Type
 from logicmarc.language.core import Value
+from logicmarc.language.source import NOT_UTF8
+from logicmarc.wording import Phrase
 
 TABLE_FILE_BYTES = 500_000_000
 _SAMPLE = 64_000
@@ -23,7 +25,7 @@ _INTEGER = re.compile(r"-?[0-9]{1,18}")
 class Sheet:
     name: str
     rows: list[tuple[int, list[str]]]  # with their line numbers; empty rows are gone
-    notices: list[str]
+    notices: list[Phrase]
 
     @property
     def width(self) -> int:
@@ -33,7 +35,7 @@ class Sheet:
         """`columns` are the declared names, if any. An early row that has them all is a header."""
         if any(kind not in (TEXT, NUMBER) for kind in types):
             raise InputError(
-                f"{self.name}: a table holds text and numbers; join it to records by text(R.001)"
+                self._placed(Phrase("a table holds text and numbers; join it to records by text(R.001)"))
             )
         rows, picked = self.rows, list(range(len(types)))
         top = [[cell.casefold() for cell in cells] for _, cells in rows[:_HEADER_ROWS]]
@@ -43,30 +45,43 @@ class Sheet:
         if header == 0 or (header and len(wanted) > 1):
             if header:
                 self.notices.append(
-                    f"{self.name}: the rows above the header in line {rows[header][0]} are left out"
+                    self._placed(
+                        Phrase("the rows above the header in line {line} are left out"), line=rows[header][0]
+                    )
                 )
             rows, picked = rows[header + 1 :], [top[header].index(column) for column in wanted]
         elif rows and self.width < len(types):
             raise InputError(
-                f"{self.name}: the rules need {len(types)} columns, but the file has {self.width}"
+                self._placed(
+                    Phrase("the rules need {needed} columns, but the file has {width}"),
+                    needed=len(types),
+                    width=self.width,
+                )
             )
         elif self.width > len(types):
             self.notices.append(
-                f"{self.name}: only the first {len(types)} of its {self.width} columns are used"
+                self._placed(
+                    Phrase("only the first {needed} of its {width} columns are used"),
+                    needed=len(types),
+                    width=self.width,
+                )
             )
         if rows is self.rows and any(
             k is NUMBER and c[:1].isalpha() for k, c in zip(types, first, strict=False)
         ):
             rows = rows[1:]
             self.notices.append(
-                f"{self.name}: the first row has words where numbers go, and is taken as a header"
+                self._placed(Phrase("the first row has words where numbers go, and is taken as a header"))
             )
         if not rows:
-            self.notices.append(f"{self.name}: the table has no rows")
+            self.notices.append(self._placed(Phrase("the table has no rows")))
         return [
             tuple(self._value(cells, index, kind, line) for index, kind in zip(picked, types, strict=True))
             for line, cells in rows
         ]
+
+    def _placed(self, cause: Phrase, **values: object) -> Phrase:
+        return PLACED.fill(place=self.name, cause=cause.fill(**values))
 
     def _value(self, cells: list[str], index: int, kind: Type, line: int) -> Value:
         cell = cells[index] if index < len(cells) else ""
@@ -75,7 +90,9 @@ class Sheet:
         digits = re.sub(r"(?<=[0-9])\s(?=[0-9]{3})|[.,]00?$", "", cell)
         if not _INTEGER.fullmatch(digits):
             raise InputError(
-                f"{self.name}:{line}: column {index + 1} is used as a number, but holds {cell!r}"
+                Phrase("{file}:{line}: column {column} is used as a number, but holds {cell}").fill(
+                    file=self.name, line=line, column=index + 1, cell=repr(cell)
+                )
             )
         return int(digits)
 
@@ -84,7 +101,9 @@ def read_sheet(path: Path, single_column: bool) -> Sheet:
     """`single_column` says that the rules expect one, so that a comma in a name is no separator."""
     data = read_bytes(path, TABLE_FILE_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a workbook or an archive; save the sheet as CSV")
+        raise InputError(
+            Phrase("{file}: this is a workbook or an archive; save the sheet as CSV").fill(file=path)
+        )
     text, guessed = decode(data, str(path))
     text, skipped = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a")), 0
     if declared := re.match(r"\"?sep=(.)\"?(\r\n?|\n)", text):
@@ -96,7 +115,7 @@ def read_sheet(path: Path, single_column: bool) -> Sheet:
         while cells and not cells[-1]:
             cells.pop()
         rows += [(line, cells)] if cells else []
-    return Sheet(str(path), rows, [f"{path}: not UTF-8, so read as {guessed}"] if guessed else [])
+    return Sheet(str(path), rows, [NOT_UTF8.fill(file=path, encoding=guessed)] if guessed else [])
 
 
 def _rows(lines: list[str], delimiter: str, path: Path, skipped: int) -> Iterator[tuple[int, list[str]]]:
@@ -111,9 +130,10 @@ def _rows(lines: list[str], delimiter: str, path: Path, skipped: int) -> Iterato
                 done = start + reader.line_num
         except csv.Error:
             if lines[done].count('"') % 2 or len(lines[done]) > csv.field_size_limit():
+                cause = Phrase("a quotation mark is not closed, or a cell has more than {limit:,} characters")
+                place = f"{path}:{done + 1 + skipped}"
                 raise InputError(
-                    f"{path}:{done + 1 + skipped}: a quotation mark is not closed, or a cell has more than "
-                    f"{csv.field_size_limit():,} characters"
+                    PLACED.fill(place=place, cause=cause.fill(limit=csv.field_size_limit()))
                 ) from None
             yield done + 1 + skipped, _typed_cells(lines[done], delimiter)
             done += 1

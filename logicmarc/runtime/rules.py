@@ -16,7 +16,7 @@ from logicmarc.analysis.arguments import faulty_rows
 from logicmarc.analysis.cache import cached_plan
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines.workspace import Workspace
-from logicmarc.errors import LogicMarcError, RuleError
+from logicmarc.errors import Diagnostic, LogicMarcError, RuleError
 from logicmarc.language.builtins import TODAY
 from logicmarc.language.builtins.dates import ISO_LAYOUT, read_date
 from logicmarc.language.core import Value
@@ -24,10 +24,13 @@ from logicmarc.language.program import CheckClause, Parameter, Program
 from logicmarc.language.source import RuleSource, RuleText, suggestion
 from logicmarc.language.tables import Sheet, read_sheet
 from logicmarc.results.coverage import Coverage, coverage_of
-from logicmarc.runtime.slips import slips_of
+from logicmarc.runtime.lints import as_notices, warnings_of
 from logicmarc.wording import Phrase
 
 TableSource = str | os.PathLike[str] | Iterable[Sequence[Value]]
+_ALL_IGNORED = Phrase(
+    "warning: --select {id} matches only checks that are ignored. Take them out of --ignore."
+)
 
 
 @dataclass
@@ -39,7 +42,8 @@ class Compiled:
     clauses: list[CheckClause]  # the selected checks
     tallies: list[CheckClause]
     ignored_input: set[str]
-    notices: list[str]
+    notices: list[Phrase | str]
+    warnings: list[Diagnostic]  # the notices have them too
     coverage: Coverage
     folded: frozenset[str]  # the checks that are reported once for each file
     settings: str | None  # the parameters that were changed, and the tables that were given
@@ -91,7 +95,8 @@ class Rules:
         program = plan.program
         params = {n: v for n, v in self._params.items() if n in program.parameters or n not in self._optional}
         given = _parameter_rows(program, params)
-        notices = [*program.notices, *(slips_of(plan) if query is None else ())]
+        warnings = warnings_of(program)
+        notices = [*program.notices, *as_notices(warnings)]
         for name, sheet in sheets.items():
             predicate, columns = program.tables[name]
             if program.arities[predicate] == 1 and sheet.width > 1:
@@ -110,8 +115,9 @@ class Rules:
                 and name not in self._optional
                 and not any(predicate in stratum.reads for stratum in plan.strata)
             ):
+                unread = Phrase("no rule reads the table `{name}`. {remedy}")
                 notices.append(
-                    f"no rule reads the table `{name}`. {suggestion(name, {*program.tables} - {name}, '')}"
+                    unread.fill(name=name, remedy=suggestion(name, {*program.tables} - {name}, ""))
                 )
         checks = [clause for clause in program.checks if clause.severity != "tally"]
         ids = {clause.id for clause in checks}
@@ -121,6 +127,7 @@ class Rules:
         listed = [replace(clause, severity="note") for clause in tallies if clause.id in self._select]
         patterns = [id for id in self._select if all(id != clause.id for clause in listed)]
         chosen = (_matching(patterns, ids, set()) if self._select else ids) - ignored
+        notices += [_ALL_IGNORED.fill(id=id) for id in patterns if _matching([id], ids, set()) <= ignored]
         clauses = [*(clause for clause in checks if clause.id in chosen), *listed]
         coverage = coverage_of(clauses, tallies, plan.lacking(given), sources == (sets.DEFAULT,))
         folded = frozenset(c.id for c in clauses if c.once_per_file and c.id not in self._select)
@@ -131,7 +138,7 @@ class Rules:
         settings = _settings(program, given)
         plan = plan.reporting(chosen)
         return Compiled(
-            plan, given, clauses, tallies, ignored - ids, notices, coverage, folded, settings, files
+            plan, given, clauses, tallies, ignored - ids, notices, warnings, coverage, folded, settings, files
         )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from logicmarc.api.explaining import why
+from logicmarc.errors import Diagnostic
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.lookup import records_of
 from logicmarc.features.fix.proposals import proposed_fixes
@@ -25,6 +26,7 @@ from logicmarc.results.lookup import titles_of
 from logicmarc.results.summary import SEVERITIES, Summary
 from logicmarc.runtime.checking import Checking
 from logicmarc.runtime.executors import read
+from logicmarc.runtime.lints import MOST_WARNINGS
 from logicmarc.runtime.querying import Querying
 from logicmarc.runtime.rules import Compiled, Rules, compile_rules
 from logicmarc.runtime.run import Options, Run
@@ -143,14 +145,28 @@ def show_findings(job: Call, setup: Setup) -> Answer:
 
 def try_out(job: Call, setup: Setup) -> Answer:
     """The answers to a query, and the findings of posted rules. Either may be None."""
-    answers = _answers(job, compile_rules(setup.rules, job.query), setup.limits) if job.query else None
-    has_checks = bool(job.rules and compile_rules(setup.rules).clauses)
+    asked = compile_rules(setup.rules, job.query) if job.query else None
+    posted = compile_rules(setup.rules) if job.rules else None
+    answers = _answers(job, asked, setup.limits) if asked else None
+    has_checks = bool(posted and posted.clauses)
+    last = asked or posted
     wanted = has_checks and bool(job.records.data)
     return {
         "answers": answers,
         "findings": show_findings(job, setup) if wanted else None,
         "has_checks": has_checks,
+        "warnings": posted_places(last.warnings[:MOST_WARNINGS] if last else (), job.language),
     }
+
+
+def posted_places(diagnostics: Iterable[Diagnostic], language: Language) -> list[Answer]:
+    """Those in the posted rules or query, for the page to mark."""
+    return [
+        {"in": span.file.strip("<>"), "line": span.line, "column": span.column, "length": max(1, span.length)}
+        | {"code": code, "cause": cause.say(language), "remedy": remedy.say(language)}
+        for span, code, cause, remedy, _ in diagnostics
+        if span.file in (POSTED_RULES, "query")
+    ]
 
 
 def prove(job: Call, setup: Setup) -> Answer:

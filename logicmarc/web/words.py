@@ -30,6 +30,7 @@ WORDS = words.WORDS | {
     "no_checks": Phrase("The rules are sound, but hold no check. Add one, or write a query."),
     "outdated": Phrase("The input has changed since these results."),
     "offline": Phrase("The server does not answer. Is `logicmarc serve` still running?"),
+    "warning_at": Phrase("Warning in line {line}, column {column}"),
     "fault_at": Phrase("Error in line {line}, column {column}"),
     "answers": Phrase("Answers: {total}"),
     "first_answers": Phrase("Answers: {total}, shown: {shown}"),

@@ -1,7 +1,6 @@
 """The life of a worker process: it gets ready, then answers one job after another."""
 
 import os
-import re
 import signal
 import sys
 import tempfile
@@ -10,16 +9,13 @@ import time
 import traceback
 from multiprocessing import parent_process
 from multiprocessing.connection import Connection
-from typing import Any
 
 from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.marcio import Content
 from logicmarc.reports.html.cards import script_json
-from logicmarc.web.jobs import POSTED_RULES, Call, Setup, list_findings
+from logicmarc.web.jobs import Call, Setup, list_findings, posted_places
 from logicmarc.web.limits import Limits, Refusal
 
-# As Span.describe words a fault.
-_FAULT = re.compile(rf"({POSTED_RULES}|query):(\d+):(\d+): (.*)\n.*\n *(\^+)\n?(.*)")
 _WARM_UP = Content("warm-up", "245 10 $aTitle\n246 9# $aOther title\n")
 
 
@@ -67,7 +63,9 @@ def _reply(job: Call, setup: Setup) -> tuple[int, bytes]:
         if time.monotonic() - started >= limits.seconds:
             refusal = Refusal("time-limit", seconds=limits.seconds)
         else:
-            refusal = Refusal("rule-error", _place(str(error)), cause=error)
+            places = posted_places(error.diagnostics, job.language)
+            details = {"place": places[0], "places": places} if places else {}
+            refusal = Refusal("rule-error", details, cause=error.say(job.language))
     except LogicMarcError as error:
         refusal = Refusal("bad-request", cause=error)
     except MemoryError:
@@ -76,12 +74,3 @@ def _reply(job: Call, setup: Setup) -> tuple[int, bytes]:
         traceback.print_exc()
         refusal = Refusal("failed")
     return refusal.status, script_json(refusal.to_dict(job.language)).encode()
-
-
-def _place(message: str) -> dict[str, Any]:
-    fault = _FAULT.match(message)
-    if not fault:
-        return {}
-    name, line, column, cause, carets, remedy = fault.groups()
-    where = {"line": int(line), "column": int(column), "length": len(carets)}
-    return {"place": {"in": name.strip("<>"), **where, "cause": cause, "remedy": remedy}}

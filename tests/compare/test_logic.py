@@ -148,3 +148,19 @@ def test_the_handbook_before_query_704_differs_in_cycles_only():
     found = compare(["handbook-before-704", "handbook"]).pairs[0].logic
     assert "740-cycle" in found.added
     assert all("cycle" in id for id in [*found.added, *found.removed, *(item.id for item in found.changed)])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "changed"),
+    [
+        ('"ABA001"', '"BOA001"', Changed("c", False, [], True)),
+        ("unsafe fix", "fix", Changed("c", False, [], True)),
+        ("R.100", "R.110", Changed("c", False, [], True)),
+        ("unsafe fix", "% unsafe fix", Changed("c", False, [], True)),
+        ("not R.040", "not R.003", Changed("c", True, [], False)),
+    ],
+)
+def test_a_fix_is_part_of_its_check(old, new, changed):
+    rules = CHECK + 'not R.040.\nunsafe fix "c" at R: add_control("003", "ABA001") :- R.100.'
+    found = changes(rules, rules.replace(old, new))
+    assert (found.changed, found.unchanged, found.regraded) == ([changed], [], [])

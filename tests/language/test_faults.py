@@ -1,5 +1,7 @@
 """A faulty program gets its place, a caret and a remedy."""
 
+import pickle
+
 import pytest
 
 import logicmarc
@@ -96,3 +98,49 @@ def test_input_past_a_limit_is_refused(rules):
 
 def test_control_characters_in_rules_do_not_reach_the_terminal():
     assert "\x1b" not in fault('p("\x1b[2J") \x1b')
+
+
+def test_one_run_reports_the_independent_errors_and_not_their_consequences():
+    rules = """\
+        broken(R) :- R.245 R.100.
+        error "a" at R :- broken(R).
+        error "b" at F :- F = _.245, lenght(F$a) < 2, not roel(F$4).
+        fix "b" at F: remove_field(F).
+        typed(F) :- F.ind1 = 1.
+        error "c" at F :- typed(F).
+        loose(X) :- R.245.
+        p(R) :- record(R), not p(R).
+        q(R) :- record(R), not q(R).
+        error "d" at T :- T = _.245$a.
+        note "e" at R :- R.245, "open.
+        drop "e".
+        p(1, 2).
+    """
+    with pytest.raises(RuleError) as caught:
+        logicmarc.check([], RuleText(rules, "my.dl"))
+    assert [(item.span.line, item.code) for item in caught.value.diagnostics] == [
+        *[(1, "syntax"), (3, "unknown-name"), (3, "unknown-name"), (5, "type"), (8, "cycle"), (9, "cycle")],
+        *[(10, "place"), (11, "syntax"), (13, "arity")],
+    ]
+    assert str(caught.value).count("my.dl:") == 10
+
+
+def test_a_missing_import_excuses_the_names_that_it_may_have_brought():
+    assert fault('import "std/kind". note "a" at R :- book(R).').count("my.dl:") == 1
+    assert fault('note "a" at R :- book(R).').endswith('Add import "std/kinds".')
+
+
+def test_a_flood_of_errors_is_cut_short():
+    assert fault("p(.\n" * 10_000).endswith("There are more errors; mend these first.")
+
+
+def test_an_error_has_its_parts_and_is_said_in_czech():
+    with pytest.raises(RuleError) as caught:
+        logicmarc.check([], RuleText("p(1).\nq(X) :- pp(X).", "my.dl"))
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.span[:4], error.code, error.remedy) == (
+        ("my.dl", 2, 9, 2),
+        "unknown-name",
+        "Did you mean `p`?",
+    )
+    assert error.say("cs").split("\n")[::3] == ["my.dl:2:9: neznámý predikát `pp`", "Nemá to být `p`?"]

@@ -146,6 +146,15 @@ def test_an_error_is_shown_in_place(page, name, text, place, marked):
     assert f"|{marked}" in page.one(f"#{name}").get_property("value")
 
 
+def test_all_errors_and_the_warnings_are_shown_in_place(page):
+    run_trial(page, rules='error "x" at R :- recrod(R).\nerror "y" at R :- lenght(R.245$a) > 1.')
+    page.one("#rules-fault .error")
+    assert page.texts("#rules-mirror mark") == ["recrod", "lenght"]
+    run_trial(page, rules='error "x" at R :- R.245.ind1 = " ".', query="T = R.248$a")
+    assert page.one("#rules-fault .warning").text.startswith("Warning in line 1, column 32: an indicator")
+    assert page.texts("#query-mirror mark") == ["R.248$a"]
+
+
 def test_odd_titles_stay_text(page):
     put(page, "#text", titled(ODD_TITLES))
     run_trial(page, rules=QUOTE_TITLES, query="T = R.245$a")

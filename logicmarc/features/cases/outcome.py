@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from logicmarc.features.cases.files import AT_RECORD, Case, Expected
 from logicmarc.language.source import Span
 from logicmarc.results.finding import Finding
+from logicmarc.wording import Phrase
 
 
 @dataclass
@@ -23,7 +24,7 @@ class Outcome:
     without_near_miss: dict[str, Span] = field(default_factory=dict)
     reached: list[Span] = field(default_factory=list)  # clauses, of imported sets too
     unreached: list[Span] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Phrase | str] = field(default_factory=list)
 
 
 def place_of(finding: Finding) -> str:

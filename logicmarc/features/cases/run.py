@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from logicmarc import sets
-from logicmarc.analysis.origins import bundled_names
 from logicmarc.analysis.plan import Plan
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
@@ -153,7 +152,7 @@ def _add_gaps(outcome: Outcome, rules: Compiled, reached: set[_Key], fired: set[
 def _own_files(plan: Plan) -> set[RuleText]:
     """The standard library, and another set with the files in its folder, have cases of their own."""
     sources = {rule.span.source for rule in plan.program.rules}
-    bundled = bundled_names(plan.program, sources)
+    bundled = {source: name for source, name in plan.program.origins.items() if source in sources}
     root = os.path.realpath(next(iter(plan.program.hashes)))
     name = next((name for name, path in sets.bundled().items() if os.path.realpath(path) == root), None)
     if name is None:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from logicmarc import sets
 from logicmarc.analysis.locality import Stage
-from logicmarc.analysis.origins import bundled_names
 from logicmarc.analysis.plan import Plan
 from logicmarc.features.cases.files import Case, CaseFile, read_case_files
 from logicmarc.language.program import CheckClause
@@ -57,7 +56,7 @@ class Catalogue:
 
     def add_examples(self, entry: Entry) -> None:
         """Those that show the check alone come first."""
-        if not bundled_names(self._plan.program, (clause.span.source for clause in entry.clauses)):
+        if not any(clause.span.source in self._plan.program.origins for clause in entry.clauses):
             return
         cases = [(file, case) for file in self._case_files for case in file.cases]
         cases.sort(

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from logicmarc import sets
-from logicmarc.analysis.origins import bundled_names
 from logicmarc.errors import LogicMarcError
 from logicmarc.features.catalogue import library
 from logicmarc.features.catalogue.entries import Catalogue, Entry, input_entries
@@ -47,7 +46,7 @@ def bundled_sections(language: Language) -> Iterator[Section]:
     """A set that builds on another lists only what it adds."""
     for name in sets.set_names():
         plan = compile_rules(name).plan
-        origins = bundled_names(plan.program, (clause.span.source for clause in plan.program.checks))
+        origins = {c.span.source: plan.program.origins[c.span.source] for c in plan.program.checks}
         others = {
             file: other for file, other in origins.items() if other != name and other in sets.set_names()
         }

@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from logicmarc.analysis.goals import FIX_SEVERITY
 from logicmarc.analysis.graph import components, dependencies
+from logicmarc.analysis.replacing import WHOLE
 from logicmarc.features.compare.canonical import Clause, digest
 from logicmarc.features.compare.model import Changed, LogicChanges, Regraded, Renamed
 from logicmarc.language import core
@@ -24,11 +26,12 @@ class Logic:
         checks: Sequence[CheckClause],
         given: Mapping[str, Sequence[tuple[core.Value, ...]]],
     ) -> None:
-        rules = _with_ungraded_views(_without_messages(program))
+        rules = _with_ungraded_views(_fixes_alone(_without_messages(program)))
         named = (atom.predicate for rule in rules for atom in (rule.head, *core.atoms(rule.body)))
         predicates = [name for name in dict.fromkeys(named) if name not in RECORD_FACTS]
         self._reads = dependencies(predicates, rules)
-        self._ids = {clause.predicate: clause.id for clause in program.checks}
+        self._ids = _check_ids(program)
+        self._fixes = program.fixes
         self._clauses: dict[str, list[Clause]] = defaultdict(list)
         for rule in rules:
             self._clauses[rule.head.predicate].append(Clause(rule))
@@ -48,6 +51,13 @@ class Logic:
 
     def graded(self, id: str) -> set[tuple[str, str]]:
         return {(self._meanings[clause.predicate], clause.severity) for clause in self.checks[id]}
+
+    def fixes(self, id: str) -> set[tuple[str, bool, tuple[str, ...]]]:
+        return {
+            (self._meanings[fix.predicate], fix.safe, tuple(action.name for action in fix.actions))
+            for fix in self._fixes
+            if fix.id == id
+        }
 
     def own_outlines(self, id: str) -> set[str]:
         return {self._outline(clause.predicate) for clause in self.checks[id]}
@@ -102,13 +112,16 @@ def logic_changes(a: Logic, b: Logic) -> LogicChanges:
     changes = LogicChanges(added, removed, renamed, [], [], [])
     for id in sorted(a.checks.keys() & b.checks):
         before, after = (severities(clause.severity for clause in side.checks[id]) for side in (a, b))
+        fix = a.fixes(id) != b.fixes(id)
+        if a.of(id) != b.of(id):
+            changes.changed.append(replace(_located(id, a, b), fix=fix))
+        elif fix:
+            changes.changed.append(Changed(id, False, [], fix))
         if a.graded(id) == b.graded(id):
-            changes.unchanged.append(id)
+            changes.unchanged += [] if fix else [id]
             continue
         if before != after or a.of(id) == b.of(id):
             changes.regraded.append(Regraded(id, before, after))
-        if a.of(id) != b.of(id):
-            changes.changed.append(_located(id, a, b))
     return changes
 
 
@@ -123,9 +136,25 @@ def _origins(ours: list[tuple[str, str, str]], theirs: list[tuple[str, str, str]
     return {name for name, meaning, outline in ours if meaning not in meanings and outline not in outlines}
 
 
+def _check_ids(program: Program) -> dict[str, str]:
+    """By predicate, with the copy that a check has where it both replaces one and gives way."""
+    return {clause.predicate + ending: clause.id for clause in program.checks for ending in ("", WHOLE)}
+
+
+def _fixes_alone(rules: list[core.Rule]) -> list[core.Rule]:
+    """A fix loses the condition that its check fires, so that it does not change whenever the check does."""
+
+    def cut(literal: core.Literal) -> core.Literal:
+        if isinstance(literal, core.Atom) and FIX_SEVERITY in core.interface(literal):
+            return core.Atom("#violated", literal.arguments[2:], literal.span)
+        return literal
+
+    return [replace(rule, body=tuple(map(cut, rule.body))) for rule in rules]
+
+
 def _without_messages(program: Program) -> list[core.Rule]:
     """A check's predicate keeps its record and its field, and loses the values that its message quotes."""
-    checks = {clause.predicate for clause in program.checks}
+    checks = _check_ids(program)
 
     def cut(literal: core.Literal) -> core.Literal:
         if isinstance(literal, core.Atom) and literal.predicate in checks:

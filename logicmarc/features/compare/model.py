@@ -78,6 +78,7 @@ class Changed:
     id: str
     own_clauses: bool
     through: list[str]  # the predicates, tables, parameters and checks in which the difference lies
+    fix: bool = False  # what its fixes do, or when, differs
 
 
 @dataclass

@@ -27,6 +27,7 @@ from logicmarc.results.summary import NOTHING_READ
 from logicmarc.runtime.rules import Compiled, compile_rules
 from logicmarc.runtime.run import Run, Sources, each_source
 from logicmarc.version import __version__
+from logicmarc.wording import said
 
 
 def run_comparison(
@@ -48,7 +49,8 @@ def run_comparison(
         inputs = Inputs(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="logicmarc-"))))
         sides = load_sides(sets, given, inputs, stack)
         has_read(*(file for side in sides if side.rules for file in side.rules.files))
-        notices = list(dict.fromkeys(notice for side in sides for notice in side.notices))
+        told = (notice for side in sides for notice in (side.rules.notices if side.rules else side.notices))
+        notices = list(dict.fromkeys(said(notice, run.lang) for notice in told))
         pairs = [
             Pair(a.name, b.name, logic=logic_changes(a.logic, b.logic) if a.logic and b.logic else None)
             for a, b in combinations(sides, 2)

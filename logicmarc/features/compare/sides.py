@@ -163,7 +163,7 @@ def _rules_side(name: str, rules: Rules) -> Side:
         ],
         tags_read(compiled.plan, [clause.predicate for clause in compiled.clauses]),
     )
-    return Side(result, compiled.notices, compiled, logic)
+    return Side(result, [], compiled, logic)
 
 
 def _rule_files(hashes: Mapping[str, str]) -> list[Hashed]:

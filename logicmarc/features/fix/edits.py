@@ -9,6 +9,7 @@ from logicmarc.features.fix.changes import Change, Edit
 from logicmarc.language.builtins import FIELD
 from logicmarc.language.program import Action
 from logicmarc.marcio.spelling import LEADER_LENGTH, nfc
+from logicmarc.wording import Phrase
 
 # Actions whose second argument is a subfield that must be there.
 _ON_SUBFIELD = ("set_text", "set_code", "move_subfield", "remove_subfield")
@@ -24,7 +25,7 @@ class Placed(NamedTuple):
 
 
 class ActionError(Exception):
-    def __init__(self, action: Action, cause: str, remedy: str) -> None:
+    def __init__(self, action: Action, cause: str, remedy: Phrase | str) -> None:
         self.action, self.cause, self.remedy = action, cause, remedy
 
 

@@ -26,7 +26,7 @@ function poster(texts) {
     const answer = await fetch(`page/${route}?${search}`, { method: "POST", body })
       .then((response) => response.json())
       .catch(() => ({ error: { message: words.offline } }));
-    if (answer.error) throw Object.assign(new Error(answer.error.message), { place: answer.error.place });
+    if (answer.error) throw Object.assign(new Error(answer.error.message), { places: answer.error.places });
     return answer;
   };
 }
@@ -49,8 +49,8 @@ async function present(panel, work) {
     show(panel, ...parts);
   } catch (error) {
     if (panel.request !== request) return;
-    show(panel, error.place ? {} : { status: [drawProblem(error.message)] });
-    if (error.place) return markFault(error.place);
+    show(panel, error.places ? {} : { status: [drawProblem(error.message)] });
+    if (error.places) return markFaults(error.places);
   }
   const status = panel.querySelector(".status");
   if (status.getBoundingClientRect().top > innerHeight - 150) status.scrollIntoView({ block: "center" });
@@ -69,7 +69,8 @@ function tryOut() {
   return present(panels.try, async () => {
     if (!EDITORS.some(filled)) return [remark(words.need_trial)];
     const post = poster({ rules: filled("rules"), query: filled("query") });
-    const { answers, findings, has_checks: hasChecks } = await post("try");
+    const { answers, findings, has_checks: hasChecks, warnings } = await post("try");
+    markPlaces(warnings, "warning", words.warning_at);
     return [
       // The findings bring the same counts of records.
       answers && drawAnswers(findings ? { ...answers, counts: [] } : answers, words),
@@ -80,25 +81,43 @@ function tryOut() {
   });
 }
 
-function markFault(place) {
-  const area = byId(place.in);
-  const lines = area.value.split("\n");
-  // The server counts code points, and a text area UTF-16 units.
-  const line = [...(lines[place.line - 1] ?? "")];
-  const start = [...lines.slice(0, place.line - 1), line.slice(0, place.column - 1).join("")].join("\n").length;
-  const marked = line.slice(place.column - 1, place.column - 1 + place.length).join("");
-  const mark = element("mark.error");
-  mark.textContent = marked || " ";
-  const mirror = byId(`${place.in}-mirror`);
-  mirror.replaceChildren(area.value.slice(0, start), mark, `${area.value.slice(start + marked.length)}\n`);
-  const heading = element("b", `${fill(words.fault_at, place)}: `);
-  byId(`${place.in}-fault`).replaceChildren(element("div.notice.error", element("p", heading, place.cause), element("p", place.remedy)));
+// Marks the places in their editors, and lists their causes below them.
+function markPlaces(places, severity, heading) {
+  for (const name of EDITORS) {
+    const text = byId(name).value;
+    const lines = text.split("\n");
+    const [pieces, notices] = [[], []];
+    let end = 0;
+    for (const place of places.filter((each) => each.in === name)) {
+      // The server counts code points, and a text area UTF-16 units.
+      const line = [...(lines[place.line - 1] ?? "")];
+      place.start = [...lines.slice(0, place.line - 1), line.slice(0, place.column - 1).join("")].join("\n").length;
+      const marked = line.slice(place.column - 1, place.column - 1 + place.length).join("");
+      if (place.start >= end) {
+        const mark = element(`mark.${severity}`);
+        mark.textContent = marked || " ";
+        pieces.push(text.slice(end, place.start), mark);
+        end = place.start + marked.length;
+      }
+      const cause = element("p", element("b", `${fill(heading, place)}: `), place.cause);
+      notices.push(element(`div.notice.${severity}`, cause, element("p", place.remedy)));
+    }
+    byId(`${name}-mirror`).replaceChildren(...pieces, ...(pieces.length ? [`${text.slice(end)}\n`] : []));
+    byId(`${name}-mirror`).scrollTop = byId(name).scrollTop;
+    byId(`${name}-fault`).replaceChildren(...notices);
+  }
+}
+
+function markFaults(places) {
+  markPlaces(places, "error", words.fault_at);
+  const [{ in: name, start }] = places;
+  const [area, mirror] = [byId(name), byId(`${name}-mirror`)];
   area.setAttribute("aria-invalid", "true");
   area.focus();
   area.setSelectionRange(start, start);
-  area.scrollTop = mark.offsetTop - area.clientHeight / 2;
+  area.scrollTop = mirror.querySelector("mark").offsetTop - area.clientHeight / 2;
   mirror.scrollTop = area.scrollTop;
-  byId(`${place.in}-fault`).scrollIntoView({ block: "nearest" });
+  byId(`${name}-fault`).scrollIntoView({ block: "nearest" });
 }
 
 function clearFault(name) {

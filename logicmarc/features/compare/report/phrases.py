@@ -37,6 +37,7 @@ PHRASES = {
     "regraded": Phrase("Regraded"),
     "changed": Phrase("Changed"),
     "unchanged": Phrase("Unchanged"),
+    "fix": Phrase("its fix"),
     "own_clauses": Phrase("its own clauses"),
     "relations": Phrase("Check against check, in records"),
     "relation": Phrase("Relation"),

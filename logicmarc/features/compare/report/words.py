@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from logicmarc.features.compare.model import (
+    Changed,
     Comparison,
     Disagreement,
     Doubtful,
@@ -71,16 +72,16 @@ class Words:
             for tag, codes in reads.items()
         ]
 
+    def _differences(self, item: Changed) -> list[str]:
+        return [self("own_clauses")] * item.own_clauses + item.through + [self("fix")] * item.fix
+
     def changes(self, logic: LogicChanges) -> list[tuple[str, list[str]]]:
         lists = {
             "added": logic.added,
             "removed": logic.removed,
             "renamed": [f"{item.a} → {item.b}" for item in logic.renamed],
             "regraded": [f"{i.id} ({self.severities(i.a)} → {self.severities(i.b)})" for i in logic.regraded],
-            "changed": [
-                f"{item.id} ({', '.join([self('own_clauses')] * item.own_clauses + item.through)})"
-                for item in logic.changed
-            ],
+            "changed": [f"{item.id} ({', '.join(self._differences(item))})" for item in logic.changed],
         }
         found = [(f"{self(key)} ({len(items)})", items) for key, items in lists.items() if items]
         return [*found, (self("unchanged"), [self.count(len(logic.unchanged))])]
