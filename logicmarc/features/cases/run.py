@@ -112,7 +112,9 @@ def _run_file(world: World, rules: Compiled, run: Run, reached: set[_Key]) -> di
 
 
 def _records(file: CaseFile, run: Run) -> Batch:
-    batch = concatenate(read(run, Content(file.name, "\n\n".join(case.text for case in file.cases)), None))
+    # After a blank line alone, a short case could be read as the rest of the one before.
+    text = "\n\n# case\n".join(case.text for case in file.cases)
+    batch = concatenate(read(run, Content(file.name, text), None))
     if len(batch) == len(file.cases):
         return batch
     for case in file.cases:
