@@ -14,7 +14,7 @@ CASES = [
 
 
 def records(absent):
-    return Content("cases", "\n\n".join("\n".join(side(case, absent)) for case in CASES))
+    return Content("cases", "\n\n".join("\n".join([case[0], *side(case, absent)]) for case in CASES))
 
 
 @cache
