@@ -125,6 +125,34 @@ def test_a_changed_json_record_keeps_its_other_members(fixing):
     assert json.loads(written) == [{"_id": 1} | json.loads(in_form(MENDED, "json"))[1]]
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "LDR 00000pam-a22------i-4500\n001 \tk\n24510 \t|a Starý  mlýn / |c Eva\n500 \t|a Pozn.\n",
+        "001 k\n100 1  Olšová, Eva, ǂe autor\n245 10 Starý  mlýn / ǂc Eva\n",
+        "00000nam a2200000 i 4500\n001 k\n245 10 $a Starý  mlýn : $b za $5 / $c Eva\n",
+        "=LDR  00000pam\\a2200000\\i\\4500\n=245  10$aStarý  mlýn /$cEva\n Olšová\n",
+        '{"fields":[{"245":\n {"subfields":\n [{"a":"Star\\u00fd  ml\\u00fdn"}], "ind1":"1", "ind2":"0"}}]}',
+    ],
+    ids=["Aleph's display", "OCLC's display", "yaz-marcdump", "wrapped", "JSON"],
+)
+def test_a_new_text_leaves_the_layout_of_its_field(fixing, source):
+    assert fixing(source.encode(), SPACES)[0].decode() == source.replace("  ml", " ml").replace("pam", "cam")
+
+
+def test_a_new_text_that_would_be_misread_in_place_is_written_anew(fixing):
+    rules = RuleText('note "x" at F :- F = _.245, F$a = "1". fix "x" at F: set_text(F, 1, "$b").')
+    assert fixing(b"001 k\n245 10 $a1\n", rules)[0] == b"001 k\n245 10 $a{dollar}b\n"
+
+
+def test_a_film_keeps_its_unknown_running_time(fixing):
+    rules = RuleText(
+        'note "x" at F :- F = _.008, F/06 = "p". fix "x" at F: set_control(F, replace(T, "p", "s")) :- control(F, T).'
+    )
+    source = b"000000001 LDR   L -----ngm-a22------i-4500\n000000001 008   L 140729p2010----xxu---------------v|eng--\n"
+    assert fixing(source, rules)[0] == source.replace(b"9p", b"9s")
+
+
 def test_aleph_keeps_its_split_fields_and_its_blanks(fixing):
     chapters = " -- ".join(f"Část {n}" for n in range(300))
     text = record("k", "Mlýn", f"505 0# $a{chapters}  konec", f"520 ## $a{chapters}").replace("nam", "pam")

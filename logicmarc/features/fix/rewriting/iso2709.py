@@ -16,7 +16,7 @@ def spliced(stored: Stored, parts: list[Part]) -> bytes:
     if len(stored.draft.fields[0].text or "") != LEADER_LENGTH or leader.field.tag != "LDR":
         raise HeldBackError(DAMAGED)
     directory, body = bytearray(), bytearray()
-    for field, index, changed, _ in others:
+    for field, index, changed, *_ in others:
         if changed or index is None:
             data = encoded(_text(field), stored.encoding)
         else:

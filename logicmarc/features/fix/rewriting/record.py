@@ -1,6 +1,7 @@
 """One changed record in the form and encoding that it had, read back before it is trusted."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from logicmarc.facts.field import Field
 from logicmarc.features.fix.rewriting import iso2709, marcxml, texts
@@ -22,6 +23,12 @@ _SPLICES: dict[str, Callable[[Stored, list[Part]], bytes]] = {
 
 def rewritten(stored: Stored, form: Form) -> bytes:
     """Raises HeldBackError unless the result reads as the fixed record."""
+    with suppress(HeldBackError):
+        return _read_back(stored, form)
+    return _read_back(stored._replace(in_place=False), form)
+
+
+def _read_back(stored: Stored, form: Form) -> bytes:
     try:
         raw = _SPLICES[form.name](stored, parts_of(stored))
     except WriteError:

@@ -30,6 +30,7 @@ class Stored(NamedTuple):
     is_ascii_file: bool  # as far as it has been seen
     draft: Draft  # the fields as they are spelt
     revision: Revision
+    in_place: bool = True  # a changed text is to be replaced within its field's bytes, where it can be
 
 
 class Part(NamedTuple):
@@ -39,6 +40,7 @@ class Part(NamedTuple):
     origin: int | None  # its index among the stored fields; None for a new one
     changed: bool
     plain: Field  # as rules see it
+    was: Field | None = None  # as it was spelt, if it has kept its indicators
 
 
 def parts_of(stored: Stored) -> list[Part]:
@@ -58,7 +60,15 @@ def parts_of(stored: Stored) -> list[Part]:
         old, own = before[origin], spelt[order[origin]]
         if field.tag in FIXED_TAGS and field.text and old.text and own.text:
             field = field._replace(text=_with_own_blanks(field.text, old.text, own.text))
-        parts.append(Part(field, order[origin], plain != old, plain))
+        parts.append(
+            Part(
+                field,
+                order[origin],
+                plain != old,
+                plain,
+                own if (plain.ind1, plain.ind2) == (old.ind1, old.ind2) else None,
+            )
+        )
     if parts and parts[0].field.tag == "LDR":
         parts.insert(order[0], parts.pop(0))
     return parts

@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate, pairwise
 
 from logicmarc.facts.field import Field
 from logicmarc.features.fix.rewriting.encodings import encoded, in_mnemonics
-from logicmarc.features.fix.rewriting.splicing import Span, joined, marks
+from logicmarc.features.fix.rewriting.splicing import Span, joined, marks, with_new_texts
 from logicmarc.features.fix.rewriting.stored import NOT_HELD, HeldBackError, Part, Stored
 from logicmarc.marcio.decoding.decoder import UTF8
 from logicmarc.marcio.writing import encode_record
@@ -24,7 +25,7 @@ def aleph(stored: Stored, parts: list[Part]) -> bytes:
         start, end = spans[part.origin or 0]
         old = stored.raw[start:end].lstrip()
         script = old[16:17] if part.origin is not None and re.match(rb".{15} [A-Za-z] ", old) else b"L"
-        lines = _written(_for_writer(part), "aleph").split("\n")
+        lines = _written(_for_writer(part), stored, "aleph").split("\n")
         if part.field.text and part.origin is not None:  # Aleph has two ways to write a blank
             lines = [lines[0][:18] + part.field.text]
         new = (encoded(text, stored.encoding) for text in lines)
@@ -38,10 +39,15 @@ def mrk(stored: Stored, parts: list[Part]) -> bytes:
     is_marc8 = stored.is_ascii_file and leader.tag == "LDR" and (leader.text or "")[9:10] == " "
 
     def line(part: Part) -> bytes:
-        text = _written(_for_writer(part), "mrk")
+        text = _written(_for_writer(part), stored, "mrk")
+        if part.field.tag == "LDR" and re.search(rb"(?m)^=(?:LDR|000).*\\", stored.raw):
+            text = text[:6] + text[6:].replace(" ", "\\")
+        return spell(text)
+
+    def spell(text: str) -> bytes:
         return in_mnemonics(text) if is_marc8 else encoded(text, stored.encoding)
 
-    return _joined(stored.raw, _lines(stored), parts, line, b"\n")
+    return _joined(stored.raw, _lines(stored), parts, line, b"\n", spell if stored.in_place else None)
 
 
 def line_notation(stored: Stored, parts: list[Part]) -> bytes:
@@ -49,12 +55,13 @@ def line_notation(stored: Stored, parts: list[Part]) -> bytes:
 
     def line(part: Part) -> bytes:
         field = _for_writer(part)
-        text = _written(field, "line")
+        text = _written(field, stored, "line")
         if is_spaced and field.text is None:
             text = f"{field.tag} {''.join(marks(field))}" + re.sub(r"\$(.)", r" $\1 ", text[7:])
         return encoded(text, stored.encoding)
 
-    return _joined(stored.raw, _lines(stored), parts, line, b"\n")
+    spell = partial(encoded, encoding=stored.encoding) if stored.in_place else None
+    return _joined(stored.raw, _lines(stored), parts, line, b"\n", spell)
 
 
 def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
@@ -63,6 +70,11 @@ def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
     if not spans:
         raise HeldBackError(NOT_HELD)
     margins = re.findall(rb"\n([ \t]*)", raw[spans[-1][0] : spans[-1][1]])
+
+    is_escaped = stored.encoding != UTF8 or (raw.isascii() and b"\\u" in raw)
+
+    def spell(text: str) -> bytes:
+        return json.dumps(text, ensure_ascii=is_escaped).encode()
 
     def written(part: Part) -> bytes:
         field = part.field
@@ -73,7 +85,7 @@ def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
             data = next((own | data for own in old.values() if isinstance(own, dict)), data)
         text = json.dumps(
             {field.tag: data if field.text is None else field.text},
-            ensure_ascii=stored.encoding != UTF8 or (stored.is_ascii_file and b"\\u" in raw),
+            ensure_ascii=is_escaped,
             indent=margins[0][len(margins[-1]) :].decode() if margins else None,
             separators=None if margins or b'": ' in raw else (",", ":"),
         )
@@ -87,7 +99,7 @@ def marc_in_json(stored: Stored, parts: list[Part]) -> bytes:
         for part in parts
         if part.field.tag != "LDR"
     ]
-    raw = _joined(raw, spans, listed, written, b",")
+    raw = _joined(raw, spans, listed, written, b",", spell if stored.in_place else None)
     if leader := next((part.field.text for part in parts if part.field.tag == "LDR" and part.changed), None):
         raw = _JSON_LEADER.sub(lambda match: match[1] + json.dumps(leader).encode(), raw, count=1)
     return raw
@@ -113,9 +125,12 @@ def _for_writer(part: Part) -> Field:
     return part.field if part.field.text is None else part.plain
 
 
-def _written(field: Field, form: str) -> str:
+def _written(field: Field, stored: Stored, form: str) -> str:
     """The field's line or lines, cut from a record that the writer accepts whatever the field is."""
-    record = [field] if field.tag == "LDR" else [Field("LDR", "00000nam a2200000 i 4500"), field]
+    first = stored.revision.now[0].field
+    material = (first.text or "")[6:7] if first.tag == "LDR" else ""  # decides how hyphens in 008 are read
+    leader = Field("LDR", f"00000n{material if material.isalpha() else 'a'}m a2200000 i 4500")
+    record = [field] if field.tag == "LDR" else [leader, field]
     lines = encode_record([*record, Field("001", "1")], form).decode().rstrip("\n").split("\n")
     return "\n".join(lines[len(record) - 1 : -1])
 
@@ -132,7 +147,20 @@ def _lines(stored: Stored) -> list[Span]:
 
 
 def _joined(
-    raw: bytes, spans: list[Span], parts: list[Part], written: Callable[[Part], bytes], separator: bytes
+    raw: bytes,
+    spans: list[Span],
+    parts: list[Part],
+    written: Callable[[Part], bytes],
+    separator: bytes,
+    spell: Callable[[str], bytes] | None = None,
 ) -> bytes:
-    items = [(part.origin, written(part) if part.changed else None) for part in parts]
-    return joined(raw, spans, items, separator)
+    def new(part: Part) -> bytes:
+        if spell and part.was and part.origin is not None and part.origin < len(spans):
+            return with_new_texts(raw[slice(*spans[part.origin])], part.was, part.field, spell) or written(
+                part
+            )
+        return written(part)
+
+    return joined(
+        raw, spans, [(part.origin, new(part) if part.changed else None) for part in parts], separator
+    )
