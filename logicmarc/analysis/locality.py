@@ -75,7 +75,8 @@ class Locality:
     def _ties(self, literal: Literal, tied: set[str]) -> set[str]:
         together: set[str] = set()
         match literal:
-            case Atom() if self.stage(literal) is Stage.LOCAL:
+            # A static predicate of records, such as the violations of a check that is not loaded, is empty.
+            case Atom() if self.stage(literal) is not Stage.GLOBAL:
                 together = set(self.places(literal))
             case core.Compare(operator="=") if all(map(_keeps_record, (literal.left, literal.right))):
                 together = core.interface(literal)

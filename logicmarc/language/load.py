@@ -9,6 +9,7 @@ from logicmarc import sets
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError, RuleError
 from logicmarc.language import limits
+from logicmarc.language.cache import Entry
 from logicmarc.language.parse import parse_file
 from logicmarc.language.recovery import Errors
 from logicmarc.language.source import NOT_UTF8, RuleSource, RuleText, Span, suggestion
@@ -72,10 +73,20 @@ class Loader:
                 from logicmarc.language.avram import rules_from_avram
 
                 text, unenforced = rules_from_avram(text, name)
-                self.notices += [notice.say("en") for notice in unenforced]
-            self._loaded[real] = parse_file(RuleText(text, name), self._errors)
+                self.notices += unenforced
+            self._loaded[real] = self._parsed(RuleText(text, name), path)
             self._with_imports(self._loaded[real], path.parent)
         return self._loaded[real]
+
+    def _parsed(self, source: RuleText, path: Path) -> RuleFile:
+        """Bundled files are parsed once, however often the rules that import them change."""
+        entry = Entry("syntax", source.name, source.text) if path in self._bundled.values() else None
+        file = entry and entry.read()
+        if not isinstance(file, RuleFile):
+            file = parse_file(source, self._errors)
+            if entry and not self._errors.found:
+                entry.write(file)
+        return file
 
     def _with_imports(self, file: RuleFile, folder: Path | None) -> RuleFile:
         for name in file.imports:

@@ -31,6 +31,7 @@ def test_tags_that_are_read(rules, tags):
     [
         ("p(range(1, 3)).", Stage.STATIC),
         ("p(F, G) :- F = R.245, G = R.246, not (H = R.246, H < G).", Stage.LOCAL),
+        ('p(R) :- R.245, not (G = R.765, violation("not-loaded", _, R, H), H < G).', Stage.LOCAL),
         ("p(T) :- T = _.245$a.", Stage.GLOBAL),
         ("p(R) :- R.020$a = S.020$a, R != S.", Stage.GLOBAL),
         ("p(R) :- record(R), not _.245.", Stage.GLOBAL),

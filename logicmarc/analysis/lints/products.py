@@ -63,10 +63,6 @@ class Products:
                 )
 
     def _is_product(self, rule: Rule) -> bool:
-        # It reads the violations of a check that is not loaded, so it never holds.
-        atoms = (item for item in rule.body if isinstance(item, Atom))
-        if any(self._locality.stage(atom) is Stage.STATIC and self._locality.places(atom) for atom in atoms):
-            return False
         self._has_product = False
         in_head = self._body(rule.body, _Groups(), {}, set()).touched(core.names(rule.head.arguments))
         self._large.update([rule.head.predicate] if in_head else [])
