@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from logicmarc.analysis.sums import distributed
 from logicmarc.language import core
 from logicmarc.language.core import Aggregate, Body, Choice, Literal, Not, Rule, Var
 from logicmarc.wording import Phrase
@@ -45,13 +46,18 @@ class _Scopes:
         used = [core.names(core.occurrences([literal])) for literal in body]
         times_opened = Counter(name for names in opened for name in names)
         times_used = Counter(name for names in used for name in names)
-        scoped = []
+        scoped: list[Literal] = []
         for literal, own, every in zip(body, opened, used, strict=True):
             if isinstance(literal, Not | Choice | Aggregate):
                 shared = {name for name in every if name in outer or times_opened[name] > (name in own)}
                 shared |= {name for name in own if times_used[name] > 1}
-                literal = self._nested(literal, shared)
-            scoped.append(literal)
+                parts, total = distributed(literal, shared)
+                scoped += [
+                    self._nested(part, shared & core.names(core.occurrences([part]))) for part in parts
+                ]
+                scoped += total
+            else:
+                scoped.append(literal)
         return tuple(scoped)
 
     def _nested(self, literal: Not | Choice | Aggregate, shared: set[str]) -> Literal:

@@ -3,6 +3,7 @@
 import inspect
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
@@ -12,7 +13,7 @@ import typer
 
 from logicmarc.cli import options, settings
 from logicmarc.cli.console import use_utf8
-from logicmarc.cli.streams import forget_protected, protect, remark
+from logicmarc.cli.streams import forget_protected, protect, remark, speak
 from logicmarc.errors import LogicMarcError
 from logicmarc.runtime.tuning import tune_process
 from logicmarc.version import __version__
@@ -49,6 +50,7 @@ def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
     def run(config: str | None = None, **arguments: Any) -> None:
         try:
             settings.adopt(config)
+            speak(options.language(arguments.get("lang")))
             forget_protected()
             protect(settings.current().path, settings.current().baseline)
             status = command(**arguments)
@@ -98,6 +100,7 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
 def run() -> None:
     tune_process()
     use_utf8()
+    warnings.showwarning = lambda message, *_, **__: remark(f"logicmarc: {message}")
     # Only the command that is called is loaded, for a quick start.
     app = application([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)
     # Typer would expand *, $ and % in every argument on Windows, even in a query. `options.Files` does it for files.

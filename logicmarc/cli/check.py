@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from logicmarc.cli import options, settings
+from logicmarc.cli import costs, options, settings
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import format_of, protect, remark
 from logicmarc.errors import InputError, LogicMarcError
@@ -45,6 +45,9 @@ def check(
     encoding: options.Encoding = None,
     workers: options.Workers = None,
     batch_size: options.BatchSize = None,
+    timeout: costs.Timeout = None,
+    memory_limit: costs.MemoryLimit = None,
+    profile: costs.Profile = False,
 ) -> int:
     """Check records against rule sets."""
     from logicmarc.cli.formats import DETAILED, write_findings
@@ -73,10 +76,21 @@ def check(
         )
     if accepted and update_baseline:
         accepted.add_new(reason, compiled.settings)
-    with progress_bar(files, language) as progress:
-        run = Run(
-            engine, language, encoding, workers, batch_size, progress=progress, spark=master, processes=True
-        )
+    run = Run(
+        engine,
+        language,
+        encoding,
+        workers,
+        batch_size,
+        timeout,
+        spark=master,
+        processes=True,
+        memory_limit=memory_limit,
+    )
+    with (
+        costs.bounded(run, compiled.plan if profile else None),
+        progress_bar(files, language) as run.progress,
+    ):
         checking = Checking(compiled, run, written in DETAILED, accepted, folding=written != "parquet")
         write_findings(checking, files, written, out)
     remark(summary_text(checking.summary, compiled.coverage, language))

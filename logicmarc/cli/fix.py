@@ -10,7 +10,7 @@ from typing import IO, Annotated, Literal
 
 import typer
 
-from logicmarc.cli import options, settings
+from logicmarc.cli import costs, options, settings
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import guard, protect, remark, remark_all
 from logicmarc.errors import LogicMarcError
@@ -55,6 +55,9 @@ def fix(
     encoding: options.Encoding = None,
     workers: options.Workers = None,
     batch_size: options.BatchSize = None,
+    timeout: costs.Timeout = None,
+    memory_limit: costs.MemoryLimit = None,
+    profile: costs.Profile = False,
 ) -> int:
     """Apply the fixes of the rules to a copy of a file."""
     from logicmarc.features.fix.report import DiffWriter, summary_text
@@ -71,8 +74,13 @@ def fix(
     accepted = None if baseline == "none" else Baseline(Path(baseline))
     protect(accepted.path if accepted else None)
     guard("-" if diff else out, [file])
-    with progress_bar([file], language) as progress:
-        run = Run(engine, language, encoding, workers, batch_size, progress=progress, processes=True)
+    run = Run(
+        engine, language, encoding, workers, batch_size, timeout, processes=True, memory_limit=memory_limit
+    )
+    with (
+        costs.bounded(run, compiled.plan if profile else None),
+        progress_bar([file], language) as run.progress,
+    ):
         show = DiffWriter(sys.stdout, language).write if diff else None
         fixing = Fixing(compiled, run, unsafe, accepted, show, lambda notice: remark_all([notice]))
         if diff or not out:

@@ -2,12 +2,13 @@
 
 import os
 import re
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from logicmarc.cli import options
+from logicmarc.cli import costs, options
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import format_of, remark_problems
 from logicmarc.errors import InputError
@@ -40,19 +41,32 @@ def query(
     encoding: options.Encoding = None,
     workers: options.Workers = None,
     batch_size: options.BatchSize = None,
+    timeout: costs.Timeout = None,
+    memory_limit: costs.MemoryLimit = None,
+    profile: costs.Profile = False,
 ) -> int:
     """Answer a question about records."""
     from logicmarc.runtime.run import Run
 
-    run = Run(engine, options.language(lang), encoding, workers, batch_size, spark=master, processes=True)
+    run = Run(
+        engine,
+        options.language(lang),
+        encoding,
+        workers,
+        batch_size,
+        spark=master,
+        processes=True,
+        memory_limit=memory_limit,
+    )
     written = format_of(format, out, run.lang, "table", "csv", "jsonl", "parquet")
     chosen = options.rules_from(rules, param, facts)
+    ask = partial(answer, run=run, format=written, out=out, timeout=timeout, profile=profile)
     if body is not None and not _is_path(body):
-        answer(body, files or [], chosen, run, written, out)
+        ask(body, files or [], chosen)
         return 0
     from logicmarc.cli.prompt import Prompt
 
-    prompt = Prompt(chosen, run, partial(answer, run=run, format=written, out=out))
+    prompt = Prompt(chosen, run, ask)
     return prompt.converse([*(options.expanded([body]) or []), *(files or [])] if body else [])
 
 
@@ -63,13 +77,28 @@ def _is_path(argument: str) -> bool:
     )
 
 
-def answer(body: str, files: list[str], rules: "Rules", run: "Run", format: str, out: str | None) -> None:
+def answer(
+    body: str,
+    files: list[str],
+    rules: "Rules",
+    run: "Run",
+    format: str,
+    out: str | None,
+    timeout: float | None,
+    profile: bool,
+) -> None:
     from logicmarc.cli.formats import write_answers
+    from logicmarc.engines.log import Log
     from logicmarc.results.summary import NOTHING_READ, nothing_was_read
     from logicmarc.runtime.querying import Querying
 
-    querying = Querying(options.compiled(rules, body), run)
-    with progress_bar(files, run.lang) as run.progress:
+    compiled = options.compiled(rules, body)
+    run = replace(run, timeout=timeout, log=Log())  # at the prompt, each query has its own
+    querying = Querying(compiled, run)
+    with (
+        costs.bounded(run, compiled.plan if profile else None),
+        progress_bar(files, run.lang) as run.progress,
+    ):
         write_answers(querying, files, format, out)
     remark_problems(querying.problems, run.lang)
     if files and nothing_was_read(querying.summary):

@@ -10,7 +10,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
@@ -41,10 +41,10 @@ def stoppable() -> Iterator[None]:
     finally:
         # A library may have turned the interruption into an error of its own, or swallowed it.
         if _State.number:
-            _end(_State.number)
+            _end(128 + _State.number)
         for number in _SIGNALS:
             if signal.getsignal(number) is _on_signal:
-                signal.signal(number, lambda number, _: _end(number))
+                signal.signal(number, lambda number, _: _end(128 + number))
         _remove_temporary_files()
 
 
@@ -56,6 +56,24 @@ def resumable() -> Iterator[None]:
         yield
     finally:
         _State.is_resumable = False
+
+
+@contextmanager
+def ended_after(seconds: float | None, tell: Callable[[], None]) -> Iterator[None]:
+    """Ends the process with status 2 if the work within has not given up by itself soon after its time."""
+    working = _thread.allocate_lock()
+
+    def watch(seconds: float) -> None:
+        if not working.acquire(timeout=min(seconds + 2 * _GRACE_SECONDS, _thread.TIMEOUT_MAX)):
+            try:
+                tell()
+            finally:
+                _end(2)
+
+    with working:
+        if seconds is not None and _State.process == os.getpid() and not _State.is_resumable:
+            _thread.start_new_thread(watch, (seconds,))
+        yield
 
 
 def _ends_command(number: int) -> bool:
@@ -90,7 +108,7 @@ def _start_watcher() -> None:
                 time.sleep(_POLL_SECONDS)
                 _interrupt_engines()
             if ending:
-                _end(received[0])
+                _end(128 + received[0])
 
     # Not one of `threading`'s: it holds no lock while it waits, so it need not keep workers from being forked.
     _thread.start_new_thread(watch, ())
@@ -117,8 +135,8 @@ def _remove_temporary_files() -> None:
         shutil.rmtree(_State.folder, ignore_errors=True)
 
 
-def _end(number: int) -> NoReturn:
-    """Waits for no thread. The status is the one that a shell gives a program that the signal ended."""
+def _end(status: int) -> NoReturn:
+    """Waits for no thread. After a signal, a shell expects 128 more than its number."""
     try:
         if "multiprocessing.process" in sys.modules:
             for child in sys.modules["multiprocessing.process"].active_children():
@@ -128,4 +146,4 @@ def _end(number: int) -> NoReturn:
         try:
             _remove_temporary_files()
         finally:
-            os._exit(128 + number)
+            os._exit(status)

@@ -13,7 +13,8 @@ from logicmarc.analysis.plan import Plan
 from logicmarc.engines import faults
 from logicmarc.engines.columns.evaluator import NOT_FOR_COLUMNS, Evaluator
 from logicmarc.engines.columns.relation import Relation
-from logicmarc.engines.workspace import ROWS_A_PIECE, Given, Workspace
+from logicmarc.engines.log import Log
+from logicmarc.engines.workspace import MEMORY_BYTES, ROWS_A_PIECE, Given, Workspace
 from logicmarc.facts.batch import Batch
 
 # A predicate is derived when a rule first gets to it. Below this depth, Python's stack is spared.
@@ -21,17 +22,16 @@ _DEEPEST = 20
 
 
 class HybridWorkspace:
-    def __init__(self, plan: Plan, given: Given, threads: int) -> None:
-        self._plan, self._given = plan, given
+    def __init__(self, plan: Plan, given: Given, threads: int, memory: int = MEMORY_BYTES) -> None:
+        self.plan, self.memory, self.log, self._given = plan, memory, Log(), given
         self._strata = {name: stratum for stratum in plan.strata for name in stratum.predicates}
-        self._columns = Evaluator(plan, given, self._relation, self.require_running)
+        self._columns = Evaluator(plan, given, memory, self._relation, self.require_running)
         self._relations: dict[str, Relation] = {}
         self._left_to_database: set[str] = set()
         self._threads = threads
         self._database: Workspace | None = None
         self._batch: Batch | None = None
         self._database_has_batch = self._has_added_rows = self._stopped = False
-        self._depth = 0
 
     def load(self, batch: Batch) -> None:
         self.unload()
@@ -89,33 +89,32 @@ class HybridWorkspace:
         return self._relations[predicate]
 
     def _is_static(self, predicate: str) -> bool:
-        return self._plan.stages[predicate] is Stage.STATIC
+        return self.plan.stages[predicate] is Stage.STATIC
 
     def _on_columns(self, predicate: str) -> Relation | None:
         if self._has_added_rows or predicate in self._left_to_database:
             return None
         if predicate not in self._relations:
             stratum = self._strata[predicate]
-            if stratum.recursive or self._plan.stages[predicate] is Stage.GLOBAL:
+            if stratum.recursive or self.plan.stages[predicate] is Stage.GLOBAL:
                 return None
-            self._depth += 1
             try:
-                if self._depth == _DEEPEST:
-                    for earlier in self._plan.needed([predicate], self._relations)[:-1]:
-                        self._on_columns(earlier.predicates[0])
-                self._relations[predicate] = self._columns.run(stratum)
+                with self.log.deriving(predicate):
+                    if len(self.log.under_way) == _DEEPEST:
+                        for earlier in self.plan.needed([predicate], self._relations)[:-1]:
+                            self._on_columns(earlier.predicates[0])
+                    self._relations[predicate] = found = self._columns.run(stratum)
+                self.log.derived(predicate, found.size, self._is_static(predicate))
             except NOT_FOR_COLUMNS:
                 self._left_to_database.add(predicate)
                 return None
-            finally:
-                self._depth -= 1
         return self._relations[predicate]
 
     def _loaded_database(self) -> Workspace:
         if self._database is None:
             from logicmarc.engines.duck.workspace import DuckWorkspace
 
-            self._database = DuckWorkspace(self._plan, self._given, self._threads)
+            self._database = DuckWorkspace(self.plan, self._given, self._threads, self.memory, self.log)
         self.require_running()
         if self._batch is not None and not self._database_has_batch:
             self._database_has_batch = True

@@ -20,36 +20,42 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 }
 
 
-def evaluate(term: Term, values: Mapping[str, Value]) -> Any:
+def _unheeded() -> None:
+    pass
+
+
+def evaluate(term: Term, values: Mapping[str, Value], overflowed: Callable[[], Any] = _unheeded) -> Any:
+    """None where it has no value. `overflowed` is called where that is because a number passed 64 bits."""
     if isinstance(term, Var):
         return values[term.name]
     if isinstance(term, Const):
         return term.value
+    arguments = [evaluate(argument, values, overflowed) for argument in term.arguments]
     try:
-        result = BUILTINS[term.function].python(*(evaluate(argument, values) for argument in term.arguments))
+        result = None if None in arguments else BUILTINS[term.function].python(*arguments)
     except RefusalError as refusal:
         raise refusal.at(term.span) from None
-    if isinstance(result, int) and result not in limits.INTEGERS:
-        raise faults.overflow(term.span)
     if isinstance(result, range) and result.stop - result.start > limits.RANGE_VALUES:
         raise faults.long_range(term.span)
-    return result
+    return overflowed() if isinstance(result, int) and result not in limits.INTEGERS else result
 
 
-def solutions(literal: core.Literal, values: dict[str, Value]) -> Iterator[dict[str, Value]]:
+def solutions(
+    literal: core.Literal, values: dict[str, Value], overflowed: Callable[[], Any] = _unheeded
+) -> Iterator[dict[str, Value]]:
     """The valuations for which a comparison, test, list or many-valued built-in holds, given these variables."""
     variable: Term
     options: Sequence[Value]
     if isinstance(literal, core.Test):
-        yield from [values] if evaluate(literal.condition, values) else []
+        yield from [values] if evaluate(literal.condition, values, overflowed) else []
         return
     if isinstance(literal, core.Compare):
         variable, other = literal.left, literal.right
         if isinstance(other, Var) and other.name not in values:
             variable, other = other, variable
-        found = evaluate(other, values)
+        found = evaluate(other, values, overflowed)
         if not isinstance(variable, Var) or variable.name in values:
-            left = evaluate(variable, values)
+            left = evaluate(variable, values, overflowed)
             yield from (
                 [values] if None not in (left, found) and COMPARISONS[literal.operator](left, found) else []
             )
@@ -58,22 +64,26 @@ def solutions(literal: core.Literal, values: dict[str, Value]) -> Iterator[dict[
     else:
         assert isinstance(literal, core.OneOf | core.Generate)
         variable = literal.variable
-        options = literal.values if isinstance(literal, core.OneOf) else evaluate(literal.source, values)
+        options = (
+            literal.values
+            if isinstance(literal, core.OneOf)
+            else evaluate(literal.source, values, overflowed) or ()
+        )
     if variable.name not in values:
         yield from (values | {variable.name: option} for option in dict.fromkeys(options))
     elif values[variable.name] in options:
         yield values
 
 
-def aggregate(literal: Aggregate, tuples: Sequence[tuple[Any, ...]]) -> Value | None:
+def aggregate(
+    literal: Aggregate, tuples: Sequence[tuple[Any, ...]], overflowed: Callable[[], Any] = _unheeded
+) -> Value | None:
     """`tuples` are the different values of the aggregate's terms."""
     if literal.kind == "count":
         return len(tuples)
     if literal.kind == "sum":
         total: int = sum(row[0] for row in tuples)
-        if total not in limits.INTEGERS:
-            raise faults.overflow(literal.span)
-        return total
+        return total if total in limits.INTEGERS else overflowed()
     if not tuples:
         return None
     if literal.kind == "join":

@@ -5,7 +5,10 @@ from typing import Protocol
 
 import pyarrow as pa
 
+from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
+from logicmarc.engines import faults
+from logicmarc.engines.log import Log
 from logicmarc.facts.arrays import table_from
 from logicmarc.facts.batch import Batch
 from logicmarc.language.builtins import TEXT, Type
@@ -15,10 +18,16 @@ from logicmarc.language.core import Value
 Given = Mapping[str, Sequence[tuple[Value, ...]]]
 Rows = dict[str, pa.Table]  # by predicate; empty ones are left out
 ROWS_A_PIECE = 100_000
+MEMORY_BYTES = 1_000_000_000  # for each workspace, unless it is given another limit
+_OBJECT_BYTES = 50
 
 
 class Workspace(Protocol):
     """Used by one thread at a time. Static predicates are derived once, when first needed."""
+
+    plan: Plan
+    memory: int
+    log: Log
 
     def load(self, batch: Batch) -> None:
         """Take these records in place of the last ones."""
@@ -41,9 +50,19 @@ class Workspace(Protocol):
 
 
 def derived_rows(workspace: Workspace, goals: Sequence[str], order: Sequence[int] = ()) -> Rows:
+    """All at once, and so within the memory limit. Those of a batch are about to become Python's objects."""
     workspace.derive(goals)
-    pieces = {goal: list(workspace.rows(goal, order)) for goal in goals}
-    return {goal: pa.concat_tables(tables) for goal, tables in pieces.items() if tables}
+    pieces: dict[str, list[pa.Table]] = {}
+    held = 0
+    for goal in goals:
+        is_local = workspace.plan.stages[goal] is Stage.LOCAL
+        for piece in workspace.rows(goal, order):
+            pieces.setdefault(goal, []).append(piece)
+            held += piece.nbytes + is_local * len(piece) * piece.num_columns * _OBJECT_BYTES
+            if held > workspace.memory:
+                largest = max(pieces, key=lambda name: sum(table.nbytes for table in pieces[name]))
+                raise faults.out_of_memory(workspace.plan, largest, workspace.memory)
+    return {goal: pa.concat_tables(tables) for goal, tables in pieces.items()}
 
 
 def stated_rows(plan: Plan, given: Given, predicate: str) -> list[tuple[Value, ...]]:

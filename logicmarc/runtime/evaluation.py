@@ -13,7 +13,8 @@ import pyarrow as pa
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.engines import faults
-from logicmarc.engines.workspace import Given, Rows, Workspace, derived_rows, table_of
+from logicmarc.engines.log import Log
+from logicmarc.engines.workspace import MEMORY_BYTES, Given, Rows, Workspace, derived_rows, table_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.runtime.ordered import ordered_map
@@ -27,8 +28,8 @@ def interrupt_all() -> None:
         evaluation.interrupt()
 
 
-def workspace_maker(engine: str) -> Callable[[Plan, Given, int], Workspace]:
-    """A maker takes the plan, the given rows and the number of threads that one statement may use."""
+def workspace_maker(engine: str) -> Callable[..., Workspace]:
+    """A maker takes the plan, the given rows, the threads that one statement may use, and the bytes of memory."""
     if engine == "duckdb":
         from logicmarc.engines.hybrid import HybridWorkspace
 
@@ -54,12 +55,15 @@ class Evaluation:
         engine: str,
         workers: int,
         spare: list[Workspace] | None = None,
+        memory: int = MEMORY_BYTES,
     ) -> None:
         self.local_goals = [goal for goal in goals if plan.stages[goal] is Stage.LOCAL]
         self.global_goals = [goal for goal in goals if plan.stages[goal] is not Stage.LOCAL]
         self._plan, self._given, self._workers = plan, given, workers
         self._kept = plan.kept(goals)
-        self._engine = engine
+        self._engine, self._memory = engine, memory
+        self.log = Log()  # complete at the end
+        self.stopped_in: str | None = None  # a predicate that was being derived
         self._idle: SimpleQueue[Workspace] = SimpleQueue()
         self._made: list[Workspace] = []
         self._across: Workspace | None = None
@@ -104,6 +108,7 @@ class Evaluation:
         with self._stopping:
             self._stopped.set()
             for workspace in self._made:
+                self.stopped_in = self.stopped_in or next(iter(workspace.log.under_way[-1:]), None)
                 workspace.interrupt()
 
     def __enter__(self) -> Self:
@@ -116,10 +121,15 @@ class Evaluation:
         self._close_idle()
         if self._across:
             self._across.close()
+            self._take_log(self._across)
+
+    def _take_log(self, workspace: Workspace) -> None:
+        with self._stopping:
+            self.log.take(workspace.log)
 
     def _new(self, threads: int) -> Workspace:
         # The engine is imported only now, while the next batch is being read.
-        workspace = workspace_maker(self._engine)(self._plan, self._given, threads)
+        workspace = workspace_maker(self._engine)(self._plan, self._given, threads, self._memory)
         self._made.append(workspace)
         if self._stopped.is_set():
             workspace.close()
@@ -147,6 +157,7 @@ class Evaluation:
         try:
             yield workspace
         finally:
+            self._take_log(workspace)
             self._idle.put(workspace)
             if self._stopped.is_set():
                 self._close_idle()

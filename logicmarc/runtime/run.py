@@ -2,18 +2,24 @@
 
 import os
 import threading
+import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, cast
 
+from logicmarc.analysis.plan import Plan
+from logicmarc.engines import faults
+from logicmarc.engines.log import Log
+from logicmarc.engines.workspace import MEMORY_BYTES
 from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.facts.batch import Batch
 from logicmarc.locale import LANGUAGES
 from logicmarc.marcio import Content
 from logicmarc.runtime.evaluation import Evaluation
 from logicmarc.runtime.rules import Compiled
-from logicmarc.wording import Language
+from logicmarc.wording import Language, Phrase
 
 if TYPE_CHECKING:
     from logicmarc.marcio import Source
@@ -25,6 +31,7 @@ _BATCH_SIZES = {"pydatalog": 50}
 _BATCH_SIZE = 100_000
 # Each worker holds a batch, so memory grows with their number.
 _MOST_WORKERS = 8
+_LEAST_MEGABYTES = 100
 
 
 class Options(TypedDict, total=False):
@@ -36,6 +43,7 @@ class Options(TypedDict, total=False):
     processes: bool  # the workers may be processes, which a library starts only when it is asked to
     batch_size: int | None
     timeout: float | None  # seconds, after which the run raises RuleError
+    memory_limit: int | None  # megabytes that the rules may take in each worker; 1,000 by default
     progress: Callable[[int, int], None] | None  # gets the records and the bytes of each batch that is done
 
 
@@ -50,6 +58,10 @@ class Run:
     progress: Callable[[int, int], None] | None = None
     spark: Any = None
     processes: bool = False
+    memory_limit: int | None = None
+    deadline: float | None = None  # by the clock, which workers share
+    log: Log = field(default_factory=Log)
+    warns: bool = True
 
     def __post_init__(self) -> None:
         if self.engine not in ("duckdb", "pydatalog", "spark"):
@@ -60,6 +72,12 @@ class Run:
             raise LogicMarcError("workers and batch_size must be 1 or more")
         if self.spark is not None and self.engine != "spark":
             raise LogicMarcError("a Spark master or session goes with --engine spark")
+        if self.memory_limit is not None and self.memory_limit < _LEAST_MEGABYTES:
+            raise LogicMarcError(
+                Phrase("the memory limit must be {count} MB or more").fill(count=_LEAST_MEGABYTES)
+            )
+        if self.timeout is not None and self.deadline is None:
+            self.deadline = time.time() + self.timeout
 
     @property
     def threads(self) -> int:
@@ -69,28 +87,42 @@ class Run:
     def records_a_batch(self) -> int:
         return self.batch_size or _BATCH_SIZES.get(self.engine, _BATCH_SIZE)
 
+    @property
+    def memory(self) -> int:
+        return self.memory_limit * 1_000_000 if self.memory_limit else MEMORY_BYTES
+
+    def for_worker(self) -> "Run":
+        """With one core, and nothing that cannot be pickled. The worker hands its log back."""
+        engine = "duckdb" if self.engine == "spark" else self.engine
+        return replace(self, engine=engine, workers=1, progress=None, spark=None, log=Log(), warns=False)
+
     def done(self, batch: Batch) -> None:
+        if self.deadline is not None and time.time() > self.deadline:
+            raise faults.out_of_time(self.timeout)
         if self.progress:
             self.progress(len(batch), batch.input_bytes)
 
+    def take_log(self, log: Log, plan: Plan) -> None:
+        for predicate in sorted(log.overflows - self.log.overflows) if self.warns else ():
+            warnings.warn(faults.overflow(plan, predicate).say(self.lang), RuntimeWarning, stacklevel=1)
+        self.log.take(log)
+
     @contextmanager
     def evaluation(self, rules: Compiled, goals: Sequence[str]) -> Iterator[Evaluation]:
-        with Evaluation(rules.plan, goals, rules.given, self.engine, self.threads, rules.spare) as evaluation:
-            if self.timeout is None:
+        plan, ended = rules.plan, threading.Event()
+        evaluation = Evaluation(plan, goals, rules.given, self.engine, self.threads, rules.spare, self.memory)
+        if self.deadline is not None:
+            threading.Thread(target=_watch, args=(evaluation, self.deadline, ended), daemon=True).start()
+        try:
+            with evaluation:
                 yield evaluation
-                return
-            ended = threading.Event()
-            threading.Thread(target=_watch, args=(evaluation, self.timeout, ended), daemon=True).start()
-            try:
-                yield evaluation
-            except RuleError:
-                if evaluation.interrupted:
-                    raise RuleError(
-                        f"the evaluation was stopped at its limit of {self.timeout:g} s"
-                    ) from None
-                raise
-            finally:
-                ended.set()
+        except RuleError:
+            if self.deadline is not None and time.time() >= self.deadline:
+                raise faults.out_of_time(self.timeout, plan, evaluation.stopped_in) from None
+            raise
+        finally:
+            ended.set()
+            self.take_log(evaluation.log, plan)
 
 
 def default_workers() -> int:
@@ -98,11 +130,10 @@ def default_workers() -> int:
     return min(cores, _MOST_WORKERS)
 
 
-def _watch(evaluation: Evaluation, seconds: float, ended: threading.Event) -> None:
+def _watch(evaluation: Evaluation, deadline: float, ended: threading.Event) -> None:
     # Again and again, since DuckDB forgets an interruption that comes just before a statement starts.
-    while not ended.wait(seconds):
+    while not ended.wait(min(max(deadline - time.time(), 0) + 0.02, threading.TIMEOUT_MAX)):
         evaluation.interrupt()
-        seconds = 0.05
 
 
 def each_source(sources: Sources) -> "Iterable[Source]":

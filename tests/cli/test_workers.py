@@ -108,7 +108,10 @@ def test_a_baseline_is_applied(files, tmp_path):
 
 def test_a_rule_that_fails_in_a_worker_is_named(files, tmp_path):
     rules = RuleText('note "n" at F "{N}" :- F = R.245, N = length(F$a) * 9223372036854775807.', "big.dl")
-    with pytest.raises(RuleError, match=r"(?s)big.dl:1.*64 bits"):
+    with pytest.warns(RuntimeWarning, match=r"big.dl:1.*64 bits"):
+        written(files, tmp_path, rules=rules, workers=2)
+    rules = RuleText('note "n" at F "{N}" :- F = R.245, N = range(1, length(F$a) * 9999999).', "big.dl")
+    with pytest.raises(RuleError, match=r"(?s)big.dl:1.*a range is past"):
         written(files, tmp_path, rules=rules, workers=2)
     assert not multiprocessing.active_children()
 

@@ -7,7 +7,22 @@ from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.passes import make_plan
 
 TAGS = ["100", "245", "246", "765"]
-TEXTS = ["a", "b", "Čas", "čas ", "x-1", "12", "a b", "o'k\\", "ß"]
+TEXTS = [
+    "a",
+    "b",
+    "Čas",
+    "čas ",
+    "x-1",
+    "12",
+    "a b",
+    "o'k\\",
+    "ß",
+    "12",
+    "999999999999999999",
+    "240229",
+    "0317-8471",
+    "8020401059",
+]
 COLUMN_TYPES = "RFTTN"
 FUNCTIONS = {
     "T": [
@@ -25,6 +40,18 @@ FUNCTIONS = {
         'replace({T}, "a", {T})',
         "key({T})",
         '[{T}, "b"]',
+        'split(slice({T}, 2, {N}), "")',
+        'piece(slice({T}, 2, {N}), "", 1)',
+        "text({N} * 10)",
+        'concat("<", {N} * {N})',
+        "pad_left({N}, 3, {T})",
+        "pad_right({T}, {N} mod 5, {T})",
+        "field_text({F})",
+        "isbn13({T})",
+        'date({T}, ["yymmdd", "yy"])',
+        'add_days("2024-02-28", {N})',
+        'add_months("2024-01-31", {N})',
+        'extract({T}, ["^.", "-(.)"])',
     ],
     "N": [
         "length({T})",
@@ -34,6 +61,17 @@ FUNCTIONS = {
         "({N} - 3) mod 2",
         "range(1, {N} mod 3)",
         "[1, 2]",
+        "number({T}) * 1000",
+        "abs(0 - {N} - 9223372036854775807)",
+        "{N} * 3074457345618258603",
+        "byte_length({T})",
+        "index_of({T}, {T})",
+        'count_matches({T}, "[a9]")',
+        "edit_distance({T}, {T})",
+        "similarity({T}, {T})",
+        'year(date({T}, "yy"))',
+        'days_between("2024-01-31", date({T}, "yymmdd"))',
+        'months_between("2024-01-31", date({T}, "yy"))',
     ],
 }
 CONDITIONS = [
@@ -50,6 +88,13 @@ CONDITIONS = [
     '{T} not in ["b", "#"]',
     "alike({T}, {T})",
     "key({T}) = key({T})",
+    "{N} * 4611686018427387904 > 5",
+    "starts_with({T}, {T})",
+    'ends_with({T}, ["a", "s", "1"])',
+    "has_words({T}, {T})",
+    "says({T}, {N})",
+    'matches({T}, ["^[0-9]", "\\\\bb"])',
+    "(valid_isbn({T}) ; valid_issn({T}) ; valid_ean({T}))",
     "{R}.246",
     "not {R}.765$b",
     "{F}$a",
@@ -75,10 +120,16 @@ SOURCES = [
     "word({T}, {N})",
     "{F} = {R}.999",
 ]
+# Each with the type of its first term and of its value.
+AGGREGATES = [
+    *("count T N", "count F N", "sum N N", "sum N N", "join T T", 'join("--") T T'),
+    *(f"{kind} {of} {of}" for kind in ("min", "max") for of in "TNRF"),
+]
 PRELUDE = """
 word("a", 1). word("Čas", 2). word("246", 2). word("b", 3).
 define key(T) = lower(trim(T)).
 define alike(A, B) :- key(A) = key(B).
+define says(T, N) :- word(W, N), has_words(T, W).
 """
 
 
@@ -94,9 +145,9 @@ def random_records(seed, count=4):
     return "\n\n".join(records) + "\n"
 
 
-def random_program(seed):
-    """The rule text, and a query for each of its predicates and for its checks."""
-    return _Generator(random.Random(seed)).program()
+def random_program(seed, reverse=False):
+    """The rule text, and a query for each of its predicates and for its checks. `reverse` turns the bodies round."""
+    return _Generator(random.Random(seed), -1 if reverse else 1).program()
 
 
 def random_local_program(seed):
@@ -114,6 +165,33 @@ def random_local_program(seed):
     return text
 
 
+def random_formulas(seed):
+    """A clause for each built-in and aggregate, which random bodies reach too seldom."""
+    generator, clauses = _Generator(random.Random(seed)), [PRELUDE]
+    start = "subfield(F0, N0, _, T0), field(R0, F0, _), T1 = R0.2XX$a"
+    formulas = [f"X = {formula}" for kind in "TN" for formula in FUNCTIONS[kind]]
+    formulas += [f"{condition}, X = T0" for condition in CONDITIONS]
+    formulas += [
+        f"X = {kind} {{{{ Y : (Y = {{{of}}} ; Y = {more}) }}}}"
+        for kind, of, _ in map(str.split, AGGREGATES)
+        if (more := {"T": "F0$b", "N": "number(R0.2XX$a) * 9"}.get(of))
+    ]
+    for number, formula in enumerate(formulas):
+        bound = ["R0", "F0", "N0", "T0", "T1"]
+        filled = formula.format_map(_Variables(lambda kind, bound=bound: generator.variable(kind, bound, 1)))
+        clauses.append(f"value{number}(R0, X) :- {start}, {filled}.")
+    return "\n".join(clauses)
+
+
+def random_sum(seed):
+    """A query for a sum over a choice, and one for the same sum side by side."""
+    rng = random.Random(seed)
+    sources = ["N = length(R.2XX$a)", "word(_, N)", "N = number(R.2XX$a) mod 7", "N = [1, 2]", "N = 2, R.246"]
+    sides = [rng.choice(sources) for _ in range(rng.randint(2, 3))]
+    whole = f"sum {{ N : ({' ; '.join(sides)}) }}"
+    return [f"record(R), S = {total}" for total in (whole, " + ".join(f"sum {{ N : {s} }}" for s in sides))]
+
+
 class _Variables(dict):
     """Fills `{T}` and its like in a template, anew at each mention."""
 
@@ -125,8 +203,8 @@ class _Variables(dict):
 
 
 class _Generator:
-    def __init__(self, rng):
-        self.rng, self.predicates, self.count = rng, {}, 0
+    def __init__(self, rng, step=1):
+        self.rng, self.step, self.predicates, self.count = rng, step, {}, 0
 
     def program(self):
         clauses, rng = [PRELUDE], self.rng
@@ -143,7 +221,7 @@ class _Generator:
             bound = []
             body = self.body(bound, 2)
             at, quoted = (self.given(kind, bound, body) for kind in (place, rng.choice(COLUMN_TYPES)))
-            clauses.append(f'note "c{index}" at {at} "{{{quoted}}}" :- {", ".join(body)}.')
+            clauses.append(f'note "c{index}" at {at} "{{{quoted}}}" :- {", ".join(body[:: self.step])}.')
         queries = [
             self.atom(name, [f"V{i}" for i in range(len(kinds))]) for name, kinds in self.predicates.items()
         ]
@@ -158,7 +236,7 @@ class _Generator:
         body += self.body(bound, 2, computing=not body)
         head = [self.given(kind, bound, body) for kind in types]
         self.rng.shuffle(body)
-        return f"{self.atom(name, head)} :- {', '.join(body)}."
+        return f"{self.atom(name, head)} :- {', '.join(body[:: self.step])}."
 
     def body(self, bound, depth, computing=True):
         literals = [self.source(bound)]
@@ -212,9 +290,7 @@ class _Generator:
     def aggregate(self, bound, depth, computing):
         inner = list(bound)
         body = self.body(inner, depth)
-        kind, of, gives = self.rng.choice(
-            ["count T N", "count F N", "sum N N", "min T T", "max F F", "min R R", "join T T"]
-        ).split()
+        kind, of, gives = self.rng.choice(AGGREGATES).split()
         terms = [self.given(k, inner, body) for k in [of, *self.rng.choices("FN", k=self.rng.randint(0, 1))]]
         return f"{self.variable(gives, bound, 0)} = {kind} {{ {', '.join(terms)} : {', '.join(body)} }}"
 

@@ -1,6 +1,7 @@
 """Random programs give the same answers in every way of running them, however the work is cut up."""
 
 import os
+import re
 from dataclasses import replace
 
 import pytest
@@ -11,13 +12,22 @@ from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.passes import make_plan
 from logicmarc.analysis.strata import stratify
 from logicmarc.engines.workspace import derived_rows, tuples_of
+from logicmarc.language.builtins import AGGREGATES, BUILTINS
 from logicmarc.marcio import read_batches
 from logicmarc.runtime.evaluation import workspace_maker
-from tests.engines.random_programs import random_local_program, random_program, random_records
-from tests.engines.ways import without_sql, working
+from tests.engines.random_programs import (
+    PRELUDE,
+    random_formulas,
+    random_local_program,
+    random_program,
+    random_records,
+    random_sum,
+)
+from tests.engines.ways import WAYS, without_sql, working
 from tests.support import ask
 
 SEEDS = range(*map(int, os.environ.get("LOGICMARC_SEEDS", "0:40").split(":")))
+pytestmark = pytest.mark.filterwarnings("ignore:.*past 64 bits")
 
 
 def whole_model(plan, way, records):
@@ -69,6 +79,36 @@ def test_rules_within_a_record_agree_and_need_no_database(seed):
     expected = whole_model(plan, "sql", records)
     with without_sql():
         assert whole_model(plan, "columns", records) == whole_model(plan, "kernels", records) == expected
+
+
+@pytest.mark.parametrize("seed", SEEDS[::40])
+def test_every_built_in_and_aggregate_agrees(seed):
+    rules, records = random_formulas(seed), random_records(seed, 12)
+    names = [*filter(str.isidentifier, BUILTINS), *AGGREGATES]
+    assert [name for name in names if not re.search(rf"\b{name} ?[({{]", rules)] == []
+    plan = make_plan([RuleText(rules)], None, {})
+    expected = whole_model(plan, "pydatalog", records)
+    assert len(expected) > 0.8 * rules.count("\nvalue")
+    for way in ("columns", "kernels", "mixed", "sql"):
+        assert whole_model(plan, way, records) == expected, way
+
+
+@pytest.mark.parametrize("seed", SEEDS[::10])
+def test_a_store_and_the_order_of_conditions_change_nothing(seed, tmp_path):
+    (rules, queries), records = random_program(seed), random_records(seed)
+    logicmarc.load(tmp_path / "store.duckdb", Content("records", records))
+    reordered = random_program(seed, reverse=True)[0]
+    for query in queries[-2:]:
+        on_store = logicmarc.query(query, tmp_path / "store.duckdb", RuleText(rules)).rows
+        assert on_store == ask(query, reordered, records)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::10])
+def test_a_sum_over_a_choice_is_that_of_its_sides(seed):
+    """The engines would agree on a wrong one, since they get it from the same compiler."""
+    (whole, sides), records = random_sum(seed), random_records(seed)
+    with working(WAYS[seed // 10 % len(WAYS)]) as engine:
+        assert ask(whole, PRELUDE, records, engine=engine) == ask(sides, PRELUDE, records)
 
 
 def test_the_random_programs_derive_something():

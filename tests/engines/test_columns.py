@@ -55,6 +55,7 @@ def test_a_rule_on_columns_reads_a_recursion_batch_by_batch():
     assert ask("late(R, T)", rules, RECORDS) == ask("late(R, T)", rules, RECORDS, batch_size=1) == expected
 
 
+@pytest.mark.filterwarnings("ignore:.*past 64 bits")
 @pytest.mark.parametrize("way", ["columns", "kernels"])
 def test_numbers_at_the_edge_of_64_bits(way):
     rules = f"n([-{LARGEST}, 0, {LARGEST}]). m([{LARGEST}, 1])."
@@ -64,8 +65,8 @@ def test_numbers_at_the_edge_of_64_bits(way):
         assert ask("S = sum { X : n(X) }", rules) == [(0,)]
         assert ask('S = slice(T, -X, X), m(X), T = ["ab", "č"]', rules)[-1] == ("č", "č", LARGEST)
         for query in ("m(X), Y = X + 1", "m(X), Y = X * X", "S = sum { X : m(X) }"):
-            with pytest.raises(RuleError, match="64 bits"):
-                ask(query, rules)
+            with pytest.warns(RuntimeWarning, match="64 bits"):
+                assert all(row[0] == 1 for row in ask(query, rules))
         with pytest.raises(RuleError, match="a range is past the limit"):
             ask("m(X), Y = range(1, X)", rules)
 

@@ -147,8 +147,6 @@ def test_a_check_gives_one_finding_at_a_place_with_all_its_messages(engine):
         ("p(0). p(X + 1) :- p(X).", "limit of 2,000 rounds"),
         ('p("a"). p(concat(X, X)) :- p(X).', "100,000 characters"),
         ('p(["a", "b"]). p(concat(X, Y)) :- p(X), p(Y).', "keeps making new values"),
-        ("p(1). p(X * 2) :- p(X).", "64 bits"),
-        ("q([9223372036854775807, 1]). p(N) :- N = sum { X : q(X) }.", "64 bits"),
         ("p(range(1, 9000000000000000000)).", "1,000,000 values"),
     ],
 )

@@ -37,6 +37,11 @@ class Pool:
     def offsets(self) -> Numbers:
         return np.frombuffer(self.array.buffers()[1], np.int32, self.size + 1, 4 * self.array.offset)
 
+    @property
+    def bytes(self) -> int:
+        """Roughly."""
+        return 100 * self.size if self._array is None else int(self._array.nbytes)
+
     def lengths(self, at: Numbers) -> Numbers:
         """In bytes."""
         offsets = self.offsets

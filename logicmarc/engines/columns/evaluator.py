@@ -33,6 +33,7 @@ class Evaluator:
         self,
         plan: Plan,
         given: Given,
+        memory: int,
         derived: Callable[[str], Relation],
         require_running: Callable[[], None],
     ) -> None:
@@ -40,13 +41,16 @@ class Evaluator:
         self.records: Records | None = None
         self.require_running = require_running
         self._plan, self._given, self._types = plan, given, plan.types | RECORD_FACTS
-        self._derived = derived
+        self._derived, self._memory = derived, memory
+        self._held = 0  # bytes, in the relations of this batch
+        self._pools: set[int] = set()
         self._searches = Searches(plan, self._rows)
         self._steps: dict[int, list[Step]] = {}
         self._lists: dict[tuple[Value, ...], Relation] = {}
 
     def load(self, batch: Batch | None) -> None:
         self.records = Records(batch) if batch else None
+        self._held, self._pools = 0, set()
 
     def relation(self, literal: Atom | OneOf) -> Relation:
         if isinstance(literal, OneOf):
@@ -61,6 +65,7 @@ class Evaluator:
 
     def run(self, stratum: Stratum) -> Relation:
         (predicate,) = stratum.predicates
+        limits.RUNNING.set(self.require_running)
         parts: list[tuple[Sequence[Column], int]] = []
         if rows := stated_rows(self._plan, self._given, predicate):
             pairs = zip(zip(*rows, strict=True), self._types[predicate], strict=True)
@@ -75,7 +80,7 @@ class Evaluator:
             if found.size:
                 head = [term.value if isinstance(term, Const) else found.columns[term.name] for term in terms]
                 parts.append((head, found.size))
-        return Relation(*union(parts)) if parts else EMPTY
+        return self._kept(*union(parts)) if parts else EMPTY
 
     def from_arrow(self, predicate: str, tables: Iterable[pa.Table]) -> Relation:
         pieces, size = [], 0
@@ -89,7 +94,7 @@ class Evaluator:
         for number, kind in enumerate(self._types[predicate]):
             if self.records and kind in (RECORD, FIELD):
                 columns[number] = self.records.numbers(np.asarray(columns[number]), kind)
-        return Relation(columns, size)
+        return self._kept(columns, size)
 
     def to_arrow(self, predicate: str, relation: Relation, order: Sequence[int]) -> pa.Table:
         if not relation.size:
@@ -98,6 +103,17 @@ class Evaluator:
         columns = [self._for_output(relation.column(n), relation.size, kind) for n, kind in enumerate(types)]
         table = pa.Table.from_arrays(columns or [to_arrow(np.zeros(1), pa.int64())], schema=schema_of(types))
         return table.sort_by([(f"c{n}", "ascending") for n in order]) if order and len(table) > 1 else table
+
+    def _kept(self, columns: Sequence[Column], size: int) -> Relation:
+        """Relations may take a third of the memory, since their indexes and the step under way take more."""
+        pools = {id(column.pool): column.pool for column in columns if isinstance(column, Texts)}
+        more = 8 * size * len(columns) + sum(
+            pool.bytes for key, pool in pools.items() if key not in self._pools
+        )
+        limits.require(self._held + more <= self._memory // 3)
+        self._held += more
+        self._pools.update(pools)
+        return Relation(columns, size)
 
     def _for_output(self, column: Column, size: int, kind: Type) -> pa.Array:
         values = spread(column, size)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import Column, taken
 from logicmarc.facts.arrays import Numbers
 
@@ -20,6 +21,7 @@ class Frame:
         return Frame({name: column for name, column in self.columns.items() if name in names}, self.size)
 
     def take(self, rows: Numbers) -> "Frame":
+        limits.require(len(rows) * len(self.columns) <= limits.CELLS)
         return Frame({name: taken(column, rows) for name, column in self.columns.items()}, len(rows))
 
     def where(self, kept: Numbers) -> "Frame":

@@ -1,7 +1,7 @@
 """The built-ins on columns: by one of Arrow's kernels, or by Python once for each different row."""
 
 from collections.abc import Callable, Sequence
-from itertools import cycle
+from itertools import cycle, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pyarrow as pa
 from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import (
     Column,
+    Pool,
     Texts,
     Varying,
     column_from,
@@ -84,7 +85,7 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
         on_texts = _entry(function).kernel
         if on_texts and varying[0] is first and _calls(function, on_pool[0], texts.pool.size) > limits.FEW:
             _require_room(function, on_pool, texts.pool.size)
-            if (found := on_texts(texts.pool.array, *others)) is not None:
+            if (found := _in_parts(on_texts, texts.pool, others)) is not None:
                 return _at(_from_kernel(found), texts.at)
         return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
     return _row_by_row(function, arguments, size)
@@ -129,9 +130,28 @@ def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[N
         numbers, rows = groups(arguments, size)
         arguments, size = [taken(column, rows) for column in arguments], len(rows)
     builtin = _entry(function)
-    limits.require(not builtin.sql or _calls(function, arguments[0], size) <= limits.PYTHON_CALLS)
+    most = limits.PYTHON_CALLS if builtin.sql else limits.CALLS_WITHOUT_SQL
+    limits.require(_calls(function, arguments[0], size) <= most)
     _require_room(function, arguments, size)
-    return numbers, list(map(builtin.python, *(listed(column, size) for column in arguments)))
+    calls = map(builtin.python, *(listed(column, size) for column in arguments))
+    results = list(islice(calls, limits.CALLS_AT_ONCE))
+    while len(results) < size:
+        limits.RUNNING.get()()
+        results += islice(calls, limits.CALLS_AT_ONCE)
+    return numbers, results
+
+
+def _in_parts(
+    on_texts: Callable[..., pa.Array | None], pool: Pool, others: Sequence[Column]
+) -> pa.Array | None:
+    offsets, parts = pool.offsets, []
+    starts = np.unique(offsets[:-1].searchsorted(range(offsets[0], offsets[-2] + 1, limits.BYTES_AT_ONCE)))
+    for start, end in pairwise([*starts.tolist(), pool.size]):
+        limits.RUNNING.get()()
+        if (part := on_texts(pool.array[start:end], *others)) is None:
+            return None
+        parts.append(part)
+    return parts[0] if len(parts) == 1 else pa.concat_arrays(parts)
 
 
 def _entry(function: str) -> Builtin:

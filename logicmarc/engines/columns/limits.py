@@ -1,12 +1,21 @@
-"""What is done on columns has no way to spill or to be stopped halfway, so larger work is left to DuckDB."""
+"""What is done on columns has no way to spill, so larger work is left to DuckDB."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
 
 ROWS = 4_000_000
+CELLS = 20_000_000  # rows times variables
 TEXT_BYTES = 200_000_000
 PYTHON_CALLS = 50_000  # of a built-in that has no kernel, beyond which DuckDB is faster
+CALLS_WITHOUT_SQL = 1_000_000  # of one that DuckDB would call in Python too
 # Up to here, Python is done before one of Arrow's kernels has started.
 FEW = 100
 # Turning this many texts into Python's costs less than loading the kernels.
 SHORT_POOL = 2_000
+# A long step goes in parts of these sizes, and between them calls what raises if the run has been stopped.
+CALLS_AT_ONCE = 200
+BYTES_AT_ONCE = 4_000_000
+RUNNING: ContextVar[Callable[[], None]] = ContextVar("running", default=lambda: None)
 
 
 class TooLargeError(Exception):

@@ -8,14 +8,16 @@ from logicmarc.analysis.plan import Plan
 from logicmarc.engines.base_facts import SQL_TABLES
 from logicmarc.engines.duck.workspace import DuckWorkspace
 from logicmarc.engines.sql.access import Scan
-from logicmarc.engines.workspace import Given
+from logicmarc.engines.workspace import MEMORY_BYTES, Given
 from logicmarc.errors import InputError
 from logicmarc.store.format import attach, one_of, require_known_format
 
 
 class StoreWorkspace(DuckWorkspace):
-    def __init__(self, plan: Plan, given: Given, threads: int, path: Path) -> None:
-        super().__init__(plan, given, threads)
+    def __init__(
+        self, plan: Plan, given: Given, threads: int, path: Path, memory: int = MEMORY_BYTES
+    ) -> None:
+        super().__init__(plan, given, threads, memory)
         try:
             attach(self.connection, path)
             require_known_format(self.connection, path)

@@ -21,16 +21,16 @@ _MUCH = 0.4
 
 class BatchScans:
     def __init__(self, batch: Batch, store: Callable[[pa.Table, str], Table]) -> None:
-        self._batch, self._store = batch, store
+        self.batch, self._store = batch, store
         self._partitions = {"fields": _partition(batch.fields), "subfields": _partition(batch.subfields)}
         self._ranges: dict[Scan, Ranges] = {}
         self._stored: dict[tuple[str, Ranges | None], str] = {}
 
     def size(self, scan: Scan) -> int:
-        return len(self._batch) if scan.table == "records" else size_of(self._ranges_of(scan))
+        return len(self.batch) if scan.table == "records" else size_of(self._ranges_of(scan))
 
     def table(self, scan: Scan) -> str:
-        rows: pa.Table = getattr(self._batch, scan.table)
+        rows: pa.Table = getattr(self.batch, scan.table)
         is_much = self.size(scan) > len(rows) * _MUCH and not names_one_value(scan)
         ranges = None if is_much else self._ranges_of(scan)
         if (scan.table, ranges) not in self._stored:

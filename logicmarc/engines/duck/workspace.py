@@ -12,28 +12,30 @@ from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
 from logicmarc.engines.duck.functions import PythonFunctions
 from logicmarc.engines.duck.scans import BatchScans
+from logicmarc.engines.log import Log
 from logicmarc.engines.sql.access import Scan
-from logicmarc.engines.sql.workspace import EMPTY, SqlWorkspace, Table
-from logicmarc.engines.workspace import ROWS_A_PIECE, Given, schema_of, tuples_of
+from logicmarc.engines.sql.workspace import EMPTY, SqlOverflowError, SqlWorkspace, Table
+from logicmarc.engines.workspace import MEMORY_BYTES, ROWS_A_PIECE, Given, schema_of, tuples_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.language.builtins.arithmetic import RANGE_ERROR
 from logicmarc.language.core import Apply, Value
 from logicmarc.language.source import Span
 
-MEMORY_LIMIT = "1GB"
 # The first two would undo the barriers in our SQL; the others cost more planning than they save on one batch.
 _DISABLED_OPTIMIZERS = "cte_filter_pusher,cte_inlining,common_subplan,compressed_materialization,regex_range"
 
 
 class DuckWorkspace(SqlWorkspace):
-    def __init__(self, plan: Plan, given: Given, threads: int) -> None:
-        super().__init__(plan, given)
+    def __init__(
+        self, plan: Plan, given: Given, threads: int, memory: int = MEMORY_BYTES, log: Log | None = None
+    ) -> None:
+        super().__init__(plan, given, memory, log)
         self._spill = tempfile.TemporaryDirectory(prefix="logicmarc-")
         self.connection = duckdb.connect(
             config={
                 "threads": threads,
-                "memory_limit": MEMORY_LIMIT,
+                "memory_limit": f"{memory}B",
                 "temp_directory": self._spill.name,
                 "preserve_insertion_order": False,
                 # Or the allocator would keep, for each thread, the most that any batch has needed.
@@ -43,7 +45,7 @@ class DuckWorkspace(SqlWorkspace):
                 "autoload_known_extensions": False,
             }
         )
-        self._functions = PythonFunctions(self.connection, self._require_running)
+        self._functions = PythonFunctions(self.connection, self._require_running, memory)
         self._tables = 0
         self._stopped = False
         self._skips_rows = True
@@ -72,6 +74,12 @@ class DuckWorkspace(SqlWorkspace):
             self._lasting = dict(self.relations)
             self._run("BEGIN")
         super().run_stratum(stratum)
+
+    def abandon(self, stratum: Stratum) -> None:
+        if self._scans and self._lasting is not None:  # the failure has ended the transaction
+            self.load(self._scans.batch)
+        else:
+            super().abandon(stratum)
 
     def has_rows(self, scan: Scan) -> bool:
         return bool(self._scans and self._scans.size(scan))
@@ -155,21 +163,18 @@ class DuckWorkspace(SqlWorkspace):
         try:
             yield
         except duckdb.Error as error:
-            raise self._functions.fault or _explained(error, span) from error
+            raise self._explained(self._functions.fault or error, span) from error
 
-
-def _explained(error: duckdb.Error, span: Span | None) -> LogicMarcError:
-    cause = str(error).partition("\n")[0]
-    if isinstance(error, duckdb.InterruptException):
-        return faults.interrupted()
-    if span and RANGE_ERROR in cause:
-        return faults.long_range(span)
-    if span and isinstance(error, duckdb.OutOfRangeException | duckdb.ConversionException):
-        return faults.overflow(span)
-    if span and isinstance(error, duckdb.OutOfMemoryException):
-        return span.fault(
-            f"this rule needs more room than there is ({cause})", "Narrow it, or free space in TMPDIR."
-        )
-    if span:
-        return span.fault(f"DuckDB could not run this rule ({cause})", "Split it into smaller rules.")
-    return LogicMarcError(f"DuckDB failed: {cause}")
+    def _explained(self, error: Exception, span: Span | None) -> Exception:
+        cause = str(error).partition("\n")[0]
+        if isinstance(error, LogicMarcError):
+            return error
+        if isinstance(error, duckdb.InterruptException):
+            return faults.interrupted()
+        if span and RANGE_ERROR in cause:
+            return faults.long_range(span)
+        if span and isinstance(error, duckdb.OutOfRangeException | duckdb.ConversionException):
+            return SqlOverflowError()
+        if self.log.under_way and isinstance(error, duckdb.OutOfMemoryException | MemoryError):
+            return faults.out_of_memory(self.plan, self.log.under_way[-1], self.memory)
+        return faults.database_failed("DuckDB", cause, span)

@@ -20,12 +20,16 @@ _Values = dict[str, Value]
 
 class Translator:
     def __init__(
-        self, database: Database, types: dict[str, tuple[Type, ...]], on_compute: Callable[[int], None]
+        self,
+        database: Database,
+        types: dict[str, tuple[Type, ...]],
+        on_compute: Callable[[int], None] = lambda _: None,
+        overflowed: Callable[[], None] = lambda: None,
     ) -> None:
         """`on_compute` is told of computed values, 0 or 1 at a time, and may raise to stop the work."""
         self._database = database
         self._types = types | RECORD_FACTS
-        self._on_compute = on_compute
+        self._on_compute, self._overflowed = on_compute, overflowed
         self._made = 0
 
     def add_rule(self, rule: core.Rule, name: str) -> None:
@@ -69,7 +73,7 @@ class Translator:
             case core.Compare() if not any(isinstance(term, core.Apply) for term in core.own_terms(literal)):
                 operator = "==" if literal.operator == "=" else literal.operator
                 return pyEngine.Literal(operator, [_term(literal.left), _term(literal.right)])
-        return self._primitive(names, lambda values: scalar.solutions(literal, values))
+        return self._primitive(names, lambda values: scalar.solutions(literal, values, self._overflowed))
 
     def _inner(self, names: Sequence[str], bodies: Iterable[Body], bound: set[str]) -> str:
         name = self._name()
@@ -85,7 +89,9 @@ class Translator:
 
         def solve(values: _Values) -> Iterator[_Values]:
             rows = self._database.ask(inner, [values[name] if name in groups else None for name in columns])
-            result = scalar.aggregate(literal, [tuple(row[place] for place in places) for row in rows])
+            result = scalar.aggregate(
+                literal, [tuple(row[place] for place in places) for row in rows], self._overflowed
+            )
             if result is not None:
                 yield values | {literal.variable.name: result}
 

@@ -10,12 +10,16 @@ from pyDatalog.Logic import Logic
 from logicmarc.language.core import Value
 
 Row = tuple[Value, ...]
+_STATE = ("Tasks", "Recursive_Tasks", "Recursive", "Subgoals", "Goal")
+_STEPS_AT_ONCE = 500
 
 
 class Database:
     """All methods but `active` need the database to be active."""
 
-    def __init__(self) -> None:
+    def __init__(self, watch: Callable[[], None] = lambda: None) -> None:
+        """`watch` is called every few milliseconds of `ask`, and may raise to stop it."""
+        self._watch, self._steps = watch, 0
         self._clauses: dict[str, list[Any]] = {}
         with _restoring():
             self.logic = Logic()
@@ -62,9 +66,25 @@ class Database:
         terms = [
             pyEngine.Var(f"A{i}") if value is None else pyEngine.Const(value) for i, value in enumerate(asked)
         ]
-        answers = self.literal(name, terms).ask()
-        assert answers is not True, "only a clause with an unbound head answers so"
-        return list(answers)
+        # pyDatalog's own `ask` is this loop, but compiled, and so deaf to other threads and to Ctrl-C.
+        logic, goal = Logic.tl.logic, pyEngine.Subgoal(self.literal(name, terms))
+        before = [getattr(logic, part) for part in _STATE]
+        vars(logic).update(
+            zip(_STATE, (pyEngine.TaskList(), pyEngine.TaskDeque(), False, {}, goal), strict=True)
+        )
+        logic.gc_uncollected = True
+        try:
+            step = pyEngine.SEARCH, (goal,)
+            while step and step[0]:
+                step = step[0](*step[1])
+                self._steps += 1
+                if not self._steps % _STEPS_AT_ONCE:
+                    self._watch()
+        finally:
+            vars(logic).update(zip(_STATE, before, strict=True))
+        assert goal.facts is not True, "only a clause with an unbound head answers so"
+        facts = goal.facts.values() if isinstance(goal.facts, dict) else ()
+        return [tuple(term.id for term in fact.terms) for fact in facts]
 
     def clear(self, name: str, arity: int) -> None:
         """Empties the predicate in place, since clauses hold on to it."""

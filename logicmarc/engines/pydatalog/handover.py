@@ -21,7 +21,7 @@ def logic_of(plan: Plan, given: Given, batches: Iterable[Batch]) -> Any:
     program, database = plan.program, Database()
     batch = concatenate(batches)
     closed = _recursive_facts(plan, given, batch)
-    translator = Translator(database, program.types, lambda _: None)
+    translator = Translator(database, program.types)
     with database.active():
         for name, arity in (
             program.arities | {name: len(kinds) for name, kinds in RECORD_FACTS.items()}

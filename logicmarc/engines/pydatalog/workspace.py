@@ -1,5 +1,6 @@
 """A workspace on pyDatalog. Each stratum is asked for whole and then kept as facts, so negation sees it complete."""
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
@@ -10,22 +11,33 @@ from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
 from logicmarc.engines.base_facts import base_facts
+from logicmarc.engines.log import Log
 from logicmarc.engines.pydatalog.clauses import Translator
 from logicmarc.engines.pydatalog.database import Database, Row
 from logicmarc.engines.searches import Searches
 from logicmarc.engines.seminaive import delta, delta_rules
-from logicmarc.engines.workspace import Given, stated_rows, table_of, tuples_of
+from logicmarc.engines.workspace import MEMORY_BYTES, Given, stated_rows, table_of, tuples_of
 from logicmarc.facts.batch import Batch
 from logicmarc.language import limits
 from logicmarc.language.builtins import RECORD_FACTS
 from logicmarc.language.core import Rule
 
+# pyDatalog holds all in small objects. Python counts them on every system, and they take this much on average.
+_BLOCK_BYTES = 110
+_VALUES_AT_ONCE = 1_000
+
 
 class PyDatalogWorkspace:
-    def __init__(self, plan: Plan, given: Given, threads: int) -> None:
-        self._plan, self._given = plan, given
-        self._database = Database()
-        self._translator = Translator(self._database, plan.types, self._count_values)
+    def __init__(self, plan: Plan, given: Given, threads: int, memory: int = MEMORY_BYTES) -> None:
+        self.plan, self.memory, self.log, self._given = plan, memory, Log(), given
+        self._blocks = sys.getallocatedblocks()
+        self._database = Database(self._watch)
+        self._translator = Translator(
+            self._database,
+            plan.types,
+            self._count_values,
+            lambda: self.log.overflows.add(self.log.under_way[-1]),
+        )
         self._rows: dict[str, set[Row]] = {}
         self._searches = Searches(plan, self._rows.__getitem__)
         self._translated: set[str] = set()
@@ -38,10 +50,11 @@ class PyDatalogWorkspace:
         with self._database.active():
             for predicate, types in RECORD_FACTS.items():
                 self._database.add_facts(predicate, tuples_of(base_facts(batch, predicate), types))
+        self._blocks = sys.getallocatedblocks()
 
     def unload(self) -> None:
         with self._database.active():
-            for predicate in [name for name in self._rows if self._plan.stages[name] is not Stage.STATIC]:
+            for predicate in [name for name in self._rows if self.plan.stages[name] is not Stage.STATIC]:
                 self._database.clear(predicate, self._arity(predicate))
                 del self._rows[predicate]
             for predicate, types in RECORD_FACTS.items():
@@ -49,23 +62,24 @@ class PyDatalogWorkspace:
 
     def add(self, predicate: str, rows: pa.Table) -> None:
         with self._database.active():
-            self._add(predicate, tuples_of(rows, self._plan.types[predicate]))
+            self._add(predicate, tuples_of(rows, self.plan.types[predicate]))
 
     def derive(self, goals: Iterable[str]) -> None:
         with self._database.active():
-            for stratum in self._plan.needed(goals, self._rows):
+            for stratum in self.plan.needed(goals, self._rows):
+                with self.log.deriving(first := stratum.predicates[0]):
+                    for name in stratum.predicates:
+                        self._add(name, stated_rows(self.plan, self._given, name))
+                    if stratum.recursive:
+                        self._run_in_rounds(stratum)
+                    elif stratum.rules:
+                        self._add(first, self._derived(first, "all", stratum.rules))
                 for name in stratum.predicates:
-                    self._add(name, stated_rows(self._plan, self._given, name))
-                if stratum.recursive:
-                    self._run_in_rounds(stratum)
-                elif stratum.rules:
-                    self._add(
-                        stratum.predicates[0], self._derived(stratum.predicates[0], "all", stratum.rules)
-                    )
+                    self.log.derived(name, len(self._rows[name]), self.plan.stages[name] is Stage.STATIC)
 
     def rows(self, predicate: str, order: Sequence[int] = ()) -> Iterator[pa.Table]:
         if rows := self._rows[predicate]:
-            yield table_of(sorted(rows, key=lambda row: [row[i] for i in order]), self._plan.types[predicate])
+            yield table_of(sorted(rows, key=lambda row: [row[i] for i in order]), self.plan.types[predicate])
 
     def interrupt(self) -> None:
         self._stopped = True
@@ -114,14 +128,22 @@ class PyDatalogWorkspace:
         return new
 
     def _arity(self, predicate: str) -> int:
-        return len(self._plan.types[predicate])
+        return len(self.plan.types[predicate])
+
+    def _watch(self) -> None:
+        if self._stopped:
+            raise faults.interrupted()
+        if (sys.getallocatedblocks() - self._blocks) * _BLOCK_BYTES > self.memory:
+            raise faults.out_of_memory(self.plan, self.log.under_way[-1], self.memory)
 
     def _count_values(self, count: int) -> None:
         if self._stopped:
             raise faults.interrupted()
         self._values += count
+        if count and not self._values % _VALUES_AT_ONCE:
+            self._watch()
         if self._inventing and self._values > limits.DERIVATIONS_ON_PYDATALOG:
-            raise faults.endless(self._inventing, f"{limits.DERIVATIONS_ON_PYDATALOG:,} values on pyDatalog")
+            raise faults.endless(self._inventing, faults.TOO_MANY_VALUES)
 
 
 def _refuse_endless(stratum: Stratum, rounds: int, added: Iterable[list[Row]]) -> None:

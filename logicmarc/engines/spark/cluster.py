@@ -18,9 +18,10 @@ from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
+from logicmarc.engines import faults
 from logicmarc.engines.spark.session import is_local
 from logicmarc.engines.spark.workers import ready_for_next_task
-from logicmarc.errors import LogicMarcError, RuleError
+from logicmarc.errors import LogicMarcError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -87,7 +88,7 @@ class Cluster:
                 done = wait([future], _POLL_SECONDS).done
                 meanwhile()
                 if self._timeout is not None and time.monotonic() - self._started > self._timeout:
-                    raise RuleError(f"the evaluation was stopped at its limit of {self._timeout:g} s")
+                    raise faults.out_of_time(self._timeout)
                 if done:
                     return future.result()
         except (Py4JError, PySparkException, ConnectionError) as error:

@@ -11,12 +11,15 @@ from pyspark.sql.pandas.functions import arrow_udf
 
 from logicmarc.engines.duck.functions import PythonFunctions, arrow_type
 from logicmarc.engines.spark.workers import ready_for_next_task
-from logicmarc.engines.sql.conditions import External, value
+from logicmarc.engines.sql.conditions import External, may_lack_value, value
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS, TEXT, Builtin
+from logicmarc.language.builtins.arithmetic import CHECKED, OR_ELSE
 from logicmarc.language.core import Apply, Const, Term, Var
 
 _NATIVE = {"+", "-", "*", "text", "concat", "starts_with", "ends_with", "contains", "#record_of", "#whole"}
+_RENAMED = {"+" + CHECKED: "try_add", "-" + CHECKED: "try_subtract", "*" + CHECKED: "try_multiply"}
+_NATIVE |= {*_RENAMED, OR_ELSE}
 _DEEPEST_NATIVE = 8
 
 
@@ -41,14 +44,25 @@ class Functions:
 
     def rewritten(self, term: Apply) -> Apply:
         if _is_native(term, _DEEPEST_NATIVE):
-            return term
+            return _renamed(term)
         if term not in self._names:
             self._names[term] = name = f"logicmarc_{len(self._names)}"
             self._waiting[name] = term
         # Without any argument, a function would not know how many rows there are.
         return External(
-            term.function, _variables(term) or (Const(0, term.span),), term.span, self._names[term]
+            term.function,
+            _variables(term) or (Const(0, term.span),),
+            term.span,
+            self._names[term],
+            may_lack_value(term),
         )
+
+
+def _renamed(term: Apply) -> Apply:
+    arguments = tuple(_renamed(t) if isinstance(t, Apply) else t for t in term.arguments)
+    if term.function in _RENAMED:
+        return External(term.function, arguments, term.span, _RENAMED[term.function], True)
+    return Apply(term.function, arguments, term.span)
 
 
 def _variables(term: Apply) -> tuple[Var, ...]:

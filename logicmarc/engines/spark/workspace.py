@@ -20,9 +20,8 @@ from logicmarc.engines.spark.dialect import to_spark
 from logicmarc.engines.spark.functions import Functions
 from logicmarc.engines.spark.parts import count_rows, new_part, parts_in
 from logicmarc.engines.sql.access import Scan
-from logicmarc.engines.sql.workspace import EMPTY, SqlWorkspace, Table
+from logicmarc.engines.sql.workspace import EMPTY, SqlOverflowError, SqlWorkspace, Table
 from logicmarc.engines.workspace import Given, schema_of, tuples_of
-from logicmarc.errors import LogicMarcError
 from logicmarc.language.builtins.arithmetic import RANGE_ERROR
 from logicmarc.language.core import Apply, Value
 from logicmarc.language.source import Span
@@ -174,11 +173,9 @@ def _columns(schema: pa.Schema) -> str:
     )
 
 
-def _explained(failure: SparkFailure, span: Span) -> LogicMarcError:
+def _explained(failure: SparkFailure, span: Span) -> Exception:
     if RANGE_ERROR in failure.report:
         return faults.long_range(span)
     if _OVERFLOW.search(failure.report):
-        return faults.overflow(span)
-    return span.fault(
-        f"Spark could not run this rule ({failure.cause})", "Narrow it, or give the executors more room."
-    )
+        return SqlOverflowError()
+    return faults.database_failed("Spark", failure.cause, span)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS
+from logicmarc.language.builtins.arithmetic import ARITHMETIC, CHECKED, OR_ELSE, RANGE_END
 from logicmarc.language.builtins.entry import sql_literal
 from logicmarc.language.core import Apply, Compare, Const, Literal, Term, Var
 
@@ -19,6 +20,7 @@ class External(Apply):
     """A term that the database leaves to a function registered as `name`; it takes `arguments`."""
 
     name: str
+    may_lack_value: bool
 
 
 def with_calls(body: core.Body, change: Callable[[Apply], Apply]) -> core.Body:
@@ -40,6 +42,23 @@ def with_calls(body: core.Body, change: Callable[[Apply], Apply]) -> core.Body:
     return tuple(map(literal, body))
 
 
+def with_checks(call: Apply, loud: bool, within: bool = False) -> Apply:
+    """Arithmetic past 64 bits gives null. With `loud`, the plain form then fails the statement, to tell of it.
+
+    The plain form alone would not do, since a database drops an unused N * 1000, and turns N + 1 > 5 into N > 4.
+    """
+    is_arithmetic = call.function in ARITHMETIC
+    arguments = (with_checks(t, loud, is_arithmetic) if isinstance(t, Apply) else t for t in call.arguments)
+    checked = Apply(call.function + CHECKED * is_arithmetic, tuple(arguments), call.span)
+    return Apply(OR_ELSE, (checked, call), call.span) if loud and is_arithmetic and not within else checked
+
+
+def _may_overflow(term: Term) -> bool:
+    if not isinstance(term, Apply) or term.function == OR_ELSE:
+        return False
+    return term.function.endswith(CHECKED) or any(map(_may_overflow, term.arguments))
+
+
 def value(term: Term, columns: Columns) -> str:
     if isinstance(term, Var):
         return columns[term.name]
@@ -50,11 +69,26 @@ def value(term: Term, columns: Columns) -> str:
         return f"{term.name}({', '.join(arguments)})"
     form = BUILTINS[term.function].sql
     assert form is not None, "a database makes it external first"
-    return form.format(*arguments) if isinstance(form, str) else form(*arguments)
+    sql = form.format(*arguments) if isinstance(form, str) else form(*arguments)
+    # Some of DuckDB's other functions pass over a null, which only arithmetic can give inside another value.
+    is_arithmetic = term.function.endswith((CHECKED, OR_ELSE))
+    lacking = [f"{a} IS NULL" for a, t in zip(arguments, term.arguments, strict=True) if _may_overflow(t)]
+    return f"CASE WHEN NOT ({' OR '.join(lacking)}) THEN {sql} END" if lacking and not is_arithmetic else sql
 
 
 def may_lack_value(term: Term) -> bool:
-    return isinstance(term, Apply) and BUILTINS[term.function].values == "maybe"
+    if isinstance(term, External) or not isinstance(term, Apply):
+        return isinstance(term, External) and term.may_lack_value
+    return BUILTINS[term.function].values == "maybe" or any(map(may_lack_value, term.arguments))
+
+
+def is_range(call: Apply) -> bool:
+    return call.function == "range" and not isinstance(call, External)
+
+
+def range_ends(call: Apply, columns: Columns) -> tuple[str, str]:
+    first, last = (value(argument, columns) for argument in call.arguments)
+    return first, RANGE_END.format(first, last)
 
 
 def is_costly(literal: Literal) -> bool:
@@ -89,6 +123,8 @@ def condition(literal: Literal, columns: Columns) -> str | None:
         case core.OneOf():
             values = ", ".join(map(sql_literal, literal.values))
             return f"{columns[literal.variable.name]} IN ({values})" if values else "false"
+        case core.Generate(source=source) if is_range(source):
+            return "{} BETWEEN {} AND {}".format(columns[literal.variable.name], *range_ends(source, columns))
         case core.Generate():
             return f"list_contains({value(literal.source, columns)}, {columns[literal.variable.name]})"
         case core.Not():

@@ -14,6 +14,7 @@ from logicmarc.language.builtins.entry import sql_literal
 from logicmarc.language.core import Aggregate, Choice, Const, Not, Rule
 
 _LONGEST_INLINE = 200
+_RUN = 1_000
 
 
 @dataclass
@@ -45,12 +46,12 @@ class _Block:
             self.columns[name] = sql
 
 
-def select_rules(rules: Sequence[Rule], table_of: Callable[[Scan | str], str]) -> str:
+def select_rules(rules: Sequence[Rule], table_of: Callable[[Scan | str], str], quiet: bool = False) -> str:
     """The rows that the rules derive, perhaps more than once each, in the columns c0, c1 and so on.
 
-    `table_of` gives the table for a relation that a rule reads.
+    `table_of` gives the table for a relation that a rule reads. Unless `quiet`, a sum past 64 bits fails.
     """
-    compiler = _Compiler(table_of)
+    compiler = _Compiler(table_of, quiet)
     selects = []
     for rule in rules:
         block = compiler.body(_Block(), steps_of(rule.body), core.names(rule.head.arguments))
@@ -60,8 +61,8 @@ def select_rules(rules: Sequence[Rule], table_of: Callable[[Scan | str], str]) -
 
 
 class _Compiler:
-    def __init__(self, table_of: Callable[[Scan | str], str]) -> None:
-        self._table_of = table_of
+    def __init__(self, table_of: Callable[[Scan | str], str], quiet: bool) -> None:
+        self._table_of, self._quiet = table_of, quiet
         self.named: list[str] = []
         self._aliases = 0
         self._column_names: dict[str, str] = {}
@@ -105,6 +106,13 @@ class _Compiler:
                 return self._aggregate(block, literal, live)
             case Choice():
                 return self._choice(block, literal, live)
+            case core.Generate(source=source) if conditions.is_range(source):
+                # In runs, since DuckDB makes the lists of some thousand rows at once, and cannot spill them.
+                first, last = conditions.range_ends(source, block.columns)
+                block.columns |= {"#run": f"unnest(generate_series({first}, {last}, {_RUN}))", "#last": last}
+                block = self._unnested(block, live | {"#run", "#last"})
+                first, last = block.columns.pop("#run"), block.columns.pop("#last")
+                values = f"generate_series({first}, {first} + least({last} - {first}, {_RUN - 1}))"
             case core.Generate():
                 values = conditions.value(literal.source, block.columns)
             case core.OneOf():
@@ -112,7 +120,10 @@ class _Compiler:
             case _:
                 raise AssertionError(literal)
         block.columns[literal.variable.name] = f"unnest({values})"
-        names = sorted(block.columns.keys() & (live | {literal.variable.name}))
+        return self._unnested(block, live | {literal.variable.name})
+
+    def _unnested(self, block: _Block, wanted: set[str]) -> _Block:
+        names = sorted(block.columns.keys() & wanted)
         return self._reopen(f"({block.select(self._outputs(block, names))})", names)
 
     def _access(self, block: _Block, access: Access, live: set[str]) -> _Block:
@@ -164,9 +175,10 @@ class _Compiler:
         block, inner = self._inner(block, literal, live, core.names(literal.terms))
         groups = sorted(literal.shared)
         first, *keys = (self._column(term.name) for term in literal.terms)
+        total = f"CAST(sum({first}) AS BIGINT)"
         computed = {
             "count": "count(*)",
-            "sum": f"CAST(sum({first}) AS BIGINT)",
+            "sum": f"TRY_{total}" if self._quiet else f"coalesce(TRY_{total}, {total})",
             "min": f"min({first})",
             "max": f"max({first})",
             "join": f"string_agg({first}, {sql_literal(literal.separator)} ORDER BY {', '.join([*keys, first])})",
@@ -174,11 +186,13 @@ class _Compiler:
         outputs = self._outputs(inner, sorted(literal.shared | core.names(literal.terms)))
         tuples = inner.select(outputs, distinct=literal.kind not in ("min", "max"))
         grouped = [*map(self._column, groups)]
-        sql = f"SELECT {', '.join([*grouped, computed])} AS result FROM ({tuples}) AS tuples"
+        sql = f"SELECT {', '.join([*grouped, computed])} AS result, count(*) AS members FROM ({tuples}) AS tuples"
         has_zero = literal.kind in ("count", "sum")
         kind = "LEFT" if has_zero and groups else ""
         alias = self._join(block, kind, sql + (f" GROUP BY {', '.join(grouped)}" if groups else ""), groups)
         block.filters += [] if has_zero or groups else [f"{alias}.result IS NOT NULL"]
+        if literal.kind == "sum":
+            block.filters.append(f"({alias}.result IS NOT NULL OR coalesce({alias}.members, 0) = 0)")
         block.assign(literal.variable.name, f"coalesce({alias}.result, 0)" if has_zero else f"{alias}.result")
         return block
 

@@ -11,13 +11,14 @@ from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
 from logicmarc.analysis.strata import Stratum
 from logicmarc.engines import faults
+from logicmarc.engines.log import Log
 from logicmarc.engines.searches import Searches
 from logicmarc.engines.seminaive import delta, delta_rules
 from logicmarc.engines.sql.access import Scan, scan_of
-from logicmarc.engines.sql.conditions import with_calls
+from logicmarc.engines.sql.conditions import with_calls, with_checks
 from logicmarc.engines.sql.prune import prune
 from logicmarc.engines.sql.select import select_rules
-from logicmarc.engines.workspace import Given, stated_rows, table_of
+from logicmarc.engines.workspace import MEMORY_BYTES, Given, stated_rows, table_of
 from logicmarc.language import core, limits
 from logicmarc.language.builtins import RECORD_FACTS, TEXT
 from logicmarc.language.core import Apply, Atom, Rule, Value
@@ -33,9 +34,14 @@ EMPTY = Table("", 0)
 _FEW_PHRASES = 50  # are tried one by one sooner than a search is handed to Python
 
 
+class SqlOverflowError(Exception):
+    """A statement failed on a number past 64 bits."""
+
+
 class SqlWorkspace(ABC):
-    def __init__(self, plan: Plan, given: Given) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, given: Given, memory: int = MEMORY_BYTES, log: Log | None = None) -> None:
+        self.plan, self.memory, self.log = plan, memory, log or Log()
+        self._overflowed: set[str] = set()  # the predicates whose arithmetic has overflowed
         self.relations: dict[str, Table] = {}  # the predicates that are complete, and those under way
         self._given = given
         self._searches = Searches(plan, self.static_rows, _FEW_PHRASES)
@@ -74,10 +80,30 @@ class SqlWorkspace(ABC):
 
     def derive(self, goals: Iterable[str]) -> None:
         wanted = set(goals)
+        while overflowed := self._derived_up_to_overflow(wanted):
+            if self._overflowed.issuperset(overflowed.predicates):
+                raise faults.database_failed("SQL", "a number is out of range", overflowed.rules[0].head.span)
+            self._overflowed.update(overflowed.predicates)
+            self.log.overflows.add(overflowed.predicates[0])
+            self.abandon(overflowed)
+
+    def abandon(self, stratum: Stratum) -> None:
+        """Forgets a stratum whose statement has failed."""
+        for name in (*stratum.predicates, *map(delta, stratum.predicates)):
+            self._replace(name, None)
+
+    def _derived_up_to_overflow(self, wanted: set[str]) -> Stratum | None:
         strata = self._worth_running(self.plan.needed(wanted, self.relations), wanted)
         # The static ones first, so that a database can keep them apart from a batch's tables.
         for stratum in sorted(strata, key=lambda stratum: not self.is_static(stratum)):
-            self.run_stratum(stratum)
+            try:
+                with self.log.deriving(stratum.predicates[0]):
+                    self.run_stratum(stratum)
+            except SqlOverflowError:
+                return stratum
+            for name in stratum.predicates:
+                self.log.derived(name, self.relations[name].size, self.is_static(stratum))
+        return None
 
     def is_static(self, stratum: Stratum) -> bool:
         return self.plan.stages[stratum.predicates[0]] is Stage.STATIC
@@ -156,7 +182,7 @@ class SqlWorkspace(ABC):
         room = limits.DERIVATIONS - self.relations[predicate].size
         rows = self.create(f"SELECT * FROM {derived} LIMIT {max(0, room) + 1}", span)
         if rows.size > room:
-            raise faults.endless(stratum, f"{limits.DERIVATIONS:,} facts")
+            raise faults.endless(stratum, faults.TOO_MANY_FACTS)
         texts = [f"length(c{index})" for index, kind in enumerate(self.plan.types[predicate]) if kind is TEXT]
         if texts:
             too_long = " OR ".join(f"{text} > {limits.TEXT_LENGTH}" for text in texts)
@@ -190,8 +216,13 @@ class SqlWorkspace(ABC):
         return [replace(rule, body=body) for rule, body in pruned if body is not None]
 
     def _select(self, rules: Sequence[Rule]) -> str:
-        rules = [self._searches.rewritten(rule) for rule in rules]
-        return select_rules(
-            [replace(rule, body=with_calls(rule.body, self.callable)) for rule in rules],
-            lambda key: self.scan(key) if isinstance(key, Scan) else self.relations[key].name,
-        )
+        quiet = rules[0].head.predicate in self._overflowed
+
+        def prepared(rule: Rule) -> Rule:
+            body = self._searches.rewritten(rule).body
+            return replace(rule, body=with_calls(body, lambda c: self.callable(with_checks(c, not quiet))))
+
+        def table_of(key: Scan | str) -> str:
+            return self.scan(key) if isinstance(key, Scan) else self.relations[key].name
+
+        return select_rules(list(map(prepared, rules)), table_of, quiet)

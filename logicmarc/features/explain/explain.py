@@ -31,7 +31,7 @@ MOST_FAILURES = 5_000
 _MOST_INNER_VALUATIONS = 3
 # A path, a constant or a variable, whose value is on show already.
 _PLAIN_VALUE = re.compile(r'\w+\s*=\s*(\w+[.$][\w.$/-]+|"[^"]*"|[^\Wa-z]\w*)')
-_ONE_AGGREGATE = re.compile(r"\w+\s*=\s*\w+\s*\{[^}]*\}")
+_ONE_AGGREGATE = re.compile(r"\w+\s*=\s*(?!sum\b[^}]*[;\[])\w+\s*(\(.*\))?\s*\{[^}]*\}")
 _DEEPEST = 10  # facts within one another, after which the explanation goes on in a part of its own
 
 

@@ -53,7 +53,10 @@ def computation(literal: Literal, values: Mapping[str, Any]) -> str | None:
         call = literal.condition
         if is_inside(call.span, literal.span) and not any(isinstance(a, Apply) for a in call.arguments):
             return None
-        arguments = [quoted(evaluate(argument, values)) for argument in call.arguments]
+        given = [evaluate(argument, values) for argument in call.arguments]
+        if None in given:
+            return None
+        arguments = list(map(quoted, given))
         if BUILTINS[call.function].takes_pattern:
             arguments[1] = one_line(call.arguments[1].span.text)
         return f"{core.written_name(call.function)}({', '.join(arguments)})"

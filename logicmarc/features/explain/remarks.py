@@ -75,11 +75,14 @@ def without_value(literal: core.Literal, values: Mapping[str, Any], language: La
     return [
         Step("value", _NO_VALUE.say(language, call=_call(call, values)))
         for call in calls
-        if BUILTINS[call.function].values != "one" and evaluate(call, values) in (None, [], range(0))
+        if evaluate(call, values) in (None, [], range(0))
     ]
 
 
 def _call(call: core.Apply, values: Mapping[str, Any]) -> str:
+    for argument in call.arguments:
+        if isinstance(argument, core.Apply) and evaluate(argument, values) is None:
+            return _call(argument, values)
     arguments = [quoted(evaluate(argument, values)) for argument in call.arguments]
     if BUILTINS[call.function].takes_pattern:
         arguments[1:] = [one_line(call.arguments[1].span.text)]

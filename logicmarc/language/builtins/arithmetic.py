@@ -7,6 +7,12 @@ from logicmarc.language import limits
 from logicmarc.language.builtins.entry import FIELD, NUMBER, RECORD, Builtin
 
 RANGE_ERROR = "range past its limit"
+RANGE_END = (
+    f"CASE WHEN {{1}}::HUGEINT - {{0}} >= {limits.RANGE_VALUES} THEN error('{RANGE_ERROR}') ELSE {{1}} END"
+)
+# After the name of arithmetic whose SQL gives null past 64 bits. The plain SQL fails there, if it is run at all.
+CHECKED = "#checked"
+OR_ELSE = "#or_else"
 _TWO = (NUMBER, NUMBER)
 
 
@@ -18,19 +24,28 @@ def _remainder(dividend: int, divisor: int) -> int | None:
     return abs(dividend) % abs(divisor) * (-1 if dividend < 0 else 1) if divisor else None
 
 
-BUILTINS = {
+def _checked(entry: Builtin) -> Builtin:
+    wide = str(entry.sql).replace("{}", "CAST({} AS HUGEINT)", 1)
+    return entry._replace(sql=f"TRY_CAST({wide} AS BIGINT)", values="maybe")
+
+
+ARITHMETIC = {
     "+": Builtin(_TWO, NUMBER, operator.add, "({} + {})"),
     "-": Builtin(_TWO, NUMBER, operator.sub, "({} - {})"),
     "*": Builtin(_TWO, NUMBER, operator.mul, "({} * {})"),
     "/": Builtin(_TWO, NUMBER, _divide, "({} // nullif({}, 0))", values="maybe"),
     "%": Builtin(_TWO, NUMBER, _remainder, "({} % nullif({}, 0))", values="maybe"),
     "abs": Builtin((NUMBER,), NUMBER, abs, "abs({})"),
+}
+BUILTINS = {
+    **ARITHMETIC,
+    **{name + CHECKED: _checked(entry) for name, entry in ARITHMETIC.items()},
+    OR_ELSE: Builtin(_TWO, NUMBER, lambda a, b: b if a is None else a, "coalesce({}, {})", values="maybe"),
     "range": Builtin(
         _TWO,
         NUMBER,
         lambda first, last: range(first, last + 1),
-        "generate_series({0}, CASE WHEN {1}::HUGEINT - {0} >= "
-        f"{limits.RANGE_VALUES} THEN error('{RANGE_ERROR}') ELSE {{1}} END)",
+        f"generate_series({{0}}, {RANGE_END})",
         values="many",
     ),
     "#record_of": Builtin((FIELD,), RECORD, lambda f: f >> POSITION_BITS, f"({{}} >> {POSITION_BITS})"),

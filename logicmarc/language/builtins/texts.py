@@ -24,6 +24,10 @@ def _split(text: str, separator: str) -> list[str]:
     return text.split(separator) if separator else list(text) or [""]
 
 
+def _split_sql(text: str, separator: str) -> str:
+    return once(text, lambda it: f"CASE WHEN {it} = '' THEN [''] ELSE string_split({it}, {separator}) END")
+
+
 def _piece(text: str, separator: str, number: int) -> str | None:
     pieces = _split(text, separator)
     return pieces[number - 1] if 0 < number <= len(pieces) else None
@@ -44,6 +48,12 @@ def _unaccent(text: str) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).translate(_WITHOUT_MARKS))
+
+
+def _unaccent_sql(text: str) -> str:
+    # strip_accents ends at the first NUL.
+    parts = f"list_transform(string_split({text}, chr(0)), lambda part: strip_accents(part))"
+    return f"CASE WHEN contains({text}, chr(0)) THEN array_to_string({parts}, chr(0)) ELSE strip_accents({text}) END"
 
 
 def _in_case(case: str, text: str) -> str:
@@ -146,7 +156,7 @@ BUILTINS = {
         kernel("utf8_trim", _WHITE_SPACE),
         costly=True,
     ),
-    "unaccent": Builtin((TEXT,), TEXT, _unaccent, "strip_accents({})", costly=True),
+    "unaccent": Builtin((TEXT,), TEXT, _unaccent, lambda text: once(text, _unaccent_sql), costly=True),
     "concat": Builtin(
         (None,),  # and any number more
         TEXT,
@@ -164,12 +174,12 @@ BUILTINS = {
         lambda texts, old, new: kernels().replace_substring(texts, old, new) if old else texts,
         grows=lambda text, old, new: text * new / 5,
     ),
-    "split": Builtin((TEXT, TEXT), TEXT, _split, "string_split({}, {})", values="many", costly=True),
+    "split": Builtin((TEXT, TEXT), TEXT, _split, _split_sql, values="many", costly=True),
     "piece": Builtin(
         (TEXT, TEXT, NUMBER),
         TEXT,
         _piece,
-        "list_extract(string_split({}, {}), greatest({}, 0))",
+        lambda text, separator, number: f"list_extract({_split_sql(text, separator)}, greatest({number}, 0))",
         values="maybe",
         costly=True,
     ),

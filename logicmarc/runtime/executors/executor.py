@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar
 
 from logicmarc.analysis.locality import Stage
+from logicmarc.engines.log import Log
 from logicmarc.engines.workspace import Rows
 from logicmarc.facts.batch import Batch, Problem
 from logicmarc.facts.tags import TagSelection
@@ -23,6 +24,7 @@ class Output(Generic[Item]):
     summary: Summary = field(default_factory=Summary)
     input_bytes: int = 0
     problems: Sequence[Problem] = ()  # of the input, where they are not among the items
+    log: Log | None = None  # of a worker, in an output of its own
 
     @classmethod
     def of(cls, batch: Batch, items: Sequence[Item], problems: Sequence[Problem] = ()) -> Self:

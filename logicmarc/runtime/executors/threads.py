@@ -135,7 +135,7 @@ def _in_store(task: Task[Item], store: Path, run: Run) -> Iterator[Output[Item]]
     from logicmarc.engines.duck.on_store import StoreWorkspace
 
     with run.evaluation(task.rules, task.goals) as evaluation:
-        workspace = StoreWorkspace(task.rules.plan, task.rules.given, run.threads, store)
+        workspace = StoreWorkspace(task.rules.plan, task.rules.given, run.threads, store, run.memory)
         evaluation.adopt(workspace)
         counts = task.output(replace(concatenate([]), problems=stored_problems(workspace.connection)), {})
         counts.summary.records = workspace.record_count()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from math import ceil
 from queue import SimpleQueue
@@ -30,13 +29,17 @@ class _Partition(NamedTuple):
 
 def dispatch(task: Task[Item], jobs: Iterable[Job], input_bytes: int, run: Run) -> Iterator[Output[Item]]:
     most = int(PARTITION_BYTES * (_WHOLE_RECORDS if task.tags is None else 1))
-    with workers(run.threads, partial(serve, task, replace(run, workers=1, progress=None))) as channels:
+    with workers(run.threads, partial(serve, task, run.for_worker())) as channels:
         idle: SimpleQueue[Channel] = SimpleQueue()
         for channel in channels:
             idle.put(channel)
         partitions = _partitions(jobs, _fair(most, input_bytes, run.threads), most)
         for outputs in ordered_map(partial(_hand_over, idle), partitions, run.threads, ahead=1):
             for output in drained(outputs):
+                if output.log:
+                    if task.goals:
+                        run.take_log(output.log, task.rules.plan)
+                    continue
                 if run.progress:
                     run.progress(output.summary.records, output.input_bytes)
                 yield output

@@ -3,11 +3,12 @@
 import gc
 from typing import Any, NamedTuple
 
+from logicmarc.engines.log import Log
 from logicmarc.facts.combine import drained
 from logicmarc.marcio.batching import rebatched
 from logicmarc.marcio.jobs import Job
 from logicmarc.marcio.numbering import FileState, numbered
-from logicmarc.runtime.executors.executor import Task
+from logicmarc.runtime.executors.executor import Output, Task
 from logicmarc.runtime.executors.processes.channels import Channel
 from logicmarc.runtime.executors.threads import outputs_of
 from logicmarc.runtime.run import Run
@@ -32,5 +33,7 @@ def serve(task: Task[Any], run: Run, channel: Channel) -> None:
         results = [(file, parsed, last) for file, (_, parsed, last) in zip(files, results, strict=True)]
         parts = list(numbered(drained(results), r))
         channel.send(Turn(r + sum(map(len, parts)), files))
-        channel.send(list(outputs_of(task, rebatched(drained(parts), run.records_a_batch), run)))
+        outputs = outputs_of(task, rebatched(drained(parts), run.records_a_batch), run)
+        channel.send([*outputs, Output(log=run.log)])
+        run.log = Log()
         gc.collect()

@@ -1,12 +1,12 @@
 """The driver's part: it deals out the input, and orders the steps of a task."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
 
 from logicmarc.analysis.locality import Stage
+from logicmarc.engines.log import Log
 from logicmarc.engines.spark.cluster import Cluster
 from logicmarc.engines.spark.workspace import SparkWorkspace
 from logicmarc.engines.workspace import derived_rows, schema_of
@@ -24,8 +24,8 @@ class SparkExecutor(Executor):
 
     def __init__(self, cluster: Cluster, run: Run, inputs: list[Input], parquet: Delivery | None) -> None:
         self._cluster, self._progress, self._parquet = cluster, run.progress, parquet
-        # A step has one core, and takes along nothing that cannot be pickled.
-        self._run = replace(run, engine="duckdb", workers=1, progress=None, spark=None)
+        self._run, self._take_log = run.for_worker(), run.take_log
+        self._log = Log()
         self._partitions = deal(inputs, self._run, cluster.slots, cluster.map)
 
     def map(self, task: Task[Item]) -> Iterator[Output[Item]]:
@@ -38,6 +38,8 @@ class SparkExecutor(Executor):
             parts = workspace.sorted_parts(goal, task.order)
             self._cluster.map(partial(steps.deliver_part, task, delivery), list(enumerate(parts)))
             yield from counts
+        if task.goals:
+            self._take_log(self._log, task.rules.plan)
         yield from () if self._parquet else map(Output, delivery.spooled())
 
     def spread(self, work: Callable[[Any], Item], arguments: Sequence[Any]) -> list[Item]:
@@ -71,6 +73,7 @@ class SparkExecutor(Executor):
         for name, folder in folders.items():
             workspace.adopt(name, folder)
         workspace.derive(goals)
+        self._log.take(workspace.log)
         return workspace, counts
 
     def _add_static(self, workspace: SparkWorkspace, rules: Compiled, goals: list[str]) -> None:
@@ -81,13 +84,28 @@ class SparkExecutor(Executor):
         static = sorted(name for name in read if plan.stages[name] is Stage.STATIC)
         with self._run.evaluation(rules, static) as evaluation:
             rows = derived_rows(evaluation.across_records(), static)
+        self._log.take(self._run.log)
         for name in static:
             workspace.put(name, rows.get(name, schema_of(plan.types[name]).empty_table()))
 
     def _each(
         self, step: Callable[[Partition], list[Output[Item]]], partitions: list[Partition], shown: bool
     ) -> list[Output[Item]]:
-        return list(chain(*self._cluster.map(step, partitions, _measure, self._progress if shown else None)))
+        logged = partial(_logged, step, self._run)
+        outputs = list(
+            chain(*self._cluster.map(logged, partitions, _measure, self._progress if shown else None))
+        )
+        for log in filter(None, (output.log for output in outputs)):
+            self._log.take(log)
+        return [output for output in outputs if not output.log]
+
+
+def _logged(
+    step: Callable[[Partition], list[Output[Item]]], run: Run, partition: Partition
+) -> list[Output[Item]]:
+    """The step was pickled with this very run, and so writes to its log."""
+    run.log = Log()
+    return [*step(partition), Output(log=run.log)]
 
 
 def _measure(counts: list[Output[Item]]) -> tuple[int, int]:
