@@ -15,20 +15,24 @@ _LASTING_REASONS = ("the real records are not in", "too many facts for pyDatalog
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--all-installed", action="store_true", help="fail a test that is skipped for want of a package"
+        "--everything",
+        action="store_true",
+        help="run the slow tests too, and fail where a package is missing",
     )
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
         if _EXTRA_FIXTURES.intersection(item.fixturenames):
             item.add_marker("extra")
+        if item.get_closest_marker("slow") and not config.getoption("--everything"):
+            item.add_marker(pytest.mark.skip(reason="slow; it runs with --everything"))
 
 
 def _refuse_skip(report, config):
     is_skip = report.skipped and not hasattr(report, "wasxfail")
-    if is_skip and config.getoption("--all-installed"):
+    if is_skip and config.getoption("--everything"):
         reason = report.longrepr[2]
         if not any(lasting in reason for lasting in _LASTING_REASONS):
             report.outcome, report.longrepr = "failed", f"{reason}; install it in .ci/run"

@@ -101,7 +101,14 @@ def engine(request):
         yield name
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def weighed(path):
+    """Two of the cases derive a million facts."""
+    return pytest.param(path, marks=[pytest.mark.slow] if path.stat().st_size > 1_000_000 else [])
+
+
+@pytest.mark.parametrize(
+    "path", list(map(weighed, FILES)), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
 def test_core_cases(path, engine):
     cases = cases_in(path)
     if engine == "pydatalog" and any(sum(map(len, case.program.facts.values())) > SMALL for case in cases):
@@ -115,5 +122,6 @@ def test_core_cases(path, engine):
             YamlTestRunner(evaluator).run_test_case(case)
 
 
+@pytest.mark.slow
 def test_every_core_case_is_found():
     assert sum(len(cases_in(path)) for path in FILES) == 114

@@ -96,7 +96,7 @@ def rules(schema):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_each_statement_of_a_schema_is_checked(engine):
-    records = Content("records", "\n".join(record for record, _ in CASES))
+    records = Content("records", "\n# The next record\n".join(record for record, _ in CASES))
     report = logicmarc.check(records, rules(SCHEMA), engine=engine)
     assert [(f.record, f.check) for f in report] == [(n, c) for n, (_, c) in enumerate(CASES, 1) if c]
 
