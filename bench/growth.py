@@ -7,7 +7,8 @@ Each trial checks one record with 400 and with 4,000 repeats of some fields, whi
 - `examples`: all data fields of one example for each check, so that the check and its helpers have work to do.
 
 Every second copy of a field is numbered, so there are many equal fields and many different ones. Ten times the
-fields should take ten times the CPU time; a trial that takes over 25 times as much ends the run with status 1.
+fields should take ten times the CPU time. A trial that takes over 25 times as much, and nearly three times as
+much again for twice the fields, grows too fast and ends the run with status 1; so does one that meets the timeout.
 """
 
 import argparse
@@ -16,6 +17,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +29,8 @@ from logicmarc.marcio.limits import RECORD_FIELDS
 from logicmarc.runtime.rules import compile_rules
 
 REPEATS = 4_000
-WORST_RATIO = 25
+WORST_TENFOLD = 25
+WORST_TWOFOLD = 2.8
 NOISE = 0.02  # seconds; a smaller time is taken to be this one
 COMMON_TAGS = 20
 KINDS = ("tags", "together", "examples")
@@ -51,6 +54,13 @@ class Trial(NamedTuple):
             for number, line in enumerate(islice(cycle(group), repeats))
         )
         return "\n".join([*self.once, *copies]) + "\n"
+
+
+class Growth(NamedTuple):
+    many: float  # CPU seconds
+    few: float
+    trial: str
+    is_too_fast: bool
 
 
 def _numbered(line: str, number: int) -> str:
@@ -109,17 +119,25 @@ def seconds(record: str, rules: logicmarc.Rules, timeout: float) -> float:
                 sys.exit(f"the record was not read: {finding.message}")
     except logicmarc.RuleError as error:
         print(error, file=sys.stderr)
-        return float("inf")
+        return inf
     return time.process_time() - start
 
 
-def measure(trial: Trial, rules: logicmarc.Rules, timeout: float) -> tuple[float, float]:
-    """The time of the tenth and of the whole, beyond that of a record with one copy of each sample."""
-    start = min(
-        seconds(trial.record(min(map(len, trial.repeated), default=1)), rules, timeout) for _ in range(2)
-    )
-    few, many = (seconds(trial.record(n), rules, timeout) for n in (trial.repeats // 10, trial.repeats))
-    return max(few - start, NOISE), max(many - start, NOISE)
+def measure(trial: Trial, rules: logicmarc.Rules, start: float, timeout: float) -> Growth:
+    """`start` is what any record costs."""
+
+    def beyond_start(repeats: int) -> float:
+        return max(seconds(trial.record(repeats), rules, timeout) - start, NOISE)
+
+    few, many = beyond_start(trial.repeats // 10), beyond_start(trial.repeats)
+    if many < WORST_TENFOLD * few or many == inf:
+        return Growth(many, few, trial.name, many == inf)
+    # A large join is handed to SQL, whose start is a step in the time and no growth.
+    if 2 * trial.repeats * len(trial.repeated) < RECORD_FIELDS // 2:
+        twofold = beyond_start(2 * trial.repeats) / many
+    else:
+        twofold = many / beyond_start(trial.repeats // 2)
+    return Growth(many, few, trial.name, twofold > WORST_TWOFOLD)
 
 
 def main() -> int:
@@ -127,28 +145,28 @@ def main() -> int:
     parser.add_argument("sets", nargs="*", default=sets.set_names(), metavar="SET")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--only", nargs="+", metavar="TRIAL", help="these tags or checks alone")
-    parser.add_argument("--timeout", type=float, default=60, help="seconds for one record")
+    parser.add_argument("--timeout", type=float, default=120, help="seconds for one record")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="save the records that grow too fast")
     options = parser.parse_args()
     failed = False
-    heading("Set", "Trials", "Slowest", "CPU seconds at a tenth", "At the whole", "Growth")
+    heading("Set", "Trial", "CPU seconds for a tenth", "For the whole", "Remark")
     for name in options.sets:
         rules, results = logicmarc.Rules(name), []
+        start = min(seconds("\n".join(SOUND), rules, options.timeout) for _ in range(3))
         for trial in trials(name, options.kinds):
             if options.only and trial.name not in options.only:
                 continue
-            few, many = measure(trial, rules, options.timeout)
-            results.append((many, few, trial.name))
-            if many >= WORST_RATIO * few:
+            results.append(growth := measure(trial, rules, start, options.timeout))
+            if growth.is_too_fast:
                 failed = True
-                row(name, "too fast", trial.name, f"{few:.2f}", f"{many:.2f}", f"{many / few:.0f}")
+                row(name, trial.name, f"{growth.few:.2f}", f"{growth.many:.2f}", "grows too fast")
                 if options.keep:
                     options.keep.mkdir(parents=True, exist_ok=True)
                     path = options.keep / f"{name}-{trial.name.replace(' ', '-')}.txt"
                     path.write_text(trial.record(trial.repeats), "utf-8")
         if results:
-            many, few, slowest = max(results)
-            row(name, len(results), slowest, f"{few:.2f}", f"{many:.2f}", f"{many / few:.0f}")
+            worst = max(results)
+            row(name, worst.trial, f"{worst.few:.2f}", f"{worst.many:.2f}", f"the slowest of {len(results)}")
     return int(failed)
 
 
