@@ -33,11 +33,7 @@ def assert_sound(source, output, unsafe):
     assert not report.summary.held_back
     assert fix(output, EVERY_RECORD, unsafe=unsafe).changed == []
     before, after = (Counter({key[1:]: n for key, n in faults(path).items()}) for path in (source, output))
-    # A second 765 silences this check even where it is a copy, so the warning comes to light when the copy goes.
-    uncovered = {
-        (item.record, "765-prefer-uniform-title") for item in report if "field-duplicate" in item.checks
-    }
-    assert (after - before).keys() <= uncovered
+    assert after - before == Counter()
     assert after.total() < before.total()
     return report
 

@@ -35,6 +35,8 @@ def test_the_union_catalogue_has_exactly_these_faults(union_catalogue):
         ("990004833110106986", "765-prefer-uniform-title"),
         ("000004137", "765-repeats-uniform-title"),
         ("000004139", "initial-article"),
+        ("000002685", "765-not-a-translation"),
+        ("000052585", "765-not-a-translation"),
         ("000644839", "indicator-invalid"),
     }
 
@@ -61,6 +63,7 @@ def test_a_swapped_label_and_title_are_found_in_an_english_record(real_records):
     file = real_records / "world" / "gpo" / "utf8" / "covid19_online_records_20250428_1063_utf8.mrc"
     assert faults(findings(file)) == {
         ("001115976", "246-label-not-first"),
+        ("001118012", "246-portion-not-in-title"),
         ("001118791", "uniform-title-punctuation"),
         ("001165006", "initial-article"),
         ("001166303", "initial-article"),
