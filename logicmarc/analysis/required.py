@@ -33,7 +33,7 @@ def guard_required_tables(program: Program) -> None:
 def lacking_tables(
     program: Program, strata: Iterable[Stratum], given: Mapping[str, Sized]
 ) -> dict[str, tuple[str, ...]]:
-    tables = {table.predicate for table in program.tables.values()}
+    tables = {table.predicate for table in program.tables.values()} - program.filled
     empty: dict[str, set[str]] = {}  # each with the tables that it waits for
     for stratum in strata:
         names = stratum.predicates

@@ -54,6 +54,8 @@ def assemble(
         for table in file.tables:
             columns = tuple(column.span.text for column in table.arguments)
             program.tables.setdefault(table.name, Table(names.supplied(table.name), columns))
+            if loader.origins.get(file.source) in loader.filled:
+                program.filled.add(names.supplied(table.name))
         program.required.update(
             (names.supplied(table.name), table.span) for table in file.tables if table in file.required
         )

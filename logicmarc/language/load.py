@@ -26,6 +26,7 @@ class Loader:
         self.hashes: dict[str, str] = {}  # SHA-256 by the path that was opened
         self.notices: list[Phrase | str] = []
         self.origins: dict[RuleText, str] = {}  # the name of each bundled file
+        self.filled: tuple[str, ...] = ()  # the libraries whose tables a schema has filled
         self._bundled = sets.bundled()
         self._loaded: dict[Path, RuleFile] = {}
 
@@ -70,10 +71,11 @@ class Loader:
             if guessed:
                 self.notices.append(NOT_UTF8.fill(file=name, encoding=guessed))
             if path.suffix.lower() == ".json":
-                from logicmarc.language.avram import rules_from_avram
+                from logicmarc.language.avram import FILLED_LIBRARIES, rules_from_avram
 
                 text, unenforced = rules_from_avram(text, name)
                 self.notices += unenforced
+                self.filled = FILLED_LIBRARIES
             self._loaded[real] = self._parsed(RuleText(text, name), path)
             self._with_imports(self._loaded[real], path.parent)
         return self._loaded[real]

@@ -74,6 +74,7 @@ class Program:
     parameters: dict[str, Parameter] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     required: dict[str, Span] = field(default_factory=dict)  # tables without whose rows no check may judge
+    filled: set[str] = field(default_factory=set)  # tables that lack nothing even without rows
     docs: list[Doc] = field(default_factory=list)
     replacers: dict[str, str] = field(default_factory=dict)  # the check behind each view that others yield to
     public: list[str] = field(default_factory=list)  # the names that a query can use

@@ -153,6 +153,7 @@ def test_beside_marc21_a_schema_adds_fields_and_rules(tmp_path):
     )
     assert [json.loads(line)["check"] for line in result.stdout.splitlines()] == ["schema-field-missing"]
     assert "ours.json: not enforced: the key “records”" in result.stderr
+    assert "--facts" not in result.stderr
 
 
 @pytest.mark.skipif(not DEBIAN_SCHEMA.exists(), reason="libmarc-schema-perl is not installed")
