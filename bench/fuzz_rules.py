@@ -15,7 +15,9 @@ with atheris.instrument_imports(include=["logicmarc.language", "logicmarc.analys
     import logicmarc.analysis.passes
 
 import logicmarc
-from logicmarc import Content, RuleError, RuleText
+from logicmarc import Content, RuleError, Rules, RuleText
+from logicmarc.runtime.rules import compile_rules
+from logicmarc.wording import said
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 RECORDS = Content(
@@ -26,6 +28,9 @@ MORE_SEEDS = [
     'error "e" at F "{N}" :- F = R.7XX, N = sum { length(T), G : G = R.245, T = G$a }, (F.ind1 = "0" ; not F$t).',
     'note "a" at A :- A.001 != B.001, not (X = B.LDR/06-07, X in ["a"]), matches(A.245$a, "(?i)\\b\\w+[a-z]").',
     'note "x" at F :- F = _.245. fix "x" at F: set_text(F, N, upper(T)) :- subfield(F, N, "a", T).',
+    'note "g" at F :- field(_, F, T). @replaces("g", T = "245") error "s" at F "a" "b" :- F = R.[001, 2XX], F/00.',
+    'required table t(A). param p = 1. note "r" at R :- p(N), N/10-1 < 0, not t(R.760-787$t), today(D), year(D) > 1.',
+    'q(R) :- lower(R.245$a) = upper(R.245$b). note "d" at F :- F = R.765, not q(R), contains(S.245$a, F$t), S < R.',
 ]
 _TOKEN = re.compile(r'"[^"\n]*"|\w+|:-|\s+|.', re.DOTALL)
 
@@ -65,8 +70,12 @@ def _kind(token: str) -> tuple[bool, ...]:
 
 def run(data: bytes) -> None:
     try:
-        logicmarc.check(RECORDS, RuleText(data.decode(errors="replace")), workers=1, timeout=2)
+        rules = Rules(RuleText(data.decode(errors="replace")))
+        for notice in compile_rules(rules).notices:
+            said(notice, "cs")
+        logicmarc.check(RECORDS, rules, workers=1, timeout=2)
     except RuleError as error:
+        error.say("cs")
         if "DuckDB" in str(error):
             raise
 
