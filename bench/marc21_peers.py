@@ -22,6 +22,8 @@ from xml.sax import SAXException
 
 import pymarc
 
+from logicmarc.runtime.rules import compile_rules
+
 Fault = tuple[int, str, str]
 Faults = dict[Fault, set[str]]
 # What the reader says of each record, before any rule sees it.
@@ -53,6 +55,13 @@ OUR_KINDS = {
     "field-without-subfields": "subfield",
     "subfield-not-repeatable": "subfield repeated",
     "isbn-invalid": "ISBN",
+    "isbn-form": "ISBN",
+    "245-nonfiling": "article",
+    "nonfiling-count": "article",
+    "245-punctuation": "punctuation",
+    "245-order": "order",
+    "area-code-undefined": "area",
+    "control-character": "control character",
     "language-code-undefined": "language",
     "880-link-invalid": "880 link",
 }
@@ -65,9 +74,15 @@ PEER_KINDS = {
     "unknown subfield|Subfield _. is not allowed": "subfield",
     "subfield is not repeatable|Subfield _. is not repeatable": "subfield repeated",
     "Subfield a has (bad checksum|the wrong number of digits)": "ISBN",
+    "Subfield a qualifier must|Subfield a has a non-digit": "ISBN",
+    "First word|Non-filing indicator": "article",
+    "Subfield _. (must|should) be preceded|Subfield _h should not be preceded": "punctuation",
+    "First subfield must be|First subfield after subfield _6": "order",
+    "Subfield _. has an invalid control character": "control character",
     "No subfield 6": "880 link",
     "died": "died",
 }
+CODED_TAGS = {"041": "language", "043": "area"}
 
 
 def source_records(paths: list[Path]) -> Iterator[pymarc.Record]:
@@ -114,17 +129,10 @@ def lines(*command: str | Path, statuses: tuple[int, ...] = (0,)) -> list[str]:
 def our_faults(sample: Path) -> tuple[Faults, Damage]:
     faults: Faults = defaultdict(set)
     damage: Damage = defaultdict(str)
-    command = [
-        sys.executable,
-        "-m",
-        "logicmarc",
-        "check",
-        str(sample),
-        "--rules",
-        "marc21",
-        "--format",
-        "jsonl",
-    ]
+    # A check that is named in full has all its findings listed, even where they are a trait of the whole file.
+    every_check = ",".join(sorted({clause.id for clause in compile_rules("marc21").clauses}))
+    options = ["--rules", "marc21", "--select", every_check, "--format", "jsonl"]
+    command = [sys.executable, "-m", "logicmarc", "check", str(sample), *options]
     for finding in map(json.loads, lines(*command, statuses=(0, 1))):
         check, message, tag = finding["check"], finding["message"], finding["tag"] or "245"
         if check.startswith("input-"):
@@ -148,7 +156,7 @@ def peer_faults(reports: list[tuple[str, str, str]]) -> Faults:
     faults: Faults = defaultdict(set)
     for record, tag, message in reports:
         kind = next((kind for pattern, kind in PEER_KINDS.items() if re.match(pattern, message)), "style")
-        faults[int(record), tag, "language" if (kind, tag) == ("style", "041") else kind].add(message)
+        faults[int(record), tag, CODED_TAGS.get(tag, kind) if kind == "style" else kind].add(message)
     return faults
 
 
