@@ -43,7 +43,8 @@ class Checking:
         )  # keys of records, in the batch that `by_batch` gave last
         self._detailed = detailed or baseline is not None
         self._folded = rules.folded if folding else frozenset()
-        self._traits = Counter[tuple[str, str]]()  # findings of those checks, by file and check
+        # By file and check: how many records have had such a finding, and the last of them.
+        self._traits: dict[tuple[str, str], tuple[int, int | None]] = {}
 
     def findings(self, sources: Sources) -> Iterator[Finding]:
         return cast(Iterator[Finding], self.shown(sources, None))
@@ -85,7 +86,9 @@ class Checking:
         """A fault is a trait of the export once it is common in the file. Scattered ones are all reported."""
         if isinstance(item, str) or (finding := item[1]).check not in self._folded:
             return False
-        self._traits[finding.file, finding.check] = count = self._traits[finding.file, finding.check] + 1
+        count, last = self._traits.get((finding.file, finding.check), (0, None))
+        count += not count or finding.record != last
+        self._traits[finding.file, finding.check] = count, finding.record
         if count == 1 or count <= _TRAIT_RATE * (finding.record or 0):
             return False
         self.summary.findings[finding.check, finding.severity] -= 1

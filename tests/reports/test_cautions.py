@@ -94,6 +94,12 @@ def test_a_trait_is_told_once_for_each_file_and_a_rare_fault_each_time(size):
     assert len(logicmarc.check(sources, Rules(RuleText(RULES), select="trimmed"))) == 42
 
 
+def test_the_first_record_with_a_trait_keeps_all_its_findings(check):
+    result = check(["008 xaby\n008 yabx\n264 #1 $c2020\n"] * 3)
+    assert result.stdout.count("Trimmed.") == 2
+    assert "Further cases: 4" in result.stderr
+
+
 def test_text_folds_too_and_marks_the_positions(check):
     result = check([TRIMMED] * 9)
     assert result.stdout.endswith("Trimmed.\n    008 xaby\n         ^^\n\n")

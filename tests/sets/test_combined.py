@@ -71,8 +71,9 @@ RECORDS = [SOUND, *(SOUND.replace(old, new) for old, new, *_ in FAULTS + PAIRS)]
 
 def checks_by_record(records, rules):
     found = [[] for _ in records]
-    for finding in logicmarc.check(Content("records", "\n".join(records)), rules):
-        found[finding.record - 1].append(finding.check)
+    # Each is a file of its own, or what they share would be reported once, as a trait of the export.
+    for finding in logicmarc.check([Content(str(n), text) for n, text in enumerate(records)], rules):
+        found[int(finding.file)].append(finding.check)
     return found
 
 
