@@ -6,9 +6,9 @@ Each trial checks one record with 400 and with 4,000 repeats of some fields, whi
 - `together`: the commonest tags at once, and all tags at once, as often as a record has room for;
 - `examples`: all data fields of one example for each check, so that the check and its helpers have work to do.
 
-Every second copy of a field is numbered, so there are many equal fields and many different ones. Ten times the
-fields should take ten times the CPU time. A trial that takes over 25 times as much, and nearly three times as
-much again for twice the fields, grows too fast and ends the run with status 1; so does one that meets the timeout.
+Every second copy of a field is numbered, so there are many equal fields and many different ones. A trial that takes
+over a second, and nearly three times as long for twice the fields, grows too fast and ends the run with status 1;
+so does one that meets the timeout. The times of every trial go to standard error.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import sys
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import cycle, islice
 from math import inf
 from pathlib import Path
@@ -24,36 +25,41 @@ from typing import NamedTuple
 import logicmarc
 from bench.measure import heading, row
 from logicmarc import sets
+from logicmarc.facts.field import Field
+from logicmarc.facts.lookup import records_of
 from logicmarc.features.cases.files import Case, read_case_files
+from logicmarc.marcio import read_batches
 from logicmarc.marcio.limits import RECORD_FIELDS
 from logicmarc.runtime.rules import compile_rules
 
 REPEATS = 4_000
-WORST_TENFOLD = 25
+SLOW = 1.0  # seconds; less is no fault, however it grows
 WORST_TWOFOLD = 2.8
 NOISE = 0.02  # seconds; a smaller time is taken to be this one
 COMMON_TAGS = 20
+SAMPLES = 40  # different fields of one tag
 KINDS = ("tags", "together", "examples")
 SOUND = [
-    "LDR 00000nam#a2200000#i#4500",
-    "008 240101s2024####xr############000#0#cze#d",
-    "040 ## $aABA001$bcze$erda",
+    Field("LDR", "00000nam a2200000 i 4500"),
+    Field("008", "240101s2024    xr            000 0 cze d"),
+    Field("040", None, "#", "#", (("a", "ABA001"), ("b", "cze"), ("e", "rda"))),
 ]
 
 
 class Trial(NamedTuple):
     name: str
-    once: Sequence[str]
-    repeated: Sequence[Sequence[str]]  # of each group, the fields are taken in turn
+    once: Sequence[Field]
+    repeated: Sequence[Sequence[Field]]  # of each group, the fields are taken in turn
     repeats: int = REPEATS
 
     def record(self, repeats: int) -> str:
+        """In Aleph's sequential form, which is read so fast that the time is the rules'."""
         copies = (
-            _numbered(line, number) if number // len(group) % 2 else line
+            _line(field, number if number // len(group) % 2 else None)
             for group in self.repeated
-            for number, line in enumerate(islice(cycle(group), repeats))
+            for number, field in enumerate(islice(cycle(group), repeats))
         )
-        return "\n".join([*self.once, *copies]) + "\n"
+        return "".join([*map(_line, self.once), *copies])
 
 
 class Growth(NamedTuple):
@@ -63,37 +69,38 @@ class Growth(NamedTuple):
     is_too_fast: bool
 
 
-def _numbered(line: str, number: int) -> str:
+def _line(field: Field, number: int | None = None) -> str:
     """The number goes at the end of the first subfield that is no label, link or source."""
-    head, *subfields = line.split("$")
-    for place, subfield in enumerate(subfields):
-        if subfield[:1] not in "i26":
-            text = subfield.rstrip(" .,:;/=")
-            subfields[place] = f"{text} {number}{subfield[len(text) :]}"
-            break
-    return "$".join([head, *subfields])
+    content = (field.text or "").replace(" ", "^")
+    for code, text in field.subfields:
+        if number is not None and code not in "i26":
+            bare = text.rstrip(" .,:;/=")
+            text, number = f"{bare} {number}{text[len(bare) :]}", None
+        content += f"$${code}{text}"
+    indicators = f"{field.ind1 or '#'}{field.ind2 or '#'}".replace("#", " ")
+    return f"000000001 {field.tag}{indicators} L {content}\n"
 
 
-def _lines(case: Case) -> list[str]:
-    return [line for line in case.text.splitlines() if line[:3].isalnum() and line[3:4] == " "]
+@cache
+def examples(name: str) -> list[tuple[Case, list[Field]]]:
+    found: list[tuple[Case, list[Field]]] = []
+    for file in read_case_files([str(sets.examples_folder() / name)]):
+        records = [record for batch in read_batches([file.name]) for record in records_of(batch)]
+        found += zip(file.cases, records, strict=True)
+    return found
 
 
 def trials(name: str, kinds: Sequence[str]) -> Iterator[Trial]:
     plan = compile_rules(name).plan
-    cases = [case for file in read_case_files([str(sets.examples_folder() / name)]) for case in file.cases]
-    others = read_case_files(str(sets.examples_folder() / other) for other in sets.set_names())
-    samples: dict[str, list[str]] = defaultdict(list)
-    for case in [*cases, *(case for file in others for case in file.cases)]:
-        for line in _lines(case):
-            samples[line[:3]].append(line)
+    samples: dict[str, list[Field]] = defaultdict(list)
+    for _, record in (example for other in (name, *sets.set_names()) for example in examples(other)):
+        for field in record:
+            samples[field.tag].append(field)
     atoms = plan.field_atoms(clause.predicate for clause in plan.program.checks)
     tags = {tag for atom in atoms for tag in atom.tags or samples} - {"LDR"}
-    own = Counter(line[:3] for case in cases for line in _lines(case) if line[:3] in tags)
+    own = Counter(field.tag for _, record in examples(name) for field in record if field.tag in tags)
     common = [tag for tag, _ in own.most_common() if tag > "009"][:COMMON_TAGS]
-    fields = {
-        tag: list(dict.fromkeys(samples[tag]))[:40] or [f"{tag} {'x' if tag < '010' else '## $aMlýn$w1'}"]
-        for tag in sorted(tags)
-    }
+    fields = {tag: list(dict.fromkeys(samples[tag]))[:SAMPLES] or [_made_up(tag)] for tag in sorted(tags)}
     if "tags" in kinds:
         beside = [*SOUND, *(fields[tag][0] for tag in common if tag != "040")]
         yield from (Trial(tag, beside, [group]) for tag, group in fields.items())
@@ -102,11 +109,14 @@ def trials(name: str, kinds: Sequence[str]) -> Iterator[Trial]:
         room = min(REPEATS, (RECORD_FIELDS - len(SOUND)) // len(fields))
         yield Trial(f"all {len(fields)} tags, {room:,} times", SOUND, list(fields.values()), room)
     if "examples" in kinds:
-        first = {expected.check: case for case in reversed(cases) for expected in case.expected}
-        for check, case in sorted(first.items()):
-            once = [line for line in _lines(case) if not "009" < line[:3] < "A"]
-            repeated = [[line] for line in _lines(case) if line not in once][:COMMON_TAGS]
-            yield Trial(check, once, repeated)
+        first = {item.check: record for case, record in reversed(examples(name)) for item in case.expected}
+        for check, record in sorted(first.items()):
+            once = [field for field in record if field.text is not None]
+            yield Trial(check, once, [[field] for field in record if field.text is None][:COMMON_TAGS])
+
+
+def _made_up(tag: str) -> Field:
+    return Field(tag, "x") if tag < "010" else Field(tag, None, "#", "#", (("a", "Mlýn"), ("w", "1")))
 
 
 def seconds(record: str, rules: logicmarc.Rules, timeout: float) -> float:
@@ -130,9 +140,9 @@ def measure(trial: Trial, rules: logicmarc.Rules, start: float, timeout: float) 
         return max(seconds(trial.record(repeats), rules, timeout) - start, NOISE)
 
     few, many = beyond_start(trial.repeats // 10), beyond_start(trial.repeats)
-    if many < WORST_TENFOLD * few or many == inf:
+    if many < max(SLOW, 4 * few) or many == inf:
         return Growth(many, few, trial.name, many == inf)
-    # A large join is handed to SQL, whose start is a step in the time and no growth.
+    # A tenth is mostly fixed cost, and the start of SQL for a large join is a step, so doubling decides.
     if 2 * trial.repeats * len(trial.repeated) < RECORD_FIELDS // 2:
         twofold = beyond_start(2 * trial.repeats) / many
     else:
@@ -152,17 +162,18 @@ def main() -> int:
     heading("Set", "Trial", "CPU seconds for a tenth", "For the whole", "Remark")
     for name in options.sets:
         rules, results = logicmarc.Rules(name), []
-        start = min(seconds("\n".join(SOUND), rules, options.timeout) for _ in range(3))
+        start = min(seconds("".join(map(_line, SOUND)), rules, options.timeout) for _ in range(3))
         for trial in trials(name, options.kinds):
             if options.only and trial.name not in options.only:
                 continue
             results.append(growth := measure(trial, rules, start, options.timeout))
+            print(f"{name} {trial.name}: {growth.few:.2f} s, {growth.many:.2f} s", file=sys.stderr)
             if growth.is_too_fast:
                 failed = True
                 row(name, trial.name, f"{growth.few:.2f}", f"{growth.many:.2f}", "grows too fast")
                 if options.keep:
                     options.keep.mkdir(parents=True, exist_ok=True)
-                    path = options.keep / f"{name}-{trial.name.replace(' ', '-')}.txt"
+                    path = options.keep / f"{name}-{trial.name.replace(' ', '-')}.seq"
                     path.write_text(trial.record(trial.repeats), "utf-8")
         if results:
             worst = max(results)

@@ -11,7 +11,7 @@ import logicmarc
 from logicmarc import Content, RuleText, sets
 from logicmarc.cli.rules import rules
 from logicmarc.features.catalogue import library, library_report
-from tests.support import ENGINES, ROOT
+from tests.support import ENGINES, ROOT, ask
 
 NAMES = [name for topic in library.topics() for name in topic.names]
 EXAMPLES = [example for name in NAMES for example in name.examples]
@@ -50,6 +50,14 @@ def test_the_examples_hold(engine):
 def test_the_library_reports_nothing_of_its_own():
     report = logicmarc.check(Content("record", "LDR 00000nz##a2200000n##4500\n100 1# $aTeich"), "std/all")
     assert (list(report), dict(report.summary.tallies)) == ([], {})
+
+
+def test_a_released_name_has_no_guard():
+    """The record has no 765, 700 or 246, is a serial, and was made before RDA."""
+    imports = 'import "lib/translations". import "lib/printed-titles".'
+    record = "LDR 00000nas#a2200000#a#4500\n040 ## $aDLC\n041 1# $acze$hger\n245 00 $aSplav /$cOtto Teich"
+    query = "translation(_R), text_language(_R, A), original_language(_R, B), title_proper(_R, C)"
+    assert ask(query, imports, record) == [("cze", "ger", "splav")]
 
 
 def test_the_reference_page_is_current():
