@@ -19,10 +19,12 @@ CREATE TEMP TABLE marks (r BIGINT);
 CREATE TEMP TABLE headers (oai_id TEXT, r BIGINT);
 """
 _PREPARE = """
-CREATE TEMP MACRO by_identifier(oai_id) AS 'identifier' || chr(31) || nullif(oai_id, '');
-CREATE TEMP MACRO by_number(agency, id) AS 'number' || chr(31) || coalesce(agency, '') || chr(31) || nullif(id, '');
-CREATE TEMP MACRO from_dump(agency, id) AS 'dump' || by_number(agency, id);
-CREATE TEMP MACRO by_001(id) AS '001' || chr(31) || nullif(id, '');
+-- Keys are 128-bit digests, since millions of texts would not fit in memory. A key with a part missing is null.
+CREATE TEMP MACRO key_of(kind, agency, id) AS md5_number(kind || coalesce(agency, '') || chr(31) || nullif(id, ''));
+CREATE TEMP MACRO by_identifier(oai_id) AS key_of('i', '', oai_id);
+CREATE TEMP MACRO by_number(agency, id) AS key_of('n', agency, id);
+CREATE TEMP MACRO from_dump(agency, id) AS key_of('d', agency, id);
+CREATE TEMP MACRO by_001(id) AS key_of('1', '', id);
 -- Damage is 0 in a whole record, 1 in one that was recovered, and 2 where a part is lost.
 CREATE TEMP VIEW graded AS
 SELECT stored_records.*, coalesce(damage, 0) AS damage, r IN (FROM marks) AS is_mark
@@ -51,11 +53,11 @@ FROM (
 # A record from a dump that replaces a harvested one is still the record that the repository will name.
 _INHERIT_IDENTIFIERS = """
 UPDATE stored_records AS new SET oai_id = old.oai_id
-FROM (
-    SELECT key: by_number(agency, id), oai_id: min(oai_id) FROM stored_records WHERE r < $first AND oai_id IS NOT NULL
-    GROUP BY key HAVING count(DISTINCT oai_id) = 1
-) AS old
-WHERE new.r >= $first AND new.oai_id IS NULL AND by_number(new.agency, new.id) = old.key
+FROM stored_records AS old, (
+    SELECT key: by_number(agency, id), r: min(r) FROM stored_records WHERE r < $first AND oai_id IS NOT NULL
+    GROUP BY key HAVING min(hash(oai_id)) = max(hash(oai_id))
+) AS one
+WHERE new.r >= $first AND new.oai_id IS NULL AND by_number(new.agency, new.id) = one.key AND old.r = one.r
 """
 # Records from a dump that a header would name if its identifier ended in their 001: oai:host:SKC01-123 is 123.
 # That is `shown` where harvested records of the same agency have identifiers of the same prefix and their 001,
@@ -88,13 +90,17 @@ INSERT INTO sought
 SELECT change, from_dump(agency, id), before, true, 0, true FROM endings WHERE shown OR ($asked AND is_usual)
 QUALIFY count(*) OVER (PARTITION BY change) = 1
 """
+# One join or grouping to a statement, which lets each spill to disk.
 _MATCH = """
-CREATE TEMP TABLE offered AS
-FROM (
-    SELECT r, damage, key: unnest([
-        by_identifier(oai_id), by_number(agency, id), if(oai_id IS NULL, from_dump(agency, id), NULL), by_001(id)
-    ]) FROM graded WHERE NOT is_mark
-) AS keys SEMI JOIN sought ON keys.key = sought.key AND r < before;
+SET VARIABLE by_001 = (SELECT count(*) > 0 FROM sought WHERE NOT acts);
+CREATE TEMP TABLE keys AS
+SELECT r, damage, key: unnest([
+    by_identifier(oai_id), by_number(agency, id), if(oai_id IS NULL, from_dump(agency, id), NULL),
+    if(getvariable('by_001'), by_001(id), NULL)
+]) FROM graded WHERE NOT is_mark;
+CREATE TEMP TABLE reach AS SELECT key, before: max(before) FROM sought GROUP BY key;
+CREATE TEMP TABLE offered AS SELECT r, damage, key FROM keys JOIN reach USING (key) WHERE r < before;
+DROP TABLE keys;
 
 CREATE TEMP TABLE held_back AS
 WITH deleted AS (
@@ -108,14 +114,13 @@ WHERE old.r < before AND old.damage < new.damage AND (since IS NULL OR since > c
 DELETE FROM sought WHERE NOT acts OR change IN (FROM held_back);
 DELETE FROM offered WHERE r IN (FROM held_back);
 
-CREATE TEMP TABLE hit AS
-SELECT r, deleted: bool_and(deletes)
-FROM offered JOIN (SELECT key, deletes, before: max(before) FROM sought GROUP BY ALL) USING (key)
-WHERE r < before GROUP BY r;
+CREATE OR REPLACE TEMP TABLE reach AS SELECT key, deletes, before: max(before) FROM sought GROUP BY ALL;
+CREATE TEMP TABLE hits AS SELECT r, deletes FROM offered JOIN reach USING (key) WHERE r < before;
+CREATE TEMP TABLE hit AS SELECT r, deleted: bool_and(deletes) FROM hits GROUP BY r;
 """
 _UNKNOWN = """
 WITH known AS (
-    SELECT change FROM sought JOIN (SELECT key, r: min(r) FROM offered GROUP BY key) USING (key) WHERE r < before
+    SELECT change FROM sought SEMI JOIN offered ON sought.key = offered.key AND r < before WHERE deletes
     UNION ALL FROM held_back
 )
 SELECT * EXCLUDE (r, change) FROM (
@@ -130,8 +135,8 @@ SELECT id, agency, oai_id, file, ordinal, title FROM stored_records LEFT JOIN (
 ) USING (r) WHERE r IN ({{0}}) ORDER BY r
 """
 _UNUSED_ENDINGS = """
-SELECT count(DISTINCT change) FROM endings ANTI JOIN (FROM sought WHERE starts_with(key, 'dump')) USING (change)
-WHERE is_usual
+SELECT count(DISTINCT change) FROM endings
+WHERE is_usual AND change NOT IN (SELECT change FROM endings WHERE shown)
 """
 _REMOVE = f"""
 DELETE FROM stored_records WHERE r IN (FROM gone);
@@ -177,7 +182,8 @@ def apply_changes(connection: DuckDBPyConnection, first: int, oai_ends_in_001: b
         "SELECT (SELECT count(*) FROM sought) + (SELECT count(*) FROM marks) + count(*) FROM headers"
     ):
         return changes
-    connection.execute(_INHERIT_IDENTIFIERS, {"first": first})
+    if number(f"SELECT count(*) FROM stored_records WHERE r >= {first} AND oai_id IS NULL"):
+        connection.execute(_INHERIT_IDENTIFIERS, {"first": first})
     if number("SELECT count(*) FROM headers"):
         connection.execute(_ENDINGS)
         connection.execute(_SOUGHT_BY_ENDING, {"asked": oai_ends_in_001})
