@@ -1,3 +1,6 @@
+import os
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -26,6 +29,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if _EXTRA_FIXTURES.intersection(item.fixturenames):
             item.add_marker("extra")
+        if "real_records" in item.fixturenames:
+            item.add_marker("slow")
         if item.get_closest_marker("slow") and not config.getoption("--everything"):
             item.add_marker(pytest.mark.skip(reason="slow; it runs with --everything"))
 
@@ -60,6 +65,12 @@ def real_records():
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
+    """Parallel workers share it, so that a set is compiled once in a run, and so is each module."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_CACHE_HOME", str(folder))
+        if sys.dont_write_bytecode:
+            patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+            patch.setenv("PYTHONPYCACHEPREFIX", str(folder / "bytecode"))
         yield
