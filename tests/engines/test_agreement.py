@@ -74,7 +74,11 @@ def test_columns_and_sql_derive_the_same_model(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_rules_within_a_record_agree_and_need_no_database(seed):
     """Few of the other programs' rules stay within a record."""
-    plan, records = make_plan([RuleText(random_local_program(seed))], None, {}), random_records(seed, 12)
+    # Columns leave an overflow to the database.
+    rules, records = (
+        re.sub(r"\d{18,}", "99", t) for t in (random_local_program(seed), random_records(seed, 12))
+    )
+    plan = make_plan([RuleText(rules)], None, {})
     assert Stage.GLOBAL not in plan.stages.values()
     expected = whole_model(plan, "sql", records)
     with without_sql():

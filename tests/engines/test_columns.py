@@ -78,3 +78,38 @@ def test_tags_and_codes_that_are_not_single_bytes():
         expected = ask(query, records=records)
     with working("kernels"), without_sql():
         assert ask(query, records=records) == expected != []
+
+
+MANY = "".join(f"001 r{n}\n245 10 $aT\n700 1# $aX\n700 1# $aY\n\n" for n in range(200))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "record(R), F = min { G : G = R.700 }, subfield(F, _, _, _)",
+        "(F = R.245 ; F = R.100), indicator(F, 1, _), record(R)",
+    ],
+)
+def test_records_are_never_paired_with_one_another(body, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 20_000)
+    with without_sql():
+        assert len(ask("p(R, F)", f"p(R, F) :- {body}.", MANY)) == 200
+
+
+def test_texts_join_without_pairing_all_the_fields_of_a_record(monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 20_000)
+    record = "".join(f"500 ## $a{n}\n700 1# $a{2 * n}\n" for n in range(1_500))
+    with working("kernels"), without_sql():
+        assert len(ask("T = R.500$a, T = R.700$a", records=record)) == 750
+
+
+@pytest.mark.parametrize("test", ["starts_with", "has_words", "matches"])
+def test_many_texts_against_a_table(test):
+    rules = 'mark("500", ["1", "22"]). mark("700", ["4", "1 x"]).'
+    record = "".join(f"500 ## $a{n} x\n700 1# $a{n} x\n" for n in range(300))
+    for body in ("field(R, F, Tag), mark(Tag, P)", "F = R.700, mark(_, P)"):
+        query = f"{body}, {test}(F$a, P)"
+        with working("sql"):
+            expected = ask(query, rules, record)
+        with without_sql():
+            assert ask(query, rules, record) == expected != []

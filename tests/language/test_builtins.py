@@ -192,3 +192,12 @@ def test_engines_agree_on_any_text(texts):
         with working(way) as engine, nullcontext() if way == "sql" else without_sql():
             answers.append(logicmarc.query("value(N, T, V)", (), rules, engine=engine).rows)
     assert answers == [answers[0]] * len(WAYS)
+
+
+def test_isbn_agrees_with_stdnum():
+    from stdnum import isbn
+
+    starts = [f"{prefix}{n * 7919:09}" for n in range(0, 120_000, 4_000) for prefix in ("", "978", "979")]
+    for number in (start + check for start in starts for check in "0123456789X"):
+        expected = isbn.to_isbn13(number) if isbn.is_valid(number) else None
+        assert BUILTINS["isbn13"].python(number) == expected, number

@@ -51,7 +51,8 @@ class Pool:
         if len(at) <= limits.FEW and (self._list is not None or self.size <= limits.SHORT_POOL):
             values = self.values
             return Pool([values[place] for place in at.tolist()])
-        limits.require(self.lengths(at).sum() <= limits.TEXT_BYTES)
+        # Rising places take no text twice.
+        limits.require((at[1:] > at[:-1]).all() or self.lengths(at).sum() <= limits.TEXT_BYTES)
         return Pool(self.array.take(to_arrow(at, pa.int64())))
 
     def encoded(self) -> "Texts":
@@ -96,7 +97,13 @@ class Texts:
 
     def compact(self) -> "Texts":
         """With a pool that is no longer than the column."""
-        return self if self._at is None or self.pool.size <= len(self._at) else Texts(self.own_pool())
+        if self._at is None or self.pool.size <= len(self._at):
+            return self
+        if len(self._at) > limits.FEW:  # a join repeats a text in a run of rows
+            starts = np.append(True, self._at[1:] != self._at[:-1])
+            if not starts.all():
+                return Texts(self.pool.take(self._at[starts]), np.cumsum(starts) - 1)
+        return Texts(self.own_pool())
 
     def encoded(self) -> "Texts":
         """With equal numbers for equal texts."""

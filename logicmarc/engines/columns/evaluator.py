@@ -72,9 +72,7 @@ class Evaluator:
             parts.append(([column_from(values, kind is TEXT) for values, kind in pairs], len(rows)))
         for rule in stratum.rules:
             if id(rule) not in self._steps:
-                self._steps[id(rule)] = steps_of(
-                    self._searches.rewritten(rule).body, frozenset(), self._types
-                )
+                self._steps[id(rule)] = steps_of(self._searches.rewritten(rule).body, self._types)
             terms = rule.head.arguments
             found = Solver(self).solve(self._steps[id(rule)], START, core.names(terms))
             if found.size:

@@ -27,7 +27,7 @@ from logicmarc.engines.scalar import COMPARISONS
 from logicmarc.facts.arrays import Numbers, kernels, scalar, to_arrow
 from logicmarc.language.builtins import BUILTINS, NUMBER, TEXT, Builtin
 from logicmarc.language.builtins.entry import kernel
-from logicmarc.language.builtins.matching import SEARCH
+from logicmarc.language.builtins.matching import SEARCH, any_of
 from logicmarc.language.core import Value
 from logicmarc.language.limits import INTEGERS, RANGE_VALUES
 
@@ -88,18 +88,46 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
             if (found := _in_parts(on_texts, texts.pool, others)) is not None:
                 return _at(_from_kernel(found), texts.at)
         return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
+    is_test = _entry(function).kernel and not _entry(function).result
+    if is_test and size > limits.FEW and isinstance(first, Texts) and isinstance(others[0], Texts):
+        seconds = others[0].encoded()
+        used = np.flatnonzero(np.bincount(seconds.at)).tolist()
+        if len(used) <= min(size // limits.ROWS_A_KERNEL, limits.ROWS_A_KERNEL):
+            return _for_each_second(function, first, seconds, used), None
     return _row_by_row(function, arguments, size)
+
+
+def _for_each_second(function: str, firsts: Texts, seconds: Texts, used: list[int]) -> Numbers:
+    """A condition with a few different second arguments, such as a table gives, is one kernel for each."""
+    found = np.zeros(len(seconds.at), bool)
+    for place, second in zip(used, seconds.pool.take(np.array(used)).values, strict=True):
+        rows = np.flatnonzero(seconds.at == place)
+        found[rows] = holds(function, [firsts.take(rows), second], len(rows))
+    return found
 
 
 def generate(function: str, arguments: Sequence[Column], size: int) -> tuple[Numbers, Varying]:
     """Of a built-in that has many values: each row as often as it has one, and these values."""
+    rows = _worth_trying(function, arguments, size)
+    if rows is not None:
+        arguments, size = [taken(column, rows) for column in arguments], len(rows)
+        if not size:
+            return rows, rows
     numbers, lists = _in_python(function, arguments, size)
     limits.require(function != "range" or all(item.stop - item.start <= RANGE_VALUES for item in lists))
     counts = np.array(list(map(len, lists)), np.int64)
     limits.require(counts.sum() <= limits.ROWS)
     values = column_from([value for item in lists for value in item], BUILTINS[function].result is TEXT)
     own, places = expanded(np.arange(size), (np.cumsum(counts) - counts).take(numbers), counts.take(numbers))
-    return own, values.take(places)
+    return own if rows is None else rows.take(own), values.take(places)
+
+
+def _worth_trying(function: str, arguments: Sequence[Column], size: int) -> Numbers | None:
+    """Most texts have no match at all, and a kernel finds the others without Python."""
+    if size <= limits.FEW or function not in (SEARCH, "extract_all") or not isinstance(arguments[0], Texts):
+        return None
+    pattern = any_of(str(arguments[1]), str(arguments[2]), size) if function == SEARCH else arguments[1]
+    return None if pattern is None else np.flatnonzero(holds("matches", [arguments[0], pattern], size))
 
 
 def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result:
@@ -144,6 +172,8 @@ def _in_python(function: str, arguments: Sequence[Column], size: int) -> tuple[N
 def _in_parts(
     on_texts: Callable[..., pa.Array | None], pool: Pool, others: Sequence[Column]
 ) -> pa.Array | None:
+    if pool.bytes <= limits.BYTES_AT_ONCE:
+        return on_texts(pool.array, *others)
     offsets, parts = pool.offsets, []
     starts = np.unique(offsets[:-1].searchsorted(range(offsets[0], offsets[-2] + 1, limits.BYTES_AT_ONCE)))
     for start, end in pairwise([*starts.tolist(), pool.size]):

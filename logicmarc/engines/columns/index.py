@@ -13,6 +13,7 @@ from logicmarc.facts.arrays import Numbers, ranges
 _CELLS_A_SEARCH = 50
 _CELLS_KEPT = 8  # for each key; an emptier table is made again, to save memory
 _MOST_CELLS = 4_000_000
+_NEAR = range(-(2**31), 2**31)  # where a difference that wraps round cannot land among the keys
 
 
 class Index:
@@ -43,26 +44,37 @@ class Index:
     def holds(self, columns: Sequence[Varying]) -> Numbers:
         return self._find(columns) >= 0
 
-    def pairs(self, columns: Sequence[Varying]) -> tuple[Numbers, Numbers]:
-        """The rows of these columns, in order, and the relation's rows that match them."""
+    def pairs(self, columns: Sequence[Varying], most: int) -> tuple[Numbers, Numbers] | None:
+        """The rows of these columns, in order, and the relation's rows that match them; unless they are too many."""
         found = self._find(columns)
         own = np.flatnonzero(found >= 0)
         rows = found.take(own).astype(np.int64, copy=False)
         if self._bounds is not None:
             starts = self._bounds.take(rows)
-            own, rows = expanded(own, starts, self._bounds[1:].take(rows) - starts)
+            counts = self._bounds[1:].take(rows) - starts
+            if counts.sum() > min(most, limits.ROWS):
+                return None
+            own, rows = own.repeat(counts), ranges(starts, counts)
         return own, rows if self._order is None else self._order.take(rows)
 
     def _find(self, columns: Sequence[Varying]) -> Numbers:
         """The number of each row's key, or -1."""
-        wanted = self._keys_of(columns)
-        table = self._table
+        first, domain, table = columns[0], self._domains[0], self._table
+        if (
+            len(columns) == 1
+            and isinstance(domain, range)
+            and not isinstance(first, Texts)
+            and domain.start in _NEAR
+        ):
+            wanted = first - domain.start  # one that lies outside is clipped below, or simply not found
+        else:
+            wanted = self._keys_of(columns)
         if table is None and self._span <= min(_CELLS_A_SEARCH * len(wanted), _MOST_CELLS):
             table = np.full(self._span, -1, np.int32)
             table[self._keys] = np.arange(len(self._keys), dtype=np.int32)
             self._table = table if self._span <= _CELLS_KEPT * len(self._keys) else None
         if table is not None:
-            return table.take(wanted)
+            return table.take(wanted, mode="clip")
         found = self._keys.searchsorted(wanted)
         return np.where(self._keys.take(found, mode="clip") == wanted, found, -1)
 

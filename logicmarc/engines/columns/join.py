@@ -5,10 +5,12 @@ from collections.abc import Collection
 import numpy as np
 
 from logicmarc.engines.columns import limits
-from logicmarc.engines.columns.column import Column, Varying, taken
+from logicmarc.engines.columns.column import Column, Varying, spread, taken
 from logicmarc.engines.columns.frame import NOTHING, Frame
 from logicmarc.engines.columns.functions import holds
 from logicmarc.engines.columns.grouping import is_cheap, is_rising, run_starts
+from logicmarc.engines.columns.index import Index
+from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import Relation
 from logicmarc.engines.columns.steps import Step
 from logicmarc.facts.arrays import Numbers
@@ -17,9 +19,12 @@ from logicmarc.language.core import Const, Value
 
 # A part of a relation is worth an index of its own unless it has this many times the rows that ask for it.
 _FAR_LARGER = 8
+_PAIRS_A_ROW = 4
 
 
-def join(frame: Frame, step: Step, relation: Relation, live: Collection[str]) -> Frame:
+def join(
+    frame: Frame, step: Step, relation: Relation, live: Collection[str], records: Records | None
+) -> Frame:
     """Only the `live` variables are kept."""
     given: dict[int, Column] = {}
     new: dict[str, int] = {}
@@ -40,6 +45,7 @@ def join(frame: Frame, step: Step, relation: Relation, live: Collection[str]) ->
         given = {number: column for number, column in given.items() if not isinstance(column, Value)}
     if not relation.size:
         return NOTHING
+    by_record = _records_of(frame, step, relation, given, records) if records and step.places else None
     frame = frame.only(live)
     wanted = {name: number for name, number in new.items() if name in live}
     unchecked = [number for number in given if number not in key]
@@ -52,7 +58,15 @@ def join(frame: Frame, step: Step, relation: Relation, live: Collection[str]) ->
         and all(isinstance(c, Value) for c in frame.columns.values())
     ):
         return Frame(frame.columns | {name: relation.column(n) for name, n in wanted.items()}, relation.size)
-    own, rows = relation.index(tuple(key)).pairs(list(key.values())) if key else _product(frame, relation)
+    if by_record or key:
+        most = _PAIRS_A_ROW * (frame.size + relation.size) if given.keys() - key.keys() else limits.ROWS
+        pairs = _pairs(relation, key, by_record, most)
+        if pairs is None:  # a record with very many fields, whose texts are then worth hashing
+            every = {number: spread(column, frame.size) for number, column in given.items()}
+            pairs, unchecked = _pairs(relation, every, by_record, limits.ROWS), []
+        own, rows = limits.required(pairs)
+    else:
+        own, rows = _product(frame, relation)
     for number, other in [*((number, None) for number in unchecked), *repeated]:
         if len(own):
             expected = taken(given[number], own) if other is None else relation.column(other, rows)
@@ -63,6 +77,30 @@ def join(frame: Frame, step: Step, relation: Relation, live: Collection[str]) ->
     if len(own) != frame.size or not is_rising(own):
         frame = frame.take(own)
     return frame.plus({name: relation.column(number, rows) for name, number in wanted.items()})
+
+
+def _pairs(
+    relation: Relation, key: dict[int, Varying], by_record: tuple[Numbers, Numbers] | None, most: int
+) -> tuple[Numbers, Numbers] | None:
+    if not by_record:
+        return relation.index(tuple(key)).pairs(list(key.values()), most)
+    index = Index([by_record[1], *(spread(relation.column(number), relation.size) for number in key)])
+    return index.pairs([by_record[0], *key.values()], most)
+
+
+def _records_of(
+    frame: Frame, step: Step, relation: Relation, given: Collection[int], records: Records
+) -> tuple[Numbers, Numbers] | None:
+    """Where both sides have a record or a field but share none: the record of each row, and of each fact."""
+    own = next((name for name in frame.columns if name in step.places), None)
+    theirs = [number for number, kind in enumerate(step.types) if kind in (RECORD, FIELD)]
+    if own is None or not theirs or any(number in given for number in theirs):
+        return None
+    sides = (frame.columns[own], step.places[own]), (relation.column(theirs[0]), step.types[theirs[0]])
+    first, second = (
+        np.asarray(c) if kind is RECORD else records.record_of(np.asarray(c)) for c, kind in sides
+    )
+    return first, second
 
 
 def _key(step: Step, given: dict[int, Column]) -> dict[int, Varying]:

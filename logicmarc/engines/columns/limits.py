@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from typing import TypeVar
+
+Result = TypeVar("Result")
 
 ROWS = 4_000_000
 CELLS = 20_000_000  # rows times variables
@@ -10,6 +13,7 @@ PYTHON_CALLS = 50_000  # of a built-in that has no kernel, beyond which DuckDB i
 CALLS_WITHOUT_SQL = 1_000_000  # of one that DuckDB would call in Python too
 # Up to here, Python is done before one of Arrow's kernels has started.
 FEW = 100
+ROWS_A_KERNEL = 50
 # Turning this many texts into Python's costs less than loading the kernels.
 SHORT_POOL = 2_000
 # A long step goes in parts of these sizes, and between them calls what raises if the run has been stopped.
@@ -25,3 +29,9 @@ class TooLargeError(Exception):
 def require(holds: object) -> None:
     if not holds:
         raise TooLargeError
+
+
+def required(result: Result | None) -> Result:
+    if result is None:
+        raise TooLargeError
+    return result

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from logicmarc.analysis.binding import cheapest_first
+from logicmarc.analysis.binding import LOOSE, PRODUCT, cheapest_first
 from logicmarc.engines.columns.aggregates import aggregated
 from logicmarc.engines.columns.column import Column
 from logicmarc.engines.columns.frame import NOTHING, Frame
@@ -18,7 +18,8 @@ from logicmarc.engines.columns.relation import Relation, union
 from logicmarc.engines.columns.steps import Step, cost, is_ready
 from logicmarc.facts.arrays import Numbers
 from logicmarc.language import core
-from logicmarc.language.builtins import RECORD_FACTS
+from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS
+from logicmarc.language.builtins.matching import SEARCH
 from logicmarc.language.core import Aggregate, Apply, Atom, Compare, Const, OneOf, Term, Var
 
 _ROW = "#row"  # in an inner body, the row of the outer one
@@ -49,7 +50,7 @@ class Solver:
         records = self._records.count if self._records else 1
         in_order = cheapest_first(  # by the rows at hand when each step is chosen
             list(steps),
-            lambda step: cost(step, relations.get(step), frame, records),
+            lambda step: self._cost(step, relations.get(step), frame, records),
             lambda step: is_ready(step, frame),
             _STEPS_WEIGHED,
         )
@@ -60,12 +61,29 @@ class Solver:
                 if not live[name]:
                     del live[name]
             if step in relations:
-                frame = join(frame, step, relations[step], live)
+                frame = join(frame, step, relations[step], live, self._records)
             else:
                 frame = self._take(step, frame, live).only(live)
             if not frame.size:
                 break
         return frame
+
+    def _cost(self, step: Step, relation: Relation | None, frame: Frame, records: int) -> tuple[int, float]:
+        found = cost(step, relation, frame, records)
+        if (
+            found[0] != LOOSE
+            or not isinstance(step.literal, core.Choice)
+            or not step.needs <= frame.columns.keys()
+        ):
+            return found
+        # A choice among facts of records can open the body as one of them can.
+        sides = [[s.literal for s in side if RECORD in s.types or FIELD in s.types] for side in step.inner]
+        sizes = [
+            min((self._facts.relation(a).size for a in side if isinstance(a, Atom)), default=-1)
+            for side in sides
+        ]
+        is_first = min(sizes) >= 0 and frame.size == 1
+        return (PRODUCT, sum(sizes)) if is_first else found
 
     def _take(self, step: Step, frame: Frame, live: Collection[str]) -> Frame:
         match literal := step.literal:
@@ -73,6 +91,10 @@ class Solver:
                 return self._compare(literal, frame, live)
             case core.Test():
                 return self._test(literal.condition.function, literal.condition.arguments, frame, live)
+            case core.Generate(variable, Apply(function, (text, Const(condition), _))) if (
+                function == SEARCH and variable.name in frame.columns
+            ):  # another column of the table has chosen the row
+                return self._test(str(condition), (text, variable), frame, live)
             case core.Generate():
                 frame, arguments = self._values(literal.source.arguments, frame)
                 if not frame.size:

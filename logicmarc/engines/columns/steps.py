@@ -1,7 +1,7 @@
 """A body as steps, and what each costs, by the sizes in the batch at hand."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from logicmarc.analysis.binding import COPY, FILTER, JOIN, LOOSE, MULTIPLY, PRODUCT, WIDEN, rank
 from logicmarc.engines.columns.frame import Frame
@@ -22,17 +22,29 @@ class Step:
     inner: list[list["Step"]]
     arguments: tuple[Var | Const, ...] = ()  # of an atom, or of a list that is read as one
     types: Sequence[Type] = ()
+    # The rule's variables that are records or fields. On columns they all belong to one record.
+    places: Mapping[str, Type] = field(default_factory=dict)
 
 
-def steps_of(body: Body, bound: frozenset[str], types: Mapping[str, Sequence[Type]]) -> list[Step]:
+def steps_of(body: Body, types: Mapping[str, Sequence[Type]]) -> list[Step]:
     """The body must be in an order that works."""
+    typed = (
+        pair for atom in core.atoms(body) for pair in zip(atom.arguments, types[atom.predicate], strict=True)
+    )
+    places = {term.name: kind for term, kind in typed if isinstance(term, Var) and kind in (RECORD, FIELD)}
+    return _steps(body, frozenset(), types, places)
+
+
+def _steps(
+    body: Body, bound: frozenset[str], types: Mapping[str, Sequence[Type]], places: Mapping[str, Type]
+) -> list[Step]:
     steps = []
     for literal in body:
         names = frozenset(core.interface(literal))
-        inner = [steps_of(part, names & bound, types) for part in core.bodies(literal)]
+        inner = [_steps(part, names & bound, types, places) for part in core.bodies(literal)]
         if isinstance(literal, Atom):
             steps.append(
-                Step(literal, names, frozenset(), inner, literal.arguments, types[literal.predicate])
+                Step(literal, names, frozenset(), inner, literal.arguments, types[literal.predicate], places)
             )
         elif isinstance(literal, OneOf):
             steps.append(Step(literal, names, frozenset(), inner, (literal.variable,)))
@@ -73,8 +85,10 @@ def _join_cost(step: Step, relation: Relation, frame: Frame, records: int) -> tu
         growth = min(relation.size / frame.size, 2 if is_subfield else 1)
     elif RECORD in kinds:
         growth = relation.size / records / _NARROWED_BY_A_VALUE ** (len(given) - 1)
-    elif is_local:
+    elif is_local and frame.columns.keys().isdisjoint(step.places):
         return PRODUCT, relation.size
+    elif is_local:  # joined by the record alone, which seldom narrows as much as what names a field of it
+        return MULTIPLY if given else PRODUCT, relation.size / records / _NARROWED_BY_A_VALUE ** len(given)
     elif step.names <= frame.columns.keys():
         growth = 0.5
     elif given:

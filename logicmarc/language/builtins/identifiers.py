@@ -1,24 +1,32 @@
 """Built-ins for standard numbers and their check digits."""
 
+import operator
 import re
 from collections.abc import Sequence
 
 from logicmarc.language.builtins.entry import TEXT, Builtin, once
+
+_LONG_ISBN, _SHORT_ISBN = re.compile("97[89][0-9]{10}"), re.compile("[0-9]{9}[0-9X]")
+_EAN_WEIGHTS = [1, 3] * 6 + [1]
+_VALUES = bytes.maketrans(b"0123456789X", bytes(range(11)))
 
 
 def _compact(text: str) -> str:
     return text.replace("-", "").replace(" ", "").replace("x", "X")
 
 
-def _isbn13(text: str) -> str | None:
-    from stdnum import ean, isbn
+def _total(digits: str, weights: Sequence[int]) -> int:
+    return sum(map(operator.mul, digits.encode().translate(_VALUES), weights))
 
+
+def _isbn13(text: str) -> str | None:
+    """Most records have one, and stdnum takes ten times as long. A test holds the two together."""
     digits = _compact(text)
-    if re.fullmatch("97[89][0-9]{10}", digits):  # spares the usual case the library's slow cleaning
-        return digits if ean.calc_check_digit(digits[:12]) == digits[12] else None
-    return (
-        isbn.to_isbn13(digits) if re.fullmatch("[0-9]{9}[0-9X]", digits) and isbn.is_valid(digits) else None
-    )
+    if _LONG_ISBN.fullmatch(digits):
+        return None if _total(digits, _EAN_WEIGHTS) % 10 else digits
+    if not _SHORT_ISBN.fullmatch(digits) or _total(digits, range(10, 0, -1)) % 11:
+        return None
+    return f"978{digits[:9]}{-_total('978' + digits[:9], _EAN_WEIGHTS) % 10}"
 
 
 def _valid_issn(text: str) -> bool:
@@ -46,9 +54,7 @@ def _compact_sql(text: str) -> str:
 
 
 def _isbn13_sql(digits: str) -> str:
-    long = (
-        f"regexp_full_match({digits}, '97[89][0-9]{{10}}') AND {_weighted(digits, [1, 3] * 6 + [1])} % 10 = 0"
-    )
+    long = f"regexp_full_match({digits}, '97[89][0-9]{{10}}') AND {_weighted(digits, _EAN_WEIGHTS)} % 10 = 0"
     short = (
         f"regexp_full_match({digits}, '[0-9]{{9}}[0-9X]') AND {_weighted(digits, range(10, 0, -1))} % 11 = 0"
     )

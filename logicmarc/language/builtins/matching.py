@@ -21,6 +21,10 @@ from logicmarc.wording import Phrase, printable
 VARYING = "#varying"
 SEARCH = "#search"
 _TWO = (TEXT, TEXT)
+_LONGEST_UNION = 10_000
+_NOT_FOR_A_UNION = re.compile(
+    r"\\[QpP]|\{\d+[,}]|\(\?P?<"
+)  # an open quotation, a large program, a group's name
 
 
 def _matches_of(text: str, pattern: str) -> Iterator[Any]:
@@ -108,12 +112,31 @@ def _varying(name: str, builtin: Builtin) -> Builtin:
 
 
 @lru_cache(maxsize=256)
+def _table(condition: str, table: str) -> tuple[list[str], list[str]]:
+    """Its rows, and a pattern for each."""
+    rows, as_pattern = json.loads(table), BUILTINS[condition].as_pattern
+    assert as_pattern
+    return rows, list(map(as_pattern, rows))
+
+
+@lru_cache(maxsize=256)
 def _searcher(condition: str, table: str) -> Callable[[str], list[str]]:
     """One automaton names the few rows that can hold for a text, and the condition is tried on those alone."""
-    builtin, rows = BUILTINS[condition], json.loads(table)
-    assert builtin.as_pattern
-    candidates = patterns.automaton(list(map(builtin.as_pattern, rows)))
-    return lambda text: [rows[n] for n in candidates(text) if builtin.python(text, rows[n])]
+    (rows, sought), holds = _table(condition, table), BUILTINS[condition].python
+    candidates = patterns.automaton(sought)
+    return lambda text: [rows[n] for n in candidates(text) if holds(text, rows[n])]
+
+
+def any_of(condition: str, table: str, texts: int) -> str | None:
+    """One pattern for all the rows, where so many texts repay compiling it, as a kernel does at each call."""
+    sought = _table(condition, table)[1]
+    if (
+        len(table) > min(texts, _LONGEST_UNION)
+        or not sought
+        or any(_NOT_FOR_A_UNION.search(p) for p in sought)
+    ):
+        return None
+    return "|".join(f"(?:{pattern})" for pattern in sought)
 
 
 BUILTINS = {
