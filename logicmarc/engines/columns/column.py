@@ -10,6 +10,8 @@ from logicmarc.engines.columns import limits
 from logicmarc.facts.arrays import Numbers, column_of, kernels, to_arrow, to_numpy
 from logicmarc.language.core import Value
 
+_CELLS_A_SORT = 200
+
 
 class Pool:
     """Texts that rows point to, in Python's form, Arrow's or both."""
@@ -20,6 +22,11 @@ class Pool:
         self._array: pa.Array | None = None if isinstance(values, list) else values
         self._places: dict[str, int] | None = None
         self._encoded: Texts | None = None
+
+    @property
+    def root(self) -> "Pool | None":
+        """The batch's different texts, where this pool holds them or some of them."""
+        return None
 
     @property
     def values(self) -> list[str]:
@@ -75,6 +82,37 @@ class Pool:
         return np.where(present_in(found), numbers_of(found), -1)
 
 
+class Root(Pool):
+    @property
+    def root(self) -> Pool:
+        return self
+
+
+class Part(Pool):
+    """Some texts of a root, which are copied only when they are read. Parts of one root compare as numbers."""
+
+    def __init__(self, root: Pool, places: Numbers) -> None:
+        super().__init__([], True)
+        self.size, self.places, self._root, self._list = len(places), places, root, None
+
+    @property
+    def root(self) -> Pool:
+        return self._root
+
+    @property
+    def array(self) -> pa.Array:
+        if self._array is None:
+            self._array = self._root.array.take(to_arrow(self.places, pa.int64()))
+        return self._array
+
+    @property
+    def bytes(self) -> int:
+        return 8 * self.size + (0 if self._array is None else int(self._array.nbytes))
+
+    def take(self, at: Numbers) -> Pool:
+        return self._root.take(self.places.take(at))
+
+
 class Texts:
     """Rows move as numbers, and a built-in works on the pool, which is often far shorter."""
 
@@ -95,9 +133,20 @@ class Texts:
         """With a text for each row."""
         return self.pool if self._at is None else self.pool.take(self._at)
 
+    @property
+    def in_root(self) -> Numbers:
+        return self.pool.places.take(self.at) if isinstance(self.pool, Part) else self.at
+
     def compact(self) -> "Texts":
         """With a pool that is no longer than the column."""
-        if self._at is None or self.pool.size <= len(self._at):
+        if self._at is None:
+            return self
+        if self.pool.root and self.pool.size > limits.FEW:
+            used, at = _renumbered(self._at, self.pool.size)
+            if len(used) == self.pool.size:
+                return self
+            return Texts(Part(self.pool.root, Texts(self.pool, used).in_root), at)
+        if self.pool.size <= len(self._at):
             return self
         if len(self._at) > limits.FEW:  # a join repeats a text in a run of rows
             starts = np.append(True, self._at[1:] != self._at[:-1])
@@ -107,16 +156,40 @@ class Texts:
 
     def encoded(self) -> "Texts":
         """With equal numbers for equal texts."""
-        if self.pool.distinct:
+        if self.pool.distinct and not self.pool.root:
             return self
         own = self.compact()
-        return own.pool.encoded().take(own.at)
+        return own if own.pool.distinct else own.pool.encoded().take(own.at)
 
     def places_in(self, pool: Pool) -> Numbers:
         if self.pool is pool:
             return self.at
+        if pool.root and pool.root is self.pool.root:
+            table = np.full(pool.root.size, -1)
+            table[Texts(pool).in_root] = np.arange(pool.size)
+            return table.take(self.in_root)
         own = self.compact()
         return pool.places_of(own.pool).take(own.at)
+
+
+def _renumbered(numbers: Numbers, span: int) -> tuple[Numbers, Numbers]:
+    """The different numbers in order, and the place of each number among them."""
+    if len(numbers) * _CELLS_A_SORT < span:
+        return np.unique(numbers, return_inverse=True)
+    is_used = np.zeros(span, bool)
+    is_used[numbers] = True
+    used, places = np.flatnonzero(is_used), np.empty(span, np.int64)
+    places[used] = np.arange(len(used))
+    return used, places.take(numbers)
+
+
+def interned(column: pa.ChunkedArray) -> Texts:
+    """Hashed once, so that from then on a built-in sees each different text once, and joins compare numbers."""
+    if len(column) <= limits.SHORT_POOL:
+        return Texts(pool_of(column))
+    chunks = column.dictionary_encode().chunks
+    root = Root(chunks[-1].dictionary, True)
+    return Texts(root, to_numpy(pa.chunked_array([chunk.indices for chunk in chunks])).astype(np.int64))
 
 
 Varying: TypeAlias = Numbers | Texts
@@ -198,6 +271,8 @@ def joined(columns: Sequence[Column], sizes: Sequence[int]) -> Column:
         return np.concatenate(parts)
     if all(part.pool is parts[0].pool for part in parts):
         return Texts(parts[0].pool, np.concatenate([part.at for part in parts]))
+    if (root := parts[0].pool.root) and all(part.pool.root is root for part in parts):
+        return Texts(root, np.concatenate([part.in_root for part in parts]))
     parts = [part.compact() for part in parts]
     pools = [part.pool for part in parts]
     starts = np.cumsum([0, *(pool.size for pool in pools)])

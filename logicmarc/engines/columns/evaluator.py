@@ -76,7 +76,7 @@ class Evaluator:
             terms = rule.head.arguments
             found = Solver(self).solve(self._steps[id(rule)], START, core.names(terms))
             if found.size:
-                head = [term.value if isinstance(term, Const) else found.columns[term.name] for term in terms]
+                head = [term.value if isinstance(term, Const) else found[term.name] for term in terms]
                 parts.append((head, found.size))
         return self._kept(*union(parts)) if parts else EMPTY
 

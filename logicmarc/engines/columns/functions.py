@@ -63,12 +63,18 @@ def holds(function: str, arguments: Sequence[Column], size: int) -> Numbers:
             return holds(_MIRRORED[function], [right, left], size)
         if isinstance(left, np.ndarray):
             return np.asarray(COMPARISONS[function](left, right))
-        if function in ("=", "!=") and isinstance(left, Texts) and left.pool.distinct:
+        if function in ("=", "!=") and isinstance(left, Texts) and _compare_as_numbers(left, right):
             other = spread(right, 1)
             assert isinstance(other, Texts)
             return np.asarray(COMPARISONS[function](left.at, other.places_in(left.pool)))
     found, _ = apply(function, arguments, size)
     return np.full(size, bool(found)) if isinstance(found, Value) else np.asarray(found, bool)
+
+
+def _compare_as_numbers(left: Texts, right: Column) -> bool:
+    if root := left.pool.root:
+        return isinstance(right, Texts) and right.pool.root is root
+    return left.pool.distinct
 
 
 def apply(function: str, arguments: Sequence[Column], size: int) -> Result:

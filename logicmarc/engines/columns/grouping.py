@@ -43,8 +43,8 @@ def distinct(columns: Sequence[Column], size: int) -> Numbers | None:
 
 
 def is_cheap(column: Column) -> bool:
-    """Whether equal values can be told without reading texts."""
-    return not isinstance(column, Texts) or column.pool.distinct
+    """Whether equal values can be told without reading texts, and are few enough to make a good key."""
+    return not isinstance(column, Texts) or (column.pool.distinct and not column.pool.root)
 
 
 def is_rising(numbers: Numbers) -> bool:
@@ -60,7 +60,7 @@ def run_starts(numbers: Numbers) -> Numbers:
 
 def _digits(column: Varying) -> tuple[Numbers, int]:
     if isinstance(column, Texts):
-        column = column.encoded()
+        column = column if column.pool.distinct else column.encoded()
         return column.at, column.pool.size
     low, high = int(column.min()), int(column.max())
     if high - low < 2**32:

@@ -33,7 +33,7 @@ def join(
         if isinstance(term, Const):
             given[number] = term.value
         elif term.name in frame.columns:
-            given[number] = frame.columns[term.name]
+            given[number] = frame[term.name]
         elif new.setdefault(term.name, number) != number:
             repeated.append((new[term.name], number))
     key = _key(step, given)
@@ -57,7 +57,7 @@ def join(
         and not repeated
         and all(isinstance(c, Value) for c in frame.columns.values())
     ):
-        return Frame(frame.columns | {name: relation.column(n) for name, n in wanted.items()}, relation.size)
+        return Frame(frame.columns | relation.deferred(wanted), relation.size)
     if by_record or key:
         most = _PAIRS_A_ROW * (frame.size + relation.size) if given.keys() - key.keys() else limits.ROWS
         pairs = _pairs(relation, key, by_record, most)
@@ -76,7 +76,7 @@ def join(
         own = own[run_starts(own)]
     if len(own) != frame.size or not is_rising(own):
         frame = frame.take(own)
-    return frame.plus({name: relation.column(number, rows) for name, number in wanted.items()})
+    return frame.plus(relation.deferred(wanted, rows))
 
 
 def _pairs(
@@ -96,7 +96,7 @@ def _records_of(
     theirs = [number for number, kind in enumerate(step.types) if kind in (RECORD, FIELD)]
     if own is None or not theirs or any(number in given for number in theirs):
         return None
-    sides = (frame.columns[own], step.places[own]), (relation.column(theirs[0]), step.types[theirs[0]])
+    sides = (frame[own], step.places[own]), (relation.column(theirs[0]), step.types[theirs[0]])
     first, second = (
         np.asarray(c) if kind is RECORD else records.record_of(np.asarray(c)) for c, kind in sides
     )

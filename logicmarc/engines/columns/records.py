@@ -14,6 +14,7 @@ from logicmarc.engines.columns.column import (
     Column,
     from_arrow,
     in_one_piece,
+    interned,
     joined,
     present_in,
 )
@@ -130,7 +131,7 @@ class Records:
         self._partitions["subfields"] = Partition(
             self._tags.pool.values, tags.take(fields), codes.pool.values, codes.at
         )
-        return {"f": fields, "code": codes}
+        return {"f": fields, "code": codes, "text": interned(self._batch.subfields["text"])}
 
 
 def _column(table: pa.Table, name: str | int) -> Column:

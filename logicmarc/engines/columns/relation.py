@@ -1,10 +1,11 @@
 """The facts of a predicate, as columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from logicmarc.engines.columns.column import Column, joined, spread, taken
+from logicmarc.engines.columns.frame import Deferred, Selection
 from logicmarc.engines.columns.functions import holds
 from logicmarc.engines.columns.grouping import distinct
 from logicmarc.engines.columns.index import Index
@@ -38,6 +39,16 @@ class Relation:
             return column
         rows = self._shared_rows(rows)
         return column if rows is None else column.take(rows)
+
+    def deferred(
+        self, numbers: Mapping[str, int], rows: Numbers | None = None
+    ) -> dict[str, Column | Deferred]:
+        """These columns, by the names that a frame will know them by."""
+        own = self._shared_rows(None)
+        selection = None if own is None else Selection(own)
+        selection = selection if rows is None else Selection(rows, selection)
+        columns = {name: self._columns[number] for name, number in numbers.items()}
+        return {name: c if isinstance(c, Value) else Deferred(c, selection) for name, c in columns.items()}
 
     def where(self, constants: Constants) -> "Relation":
         if not constants or not self.size:

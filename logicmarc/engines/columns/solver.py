@@ -131,7 +131,7 @@ class Solver:
         return frame, [
             term.value
             if isinstance(term, Const)
-            else frame.columns[term.name if isinstance(term, Var) else f"#value {depth} {number}"]
+            else frame[term.name if isinstance(term, Var) else f"#value {depth} {number}"]
             for number, term in enumerate(terms)
         ]
 
@@ -144,7 +144,7 @@ class Solver:
     def _inside(self, steps: Sequence[Step], frame: Frame, names: Sequence[str]) -> tuple[list[Column], int]:
         """The outer row and these variables, for each valuation for which an inner body holds."""
         found = self.solve(steps, frame.plus({_ROW: np.arange(frame.size)}), {_ROW, *names})
-        return [found.columns[name] for name in (_ROW, *names)] if found.size else [], found.size
+        return [found[name] for name in (_ROW, *names)] if found.size else [], found.size
 
     def _holds_in(self, bodies: Sequence[Sequence[Step]], frame: Frame) -> Numbers:
         found = np.zeros(frame.size, bool)
@@ -167,7 +167,7 @@ class Solver:
 
     def _aggregate(self, literal: Aggregate, steps: Sequence[Step], frame: Frame) -> Frame:
         shared = frame.only(literal.shared)
-        numbers, firsts = groups(list(shared.columns.values()), frame.size)
+        numbers, firsts = groups([shared[name] for name in shared.columns], frame.size)
         columns, size = self._inside(steps, shared.take(firsts), [term.name for term in literal.terms])
         has_zero = literal.kind in ("count", "sum")
         if not size:
@@ -187,5 +187,5 @@ def _is_derived(step: Step) -> bool:
 def _bound(frame: Frame, variable: Var, column: Column) -> Frame:
     """Gives the variable these values, or keeps the rows in which it has them."""
     if variable.name in frame.columns and frame.size:
-        return frame.where(holds("=", [frame.columns[variable.name], column], frame.size))
+        return frame.where(holds("=", [frame[variable.name], column], frame.size))
     return frame.plus({variable.name: column})
