@@ -29,7 +29,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def decode(data: bytes, name: str) -> tuple[str, str | None]:
     """The text, and the name of its code page where that had to be guessed."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(0) > 1:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8"), None

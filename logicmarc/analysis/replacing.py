@@ -74,7 +74,7 @@ def narrowing(general: Rule, replacement: Replacement, program: Program) -> list
     types, span = variable_types(general, program.types), replacement.span
     outer = set().union(*map(core.interface, general.body))
     if all(v.name in outer and types[v.name] is type_of(values[0]) for v, values in replacement.values):
-        return [OneOf(Var(v.name, v.span), values, span) for v, values in replacement.values]
+        return [OneOf(Var(v.name, general.span), values, span) for v, values in replacement.values]
     return None
 
 

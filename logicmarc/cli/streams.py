@@ -28,6 +28,7 @@ _BY_ENDING = {
 }
 _protected: list[str | Path] = []
 _language: Language = "en"
+_told: set[Phrase] = set()
 
 
 def remark(text: str) -> None:
@@ -39,11 +40,16 @@ def speak(language: Language) -> None:
     """Chooses the language of the command's notices."""
     global _language
     _language = language
+    _told.clear()
 
 
 def remark_all(notices: Iterable[Phrase | str]) -> None:
     for notice in notices:
-        remark(f"logicmarc: {said(notice, _language)}")
+        if notice not in _told:
+            remark(f"logicmarc: {said(notice, _language)}")
+        # The prompt loads its rule files again for each query.
+        if isinstance(notice, Phrase) and not str(notice).startswith("query:"):
+            _told.add(notice)
 
 
 def remark_problems(problems: "Iterable[Finding]", language: Language) -> None:

@@ -106,6 +106,11 @@ def read_sheet(path: Path, single_column: bool) -> Sheet:
         )
     text, guessed = decode(data, str(path))
     text, skipped = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a")), 0
+    if "\0" in text:
+        place = f"{path}:{text.count(chr(10), 0, text.index(chr(0))) + 1}"
+        raise InputError(
+            PLACED.fill(place=place, cause=Phrase("the line has a NUL byte, so the file is damaged"))
+        )
     if declared := re.match(r"\"?sep=(.)\"?(\r\n?|\n)", text):
         text, skipped = text[declared.end() :], 1
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE], single_column)

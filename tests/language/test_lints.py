@@ -28,9 +28,10 @@ def test_bundled_sets_have_none():
 
 
 def test_the_rules_of_the_docs_have_none():
-    for page in ("README.md", "docs/tutorial.md"):
-        for rules in re.findall(r"(?ms)^```prolog\n(.*?)^```", (ROOT / page).read_text("utf-8")):
-            assert slips(rules) == [], page
+    """Many are fragments, whose names nothing uses, and testing.md shows a warning."""
+    for page in {ROOT / "README.md", *ROOT.glob("docs/*.md")} - {ROOT / "docs/testing.md"}:
+        for rules in re.findall(r"(?ms)^```prolog\n(.*?)^```", page.read_text("utf-8")):
+            assert [cause for cause in causes(rules) if not cause.startswith("nothing uses")] == [], page
 
 
 def test_a_slip_has_its_place_a_caret_and_a_remedy():

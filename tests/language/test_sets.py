@@ -139,3 +139,8 @@ def test_a_faulty_table_names_its_line(write):
         rows("t(_, N), N > 0", facts={"t": write("t.csv", "a;1\n\nb;x\n")})
     with pytest.raises(InputError, match=r"t.csv:2: .*quotation mark"):
         rows("t(A, B)", facts={"t": write("t.csv", 'a;1\n"b;2\nc;3\n')})
+
+
+def test_a_nul_byte_is_named_and_not_taken_for_utf_16(write):
+    with pytest.raises(InputError, match=r"t\.csv:2: the line has a NUL byte"):
+        rows("t(A, B)", facts={"t": write("t.csv", "1,Jez\n2,Ml\0yn\n")})
