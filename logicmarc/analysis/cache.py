@@ -6,7 +6,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from logicmarc.analysis.plan import Plan
-from logicmarc.language.cache import Entry, collector_paused
+from logicmarc.language.cache import Entry
 from logicmarc.language.source import RuleSource, RuleText
 
 
@@ -21,12 +21,11 @@ def cached_plan(sources: Sequence[RuleSource], query: str | None, tables: Mappin
     plan = entry and entry.read()
     if isinstance(plan, Plan) and _is_current(plan):
         return plan
-    with collector_paused():
-        from logicmarc.analysis.passes import make_plan
+    from logicmarc.analysis.passes import make_plan
 
-        made = make_plan(sources, query, tables)
-        if entry:
-            entry.write(made)
+    made = make_plan(sources, query, tables)
+    if entry:
+        entry.write(made)
     return made
 
 

@@ -18,12 +18,14 @@ from logicmarc.analysis.tags import push_down_selections
 from logicmarc.analysis.types import infer_types
 from logicmarc.errors import RuleError
 from logicmarc.language.assemble import assemble
+from logicmarc.language.cache import collector_paused
 from logicmarc.language.program import Program
 from logicmarc.language.recovery import Errors
 from logicmarc.language.source import RuleSource
 from logicmarc.wording import Phrase
 
 
+@collector_paused()
 def make_plan(
     sources: Sequence[RuleSource], query: str | None, tables: Mapping[str, int], *, lint_bundled: bool = False
 ) -> Plan:

@@ -3,12 +3,12 @@
 import random
 
 import pytest
-from logicmarc.engines.columns.workspace import ColumnWorkspace
 
 import logicmarc
 from logicmarc import Content, RuleText
 from logicmarc.analysis import demand
 from logicmarc.analysis.passes import make_plan
+from logicmarc.engines.hybrid import HybridWorkspace
 from logicmarc.engines.workspace import derived_rows, tuples_of
 from logicmarc.marcio import read_batches
 
@@ -22,7 +22,7 @@ TAGS = ["245", "246", "765", "787"]
 
 def model(plan, records, goals):
     (batch,) = read_batches([Content("records", records)])
-    workspace = ColumnWorkspace(plan, {}, 1)
+    workspace = HybridWorkspace(plan, {}, 1)
     workspace.load(batch)
     rows = derived_rows(workspace, goals)
     workspace.close()

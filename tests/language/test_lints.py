@@ -28,9 +28,9 @@ def test_bundled_sets_have_none():
 
 
 def test_the_rules_of_the_docs_have_none():
-    """Many are fragments, whose names nothing uses, and testing.md shows a warning."""
-    for page in {ROOT / "README.md", *ROOT.glob("docs/*.md")} - {ROOT / "docs/testing.md"}:
-        for rules in re.findall(r"(?ms)^```prolog\n(.*?)^```", page.read_text("utf-8")):
+    """Many are fragments, whose names nothing uses."""
+    for page in ("README.md", "docs/tutorial.md", "docs/language.md", "docs/cookbook.md"):
+        for rules in re.findall(r"(?ms)^```prolog\n(.*?)^```", (ROOT / page).read_text("utf-8")):
             assert [cause for cause in causes(rules) if not cause.startswith("nothing uses")] == [], page
 
 
@@ -78,6 +78,7 @@ def test_a_slip_has_its_place_a_caret_and_a_remedy():
         ('fine(["0", " "]). error "a" at F :- F = _.245, not fine(F.ind1).', 'an indicator is never " "'),
         ('define b(V) :- V = " ". error "a" at F :- F = _.245, b(F.ind1).', 'an indicator is never " "'),
         ('error "a" at R :- R.008/35-37 = "cz".', 'these positions are never "cz"'),
+        ('error "a" at R :- R.008/35-37 = L, L = "cz".', 'these positions are never "cz"'),
         ('error "a" at F :- F = _.008, F/22 = "#".', 'these positions are never "#"'),
         ('error "a" at R :- starts_with(R.LDR/06, "am").', 'these positions are never "am"'),
         ('error "a" at R :- field(R, _, "7XX").', 'a tag is never "7XX"'),

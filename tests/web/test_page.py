@@ -146,10 +146,13 @@ def test_an_error_is_shown_in_place(page, name, text, place, marked):
     assert f"|{marked}" in page.one(f"#{name}").get_property("value")
 
 
-def test_all_errors_and_the_warnings_are_shown_in_place(page):
+def test_all_errors_are_shown_in_place(page):
     run_trial(page, rules='error "x" at R :- recrod(R).\nerror "y" at R :- lenght(R.245$a) > 1.')
     page.one("#rules-fault .error")
     assert page.texts("#rules-mirror mark") == ["recrod", "lenght"]
+
+
+def test_warnings_are_shown_in_place(page):
     run_trial(page, rules='error "x" at R :- R.245.ind1 = " ".', query="T = R.248$a")
     assert page.one("#rules-fault .warning").text.startswith("Warning in line 1, column 32: an indicator")
     assert page.texts("#query-mirror mark") == ["R.248$a"]

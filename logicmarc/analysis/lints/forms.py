@@ -124,7 +124,7 @@ class Forms:
             for item in body
             if isinstance(item, Atom) and item.predicate == "control" and item.tags and item.tags <= _FIXED
         }
-        for literal in body:
+        for literal in (*body, *reversed(body)):  # `=` may pass a form on in either direction
             pairs: list[tuple[Term, Form | None]] = []
             if isinstance(literal, Atom):
                 pairs = [(term, self.of_argument(literal, n)) for n, term in enumerate(literal.arguments)]
