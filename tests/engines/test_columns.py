@@ -33,7 +33,12 @@ def test_a_text_that_may_outgrow_the_limit_is_left_to_duckdb(formula, way, monke
 
 def test_one_long_text_is_not_matched_in_python(monkeypatch):
     for name in ("substitute", "extract_all"):
-        monkeypatch.setitem(BUILTINS, name, BUILTINS[name]._replace(python=None))
+
+        def on_short_texts(text, *more, python=BUILTINS[name].python):
+            assert len(text) < 10_000
+            return python(text, *more)
+
+        monkeypatch.setitem(BUILTINS, name, BUILTINS[name]._replace(python=on_short_texts))
     records = "500 ## $a" + "ž, " * 100_000 + "x\n"
     assert ask('N = length(substitute(_.500$a, ", ", ""))', records=records) == [(100_001,)]
     assert ask('W = extract_all(_.500$a, "[žx]")', records=records) == [("x",), ("ž",)]

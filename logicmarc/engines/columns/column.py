@@ -1,5 +1,6 @@
 """The values of one variable in many rows: numbers, texts, or one value that all rows have."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -11,6 +12,10 @@ from logicmarc.facts.arrays import Numbers, column_of, kernels, to_arrow, to_num
 from logicmarc.language.core import Value
 
 _CELLS_A_SORT = 200
+
+
+def _short() -> int:
+    return limits.FEW if "pyarrow.compute" in sys.modules else limits.SHORT_POOL
 
 
 class Pool:
@@ -65,7 +70,7 @@ class Pool:
     def encoded(self) -> "Texts":
         """The same texts, pointing into a distinct pool."""
         if self._encoded is None:
-            if self._list is not None or self.size <= limits.SHORT_POOL:
+            if self._list is not None or self.size <= _short():
                 self._encoded = texts_of(self.values)
             else:
                 found = self.array.dictionary_encode()
@@ -74,7 +79,7 @@ class Pool:
 
     def places_of(self, other: "Pool") -> Numbers:
         """Where each of the other's texts is in this distinct pool, or -1."""
-        if other.size <= limits.SHORT_POOL and (self._list is not None or self.size <= limits.SHORT_POOL):
+        if other.size <= _short() and (self._list is not None or self.size <= limits.SHORT_POOL):
             if self._places is None:
                 self._places = {text: place for place, text in enumerate(self.values)}
             return np.array([self._places.get(text, -1) for text in other.values], np.int64)
