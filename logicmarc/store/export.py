@@ -9,10 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow.parquet import ParquetWriter
 
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, file_fault
 from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
 from logicmarc.facts.combine import concatenate
 from logicmarc.files import whole_or_nothing
+from logicmarc.wording import Phrase
 
 _ESCAPES = {"\t": "\\t", "\n": "\\n", "\r": "\\r"}
 
@@ -20,12 +21,14 @@ _ESCAPES = {"\t": "\\t", "\n": "\\n", "\r": "\\r"}
 def export_batches(folder: Path, batches: Iterable[Batch], format: str) -> int:
     """Gives the number of texts in which a tab or a line break had to be escaped."""
     if format not in ("parquet", "souffle"):
-        raise LogicMarcError(f"unknown format {format!r}; there are parquet and souffle")
+        raise LogicMarcError(
+            Phrase("unknown format {name}; there are parquet and souffle").fill(name=repr(format))
+        )
     schemas = {name: table.schema for name, table in _relations(concatenate([])).items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise LogicMarcError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+        raise LogicMarcError(file_fault(folder, error, Phrase("cannot be made a folder"))) from None
     # The writers are closed before any of the files takes its place.
     with ExitStack() as drafts, ExitStack() as files:
 

@@ -55,7 +55,7 @@ def test_a_fix_applies_only_where_its_check_is_violated_by_any_clause():
 
 
 def test_selection_and_drop_apply_to_fixes():
-    record = Content("records", "246 1# $aTitle$gone$iLabel")
+    record = Content("records", "246 1# $aTitle$gone$iNázev na obálce")
 
     def applied(rules, **options):
         return set(fix(record, Rules(RuleText(f'import "handbook". {rules}'), **options)).summary.fixes)

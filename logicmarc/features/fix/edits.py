@@ -9,11 +9,14 @@ from logicmarc.features.fix.changes import Change, Edit
 from logicmarc.language.builtins import FIELD
 from logicmarc.language.program import Action
 from logicmarc.marcio.spelling import LEADER_LENGTH, nfc
-from logicmarc.wording import Phrase
+from logicmarc.wording import Phrase, printable
 
 # Actions whose second argument is a subfield that must be there.
 _ON_SUBFIELD = ("set_text", "set_code", "move_subfield", "remove_subfield")
 _NEW = -1  # in place of the index of a field
+_BAD_VALUE = Phrase("`{name}` cannot take “{value}”")
+_FOREIGN_FIELD = Phrase("this is no field of the record that is fixed")
+_DATA_FIELD, _CONTROL_FIELD = Phrase("{tag} is a data field"), Phrase("{tag} is a control field")
 
 # What is set: (action, the values that say where), and the value that it is set to.
 _Settings = dict[tuple[Any, ...], Any]
@@ -96,29 +99,25 @@ def _checked(edit: Edit, r: int, record: Sequence[Placed]) -> tuple[int, list[An
     values: list[Any] = [nfc(value) if isinstance(value, str) else value for value in edit.values]
     for argument, value in zip(action.arguments, values, strict=True):
         if not argument.allows(value):
-            raise ActionError(action, f"`{name}` cannot take “{str(value)[:60]}”", argument.rule)
+            raise ActionError(
+                action, _BAD_VALUE.fill(name=name, value=printable(str(value)[:60])), argument.rule
+            )
     if action.arguments[0].type is not FIELD:
         return _NEW, values
     f, *values = values
     index = (f & POSITION_MASK) - 1
     if f >> POSITION_BITS != r or index < 0:
-        raise ActionError(
-            action, "this is no field of the record that is fixed", "A fix changes the record of its place."
-        )
+        raise ActionError(action, _FOREIGN_FIELD, Phrase("A fix changes the record of its place."))
     field = record[index].field
     if field.tag == "LDR" and (name != "set_control" or len(values[0]) != LEADER_LENGTH):
-        raise ActionError(
-            action, "the leader cannot be changed so", f"Use set_control, with {LEADER_LENGTH} characters."
-        )
+        remedy = Phrase("Use set_control, with {length} characters.").fill(length=LEADER_LENGTH)
+        raise ActionError(action, Phrase("the leader cannot be changed so"), remedy)
     if name != "remove_field" and (field.text is not None) != (name == "set_control"):
-        kind = "a data" if field.text is None else "a control"
-        raise ActionError(
-            action, f"{field.tag} is {kind} field", "set_control is for control fields, and only that."
-        )
+        cause = (_DATA_FIELD if field.text is None else _CONTROL_FIELD).fill(tag=field.tag)
+        raise ActionError(action, cause, Phrase("set_control is for control fields, and only that."))
     if name in _ON_SUBFIELD and values[0] > len(field.subfields):
-        raise ActionError(
-            action, f"{field.tag} has no subfield {values[0]}", "Take N from subfield(F, N, Code, Text)."
-        )
+        cause = Phrase("{tag} has no subfield {number}").fill(tag=field.tag, number=values[0])
+        raise ActionError(action, cause, Phrase("Take N from subfield(F, N, Code, Text)."))
     return index, values
 
 

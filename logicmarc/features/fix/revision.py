@@ -23,9 +23,11 @@ from logicmarc.language.program import FixClause
 from logicmarc.results.baseline import Baseline, agency_of
 from logicmarc.results.finding import Finding
 from logicmarc.results.lookup import columns_at, titles_of
+from logicmarc.wording import Phrase, printable
 
 MOST_ROUNDS = 100
 MOST_GROWTH = 100_000  # characters that fixes may add to a record
+_ENDLESS = Phrase("After a fix, its check or its body must no longer hold. Mend it, or use --ignore {check}.")
 
 
 @dataclass
@@ -47,7 +49,8 @@ class Revision:
         try:
             return apply(self.now, changes)
         except ActionError as error:
-            raise error.action.span.fault(f"in {self._name}, {error.cause}", error.remedy) from None
+            cause = Phrase("in {record}, {cause}").fill(record=self._name, cause=error.cause)
+            raise error.action.span.fault(cause, error.remedy) from None
 
     def advance(self, changes: Iterable[Change], baseline: Baseline | None) -> bool:
         """One round. False once no fix alters the record. Accepted findings are not fixed."""
@@ -74,25 +77,26 @@ class Revision:
         return baseline.accepts(finding, agency_of(self.before))
 
     @property
-    def _name(self) -> str:
-        return f"record {self.ordinal}{f' ({self.id})' if self.id else ''} of {self.file}"
+    def _name(self) -> Phrase:
+        number = f"{self.ordinal} ({self.id})" if self.id else str(self.ordinal)
+        return Phrase("record {number} of {file}").fill(number=printable(number), file=printable(self.file))
 
     def _require_progress(self) -> None:
         states = [state for state, _ in self._rounds]
         state = hash(tuple(self.fields))
         if state in states:
-            others = {clause.id for _, clause in self._rounds[states.index(state) :]}
-            raise self._endless(f"comes back to what it was, through {', '.join(sorted(others))}")
+            others = ", ".join(sorted({clause.id for _, clause in self._rounds[states.index(state) :]}))
+            raise self._endless(Phrase("comes back to what it was, through {checks}").fill(checks=others))
         if len(states) > MOST_ROUNDS:
-            raise self._endless(f"still changes after {MOST_ROUNDS} rounds")
+            raise self._endless(Phrase("still changes after {count} rounds").fill(count=MOST_ROUNDS))
         if _size(self.fields) - _size(self.before) > MOST_GROWTH:
-            raise self._endless(f"has grown by over {MOST_GROWTH:,} characters")
+            raise self._endless(Phrase("has grown by over {count:,} characters").fill(count=MOST_GROWTH))
 
-    def _endless(self, cause: str) -> RuleError:
+    def _endless(self, cause: Phrase) -> RuleError:
         clause = self._rounds[-1][1]
         return clause.span.fault(
-            f"this fix does not converge: {self._name} {cause}",
-            f"After a fix, its check or its body must no longer hold. Mend it, or use --ignore {clause.id}.",
+            Phrase("this fix does not converge: {record} {cause}").fill(record=self._name, cause=cause),
+            _ENDLESS.fill(check=clause.id),
         )
 
 
