@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from logicmarc.api.comparing import compare
     from logicmarc.api.explaining import why
     from logicmarc.api.fixing import fix
+    from logicmarc.api.proving import prove
     from logicmarc.api.querying import Answers, pydatalog_logic, query
     from logicmarc.api.storing import Loaded, export, load
     from logicmarc.errors import InputError, LogicMarcError, RuleError
@@ -40,6 +41,7 @@ __all__ = [
     "fix",
     "iter_findings",
     "load",
+    "prove",
     "pydatalog_logic",
     "query",
     "why",
@@ -49,6 +51,7 @@ _HOMES = {
     "api.comparing": ("compare",),
     "api.explaining": ("why",),
     "api.fixing": ("fix",),
+    "api.proving": ("prove",),
     "api.querying": ("Answers", "pydatalog_logic", "query"),
     "runtime.rules": ("Rules",),
     "api.storing": ("Loaded", "export", "load"),

@@ -1,6 +1,7 @@
 """Text for the user, in any language that has a catalogue."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from logicmarc.locale import translations
@@ -61,6 +62,13 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def json_lines(value: object) -> Iterator[str]:
+    """Indented, for a person or a program to read."""
+    import json
+
+    return map(printable_json, json.dumps(value, ensure_ascii=False, indent=2, allow_nan=False).split("\n"))
 
 
 def printable_json(line: str) -> str:

@@ -5,10 +5,11 @@ from typing import Unpack
 
 from logicmarc.features.compare.model import Comparison
 from logicmarc.features.compare.run import run_comparison
-from logicmarc.features.compare.sides import Given, SideLike
+from logicmarc.features.compare.sides import SideLike
 from logicmarc.language.core import Value
 from logicmarc.runtime.rules import TableSource
 from logicmarc.runtime.run import Options, Run, Sources
+from logicmarc.runtime.settings import Given
 
 
 def compare(

@@ -19,7 +19,7 @@ from logicmarc.runtime.tuning import tune_process
 from logicmarc.version import __version__
 
 # Each is a function of that name in a module of that name, and returns the exit status.
-COMMANDS = ("check", "query", "rules", "load", "export", "compare", "why", "test", "fix", "serve")
+COMMANDS = ("check", "query", "rules", "load", "export", "compare", "prove", "why", "test", "fix", "serve")
 # As a shell reports a program that the signal ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _Config = Annotated[

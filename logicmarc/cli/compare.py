@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperCommand
 
-from logicmarc.cli import options, settings
+from logicmarc.cli import options
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import format_of, output, protect, remark_all
 from logicmarc.errors import LogicMarcError
@@ -70,18 +70,12 @@ def compare(
         raise LogicMarcError("name two sets or more, before --on: logicmarc compare SET SET... --on FILE...")
     from logicmarc.features.compare.report import remarks, write_comparison
     from logicmarc.features.compare.run import run_comparison
-    from logicmarc.features.compare.sides import Given
     from logicmarc.runtime.run import Run
 
-    language, defaults = options.language(lang), settings.current()
+    language = options.language(lang)
     written = format_of(format, out, language, "text", "json", "html")
-    params, tables = (
-        options.pairs(param, "--param", "NAME=VALUE"),
-        options.pairs(facts, "--facts", "NAME=FILE"),
-    )
-    inherited = frozenset({*defaults.params, *defaults.facts} - {*params, *tables})
-    given = Given(defaults.params | params, defaults.facts | tables, inherited)
-    with output(out, [*sets, *(on or ()), *(defaults.facts | tables).values()]) as stream:
+    given = options.given(param, facts)
+    with output(out, [*sets, *(on or ()), *map(str, given.facts.values())]) as stream:
         with progress_bar(on or [], language) as progress:
             run = Run(
                 engine,

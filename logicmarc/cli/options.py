@@ -16,6 +16,7 @@ from logicmarc.wording import Language
 
 if TYPE_CHECKING:
     from logicmarc.runtime.rules import Compiled, Rules
+    from logicmarc.runtime.settings import Given
 
     _Language = Language
 else:
@@ -126,6 +127,16 @@ def compiled(rules: "Rules", query: str | None = None) -> "Compiled":
     protect(*result.files)
     remark_all(result.notices)
     return result
+
+
+def given(params: list[str] | None, facts: list[str] | None) -> "Given":
+    """For commands that compile each set by itself."""
+    from logicmarc.runtime.settings import Given
+
+    defaults = settings.current()
+    own_params, own_facts = pairs(params, "--param", "NAME=VALUE"), pairs(facts, "--facts", "NAME=FILE")
+    inherited = frozenset({*defaults.params, *defaults.facts} - {*own_params, *own_facts})
+    return Given(defaults.params | own_params, defaults.facts | own_facts, inherited)
 
 
 def ids(values: list[str] | None) -> list[str]:

@@ -1,6 +1,5 @@
 """`logicmarc why`."""
 
-import json
 import sys
 from typing import Annotated, Literal
 
@@ -9,7 +8,7 @@ import typer
 from logicmarc.cli import options
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark_all
-from logicmarc.wording import printable_json
+from logicmarc.wording import json_lines
 
 
 def why(
@@ -39,8 +38,7 @@ def why(
         run = Run(engine, language, encoding, progress=progress, processes=True)
         explanation = explain(files, check, record, ordinal, compiled, run)
     if format == "json":
-        text = json.dumps(explanation.to_dict(), ensure_ascii=False, indent=2)
-        print("\n".join(map(printable_json, text.split("\n"))))
+        print(*json_lines(explanation.to_dict()), sep="\n")
     else:
         sys.stdout.write(painted(explanation, Painter(sys.stdout)))
     return 0

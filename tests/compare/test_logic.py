@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from logicmarc import Rules, RuleText, compare, sets
-from logicmarc.features.compare.logic import Logic, logic_changes
+from logicmarc.analysis.fingerprints import Logic
+from logicmarc.features.compare.logic import logic_changes
 from logicmarc.features.compare.model import Changed, Regraded, Renamed
 from logicmarc.language import core
 from logicmarc.runtime.rules import compile_rules

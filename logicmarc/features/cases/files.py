@@ -10,8 +10,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from logicmarc import sets
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError
+from logicmarc.language.program import Program
 from logicmarc.marcio.streams.sources import files_in, shown
 
 FILE_BYTES = 8_000_000
@@ -57,6 +59,14 @@ def read_case_files(paths: Iterable[str]) -> Iterator[CaseFile]:
         if not found:
             raise InputError(f"{shown(path)}: the folder has no .txt file of cases")
         yield from map(_read, found)
+
+
+def bundled_case_files(program: Program) -> list[CaseFile]:
+    """The examples of the bundled sets that the program has loaded."""
+    loaded, paths = set(map(os.path.realpath, program.hashes)), sets.bundled()
+    names = (name for name in sets.set_names() if os.path.realpath(paths[name]) in loaded)
+    folders = (sets.examples_folder() / name for name in names)
+    return list(read_case_files(str(folder) for folder in folders if folder.is_dir()))
 
 
 def _read(path: str) -> CaseFile:

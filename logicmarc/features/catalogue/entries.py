@@ -1,6 +1,5 @@
 """What there is to say about each check, gathered from its clauses and the bundled examples."""
 
-import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import NamedTuple
 from logicmarc import sets
 from logicmarc.analysis.locality import Stage
 from logicmarc.analysis.plan import Plan
-from logicmarc.features.cases.files import Case, CaseFile, read_case_files
+from logicmarc.features.cases.files import Case, CaseFile, bundled_case_files
 from logicmarc.language.program import CheckClause
 from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.results.summary import SEVERITIES
@@ -72,13 +71,7 @@ class Catalogue:
 
     @cached_property
     def _case_files(self) -> list[CaseFile]:
-        loaded, paths = set(map(os.path.realpath, self._plan.program.hashes)), sets.bundled()
-        folders = [
-            sets.examples_folder() / name
-            for name in sets.set_names()
-            if os.path.realpath(paths[name]) in loaded
-        ]
-        return list(read_case_files(str(folder) for folder in folders if folder.is_dir()))
+        return bundled_case_files(self._plan.program)
 
 
 def _example(fires: bool, file: CaseFile, case: Case) -> Example:

@@ -18,7 +18,7 @@ from logicmarc.features.compare.logic import logic_changes, severities
 from logicmarc.features.compare.matching import Matcher
 from logicmarc.features.compare.model import CheckCount, Comparison, Pair
 from logicmarc.features.compare.overlap import fill_overlap
-from logicmarc.features.compare.sides import Given, Side, SideLike, load_sides
+from logicmarc.features.compare.sides import Side, SideLike, load_sides
 from logicmarc.features.compare.statistics import wilson
 from logicmarc.features.compare.witnesses import ALWAYS_KEPT
 from logicmarc.language.program import ANSWER
@@ -26,6 +26,7 @@ from logicmarc.results.spool import Spool
 from logicmarc.results.summary import NOTHING_READ
 from logicmarc.runtime.rules import Compiled, compile_rules
 from logicmarc.runtime.run import Run, Sources, each_source
+from logicmarc.runtime.settings import Given
 from logicmarc.version import __version__
 from logicmarc.wording import said
 

@@ -6,23 +6,24 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from logicmarc import sets
+from logicmarc.analysis.fingerprints import Logic
 from logicmarc.decoding import decode, read_bytes
-from logicmarc.errors import InputError, LogicMarcError
+from logicmarc.errors import InputError
 from logicmarc.facts.tags import TagSelection
 from logicmarc.features.compare.inputs import Inputs, file_hash, text_hash
-from logicmarc.features.compare.logic import Logic, severities
+from logicmarc.features.compare.logic import severities
 from logicmarc.features.compare.model import CheckCount, Hashed, SetResult
 from logicmarc.features.compare.reading import tags_read
 from logicmarc.features.compare.saved import Saved, holds_findings, read_saved
-from logicmarc.language.core import Value
 from logicmarc.language.limits import RULE_FILE_BYTES
-from logicmarc.language.source import RuleSource, RuleText, suggestion
+from logicmarc.language.source import RuleSource, RuleText
 from logicmarc.marcio.streams.sources import require_readable, shown
 from logicmarc.results.spool import Spool
-from logicmarc.runtime.rules import Compiled, Rules, TableSource, compile_rules
+from logicmarc.runtime.rules import Compiled, Rules, compile_rules
+from logicmarc.runtime.settings import Given, name_of, refuse_unused, with_settings
 
 SideLike = Rules | RuleSource
 
@@ -55,20 +56,12 @@ class Side:
         return (Saved(*row) for chunk in self.spool or () for row in chunk)
 
 
-class Given(NamedTuple):
-    """For the sets that use them. One that none uses is a mistake, unless it is a default from the settings."""
-
-    params: Mapping[str, Value]
-    facts: Mapping[str, TableSource]
-    optional: frozenset[str] = frozenset()
-
-
 def load_sides(items: Sequence[SideLike], given: Given, inputs: Inputs, stack: ExitStack) -> list[Side]:
     params = given.params
     tables = {name: t if isinstance(t, str | os.PathLike) else list(t) for name, t in given.facts.items()}
     sides: list[Side] = []
     for item in items:
-        name = stem = _name(item)
+        name = stem = name_of(item)
         copies = 1
         while any(side.name == name for side in sides):
             copies += 1
@@ -77,12 +70,12 @@ def load_sides(items: Sequence[SideLike], given: Given, inputs: Inputs, stack: E
         if isinstance(source, _SavedFile):
             sides.append(_saved_side(name, source.path, stack))
         else:
-            rules = source if isinstance(source, Rules) else _with_settings(source, params, tables)
+            rules = source if isinstance(source, Rules) else with_settings(source, params, tables)
             sides.append(_rules_side(name, rules))
-    _refuse_unused(
+    refuse_unused(
         "parameter", params.keys() - given.optional, {name for side in sides for name in side.result.params}
     )
-    _refuse_unused(
+    refuse_unused(
         "table", tables.keys() - given.optional, {table.name for side in sides for table in side.result.facts}
     )
     return sides
@@ -91,12 +84,6 @@ def load_sides(items: Sequence[SideLike], given: Given, inputs: Inputs, stack: E
 @dataclass
 class _SavedFile:
     path: Path
-
-
-def _name(item: SideLike) -> str:
-    if isinstance(item, Rules):
-        return " + ".join(map(_name, item._sets)) or sets.DEFAULT
-    return item.name if isinstance(item, RuleText) else shown(os.fspath(item))
 
 
 def _opened(item: SideLike, inputs: Inputs) -> SideLike | _SavedFile:
@@ -109,7 +96,7 @@ def _opened(item: SideLike, inputs: Inputs) -> SideLike | _SavedFile:
     if holds_findings(path):
         return _SavedFile(path)
     if lasting in inputs.copies:
-        return RuleText(decode(read_bytes(path, RULE_FILE_BYTES), _name(item))[0], _name(item))
+        return RuleText(decode(read_bytes(path, RULE_FILE_BYTES), name_of(item))[0], name_of(item))
     return item
 
 
@@ -125,24 +112,6 @@ def _saved_side(name: str, path: Path, stack: ExitStack) -> Side:
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from None
     return side
-
-
-def _with_settings(
-    source: RuleSource, params: Mapping[str, Value], facts: Mapping[str, TableSource]
-) -> Rules:
-    rules = Rules(source, facts=facts)
-    plan = compile_rules(rules).plan
-    read = {predicate for stratum in plan.strata for predicate in stratum.reads}
-    own_facts = {name: rows for name, rows in facts.items() if plan.program.tables[name].predicate in read}
-    own_params = {name: value for name, value in params.items() if name in plan.program.parameters}
-    if own_params or len(own_facts) < len(facts):
-        return Rules(source, params=own_params, facts=own_facts)
-    return rules
-
-
-def _refuse_unused(kind: str, named: set[str], used: set[str]) -> None:
-    for name in sorted(named - used):
-        raise LogicMarcError(f"no set uses the {kind} `{name}`. {suggestion(name, used, '')}".rstrip())
 
 
 def _rules_side(name: str, rules: Rules) -> Side:

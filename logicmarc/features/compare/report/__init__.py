@@ -1,17 +1,15 @@
 """A comparison as text, JSON or one HTML page."""
 
-import json
 from typing import TextIO
 
 from logicmarc.features.compare.model import Comparison
 from logicmarc.features.compare.report.words import Words
-from logicmarc.wording import Language, printable_json
+from logicmarc.wording import Language, json_lines
 
 
 def write_comparison(comparison: Comparison, format: str, language: Language, out: TextIO) -> None:
     if format == "json":
-        text = json.dumps(comparison.to_dict(), ensure_ascii=False, indent=2, allow_nan=False)
-        out.writelines(printable_json(line) + "\n" for line in text.split("\n"))
+        out.writelines(f"{line}\n" for line in json_lines(comparison.to_dict()))
     elif format == "html":
         from logicmarc.features.compare.report.page import page
 
