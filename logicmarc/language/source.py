@@ -74,6 +74,10 @@ class Span(NamedTuple):
     def warning(self, cause: Phrase, remedy: Phrase, code: str, /, **values: object) -> Diagnostic:
         return Diagnostic(self.excerpt, code, _filled(cause, values), _filled(remedy, values), True)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # A cached plan has thousands, and this way no Python code runs to load one.
+        return tuple.__new__, (Span, tuple(self))
+
     def __repr__(self) -> str:
         return f"<{self.place}>"
 
