@@ -118,3 +118,15 @@ def test_many_texts_against_a_table(test):
             expected = ask(query, rules, record)
         with without_sql():
             assert ask(query, rules, record) == expected != []
+
+
+@pytest.mark.parametrize(
+    ("body", "answers"),
+    [('R.041.ind1 = "0", not R.041.ind1 = "1"', 1), ("F = R.500, not R.041$a = R.500$b", 1_001)],
+)
+def test_a_record_is_asked_about_once_however_many_fields_it_has(body, answers, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 20_000)
+    many = "041 0# $acze\n500 ## $aX\n" * 1_000
+    records = f"{many}\n{many}041 1# $aeng\n500 ## $beng\n\n041 1# $acze\n500 ## $aX\n"
+    with without_sql():
+        assert len(ask(body, records=records)) == answers

@@ -11,7 +11,7 @@ from logicmarc.engines.columns.aggregates import aggregated
 from logicmarc.engines.columns.column import Column
 from logicmarc.engines.columns.frame import NOTHING, Frame
 from logicmarc.engines.columns.functions import apply, generate, holds
-from logicmarc.engines.columns.grouping import groups
+from logicmarc.engines.columns.grouping import distinct, groups
 from logicmarc.engines.columns.join import join
 from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import Relation, union
@@ -24,6 +24,7 @@ from logicmarc.language.core import Aggregate, Apply, Atom, Compare, Const, OneO
 
 _ROW = "#row"  # in an inner body, the row of the outer one
 _STEPS_WEIGHED = 12
+_LONG_RUN = 32  # of equal rows; one of twice as many is always noticed
 
 
 class Facts(Protocol):
@@ -56,6 +57,7 @@ class Solver:
         )
         for step in in_order:
             self._facts.require_running()
+            before = len(live)
             for name in step.names:
                 live[name] -= 1
                 if not live[name]:
@@ -66,6 +68,8 @@ class Solver:
                 frame = self._take(step, frame, live).only(live)
             if not frame.size:
                 break
+            if len(live) < before:
+                frame = _without_repeats(frame)
         return frame
 
     def _cost(self, step: Step, relation: Relation | None, frame: Frame, records: int) -> tuple[int, float]:
@@ -147,6 +151,10 @@ class Solver:
         return [found[name] for name in (_ROW, *names)] if found.size else [], found.size
 
     def _holds_in(self, bodies: Sequence[Sequence[Step]], frame: Frame) -> Numbers:
+        if _has_long_run(frame):
+            numbers, firsts = groups([frame[name] for name in frame.columns], frame.size)
+            if len(firsts) < frame.size:
+                return self._holds_in(bodies, frame.take(firsts)).take(numbers)
         found = np.zeros(frame.size, bool)
         for steps in bodies:
             columns, size = self._inside(steps, frame, ())
@@ -178,6 +186,27 @@ class Solver:
             filled = np.bincount(np.asarray(owners), minlength=len(firsts)).take(numbers) > 0
             frame, numbers = frame.where(filled), numbers[filled]
         return _bound(frame, literal.variable, values.take(numbers))
+
+
+def _has_long_run(frame: Frame) -> bool:
+    """Whether a sample shows many rows on end with the same records, fields and numbers."""
+    if frame.size <= _LONG_RUN:
+        return False
+    sample, same = frame.take(np.arange(0, frame.size, _LONG_RUN)), None
+    for column in map(sample.__getitem__, sample.columns):
+        if isinstance(column, np.ndarray):
+            same = (column[1:] == column[:-1]) & (True if same is None else same)
+            if not same.any():
+                return False
+    return same is not None
+
+
+def _without_repeats(frame: Frame) -> Frame:
+    """A variable that has been dropped leaves a row for each of its values, which the next join would multiply."""
+    if not _has_long_run(frame):
+        return frame
+    rows = distinct([frame[name] for name in frame.columns], frame.size)
+    return frame if rows is None or len(rows) == frame.size else frame.take(np.sort(rows))
 
 
 def _is_derived(step: Step) -> bool:
