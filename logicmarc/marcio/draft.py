@@ -8,7 +8,7 @@ from logicmarc.facts.field import Field
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.faults import Fault, excerpt
 
-_DELIMITED = re.compile(r"(?:\$\$?|[‡ǂ|\x1f])a|^\W{0,3}\d{3}\b.*[$‡ǂ|\x1f][a-z]")
+_DELIMITED = re.compile(r"[$|]a|[‡ǂ\x1f][a-z]|^\W{0,3}\d{3}\b.*[$|][a-z]")
 
 
 class HopelessRecordError(Exception):

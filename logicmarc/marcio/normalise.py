@@ -1,6 +1,7 @@
 """From a draft to the record that is checked. Whatever holds for every form is decided here."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
 from logicmarc.facts.field import BLANK, Field
@@ -27,8 +28,8 @@ def normalise(draft: Draft, *, needs_leader: bool = True, encoding_known: bool =
     refusal = next((pair for pair in draft.faults if pair[0].check == "input-unreadable"), None)
     if refusal is None and len(draft.fields) > limits.RECORD_FIELDS:
         refusal = faults.MANY_FIELDS.fill(limit=limits.RECORD_FIELDS), 0
-    lost = [pair for pair in draft.faults if pair[0].message.text == faults.LOST_LINE.message.text]
-    if refusal is None and len(lost) > len(draft.fields):
+    lost = _faults_like(draft, faults.LOST_LINE)
+    if refusal is None and lost and len(lost) > sum(bool(field.subfields) for field in draft.fields):
         refusal = faults.UNKNOWN_LAYOUT.fill(**dict(lost[0][0].message.values)), lost[0][1]
     if refusal is None and _is_unimarc(draft.fields):
         refusal = faults.UNIMARC_RECORD, 0
@@ -58,6 +59,10 @@ def legible(text: str) -> str:
     return _BAD_BYTE.sub("\ufffd", text)
 
 
+def _faults_like(draft: Draft, kind: Fault) -> list[tuple[Fault, int]]:
+    return [pair for pair in draft.faults if pair[0].message.text == kind.message.text]
+
+
 def _has_text(field: Field) -> bool:
     return field.tag != "LDR" and bool(
         (field.text or "").strip() or any(t.strip() for _, t in field.subfields)
@@ -68,8 +73,7 @@ def _shorten(draft: Draft) -> None:
     draft.faults = sorted(
         dict.fromkeys(draft.faults), key=lambda pair: (pair[0].severity != "error", pair[1])
     )
-    twice = [pair for pair in draft.faults if pair[0].message.text == faults.ENCODED_TWICE.message.text]
-    if later := set(twice[1:]):  # the first field stands for the record
+    if later := set(_faults_like(draft, faults.ENCODED_TWICE)[1:]):  # the first field stands for the record
         draft.faults = [pair for pair in draft.faults if pair not in later]
     if rest := draft.faults[_MOST_FAULTS:]:
         draft.faults[_MOST_FAULTS:] = [(faults.MORE_FAULTS.fill(count=len(rest)), rest[0][1])]
@@ -91,10 +95,13 @@ def _fields(draft: Draft) -> list[Field]:
     leader: list[Field] = []
     others: list[Field] = []
     place = 0
-    seen: dict[str, int] = {}
+    seen: Counter[str] = Counter()
 
     def report(fault: Fault) -> None:
-        draft.report(fault._replace(occurrence=seen.get(fault.tag, 0) + 1) if fault.tag else fault, place)
+        if fault.tag:
+            seen.update(field.tag for field in others[seen.total() :])
+            fault = fault._replace(occurrence=seen[fault.tag] + 1)
+        draft.report(fault, place)
 
     for field, place in zip(draft.fields, draft.places, strict=True):  # noqa: B007
         tag, text = field.tag, field.text
@@ -125,7 +132,6 @@ def _fields(draft: Draft) -> list[Field]:
             leader.append(Field(tag, text))
             if len(text) != LEADER_LENGTH:
                 report(faults.ODD_LEADER.fill(length=len(text)))
-        seen[tag] = seen.get(tag, 0) + 1
     return leader + others
 
 

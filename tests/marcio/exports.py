@@ -83,6 +83,8 @@ EXPORTS = {
     "pymarc": lines("={tag}  {text}", "={tag}  {marks}", "${code}{text}"),
     "aleph-opac": lines("{tag} \t{text}", "{tag}{marks} \t", "|{code} {text} "),
     "oclc": lines("{tag}    {text}", "{tag} {marks} ", " ǂ{code} {text}", first_code=False),
+    "oclc-tab": lines("{tag}\t{text}", "{tag}\t{marks} ", " ǂ{code} {text}", first_code=False),
+    "oclc-wide": lines("{tag} {text}", "{tag} {marks[0]} {marks[1]} ", " ǂ{code} {text}", first_code=False),
     "oclc-compact": lines("{tag}  {text}", "{tag}{marks}", " ǂ{code} {text}", first_code=False),
     "oclc-tabs": lines(
         "{tag}\t{text}", "{tag}\t{marks[0]}\t{marks[1]}\t", " ‡{code} {text}", first_code=False

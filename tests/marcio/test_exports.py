@@ -72,6 +72,10 @@ def test_wrapped_lines_of_a_flat_file():
     )
 
 
+def test_a_flat_file_from_a_web_page():
+    assert clean(EXPORTS["sirsi"](BOOKS).replace(".245. 10", ".245.\xa010")) == BOOKS
+
+
 def test_oclc_without_a_leader_and_with_squeezed_spaces():
     assert clean("100 1 Moss, ǂe author.\n300 12 pages ; ǂc 9 cm\n650 0 Salt at $2 a ton") == [
         [
@@ -130,6 +134,8 @@ def test_a_blank_line_after_each_field(form, small_chunks):
         ("LDR 001 245 / 264 300", [5]),
         ("LDR 001 245 650 / 100 245", [4, 2]),
         ("FMT / LDR / 245 / FMT / LDR / 245", [3, 3]),
+        ("LDR 001 / 100 245", [4]),
+        ("LDR 100 / 245", [2, 1]),
         ("LDR / 245 / 245", [3]),
         ("245 / # 246", [1, 1]),
     ],
@@ -154,6 +160,7 @@ def in_json(*fields, **more):
         ),
         (in_json({"245": {"indicators": ["1", "0"], "subfields": [{"a": "X"}]}}), '"indicators"'),
         (in_json({"245": {"ind1": "1", "ind2": "0", "subfields": [{"name": "a", "value": "X"}]}}), '"name"'),
+        (in_json({"tag": "245", "content": "$a X", "ind1": "1"}), '"tag"'),
         (in_json(["245", "1", "0", [["a", "X"]]]), '"245"'),
         (in_json({"001": "1"}, dataFields=[{"tag": "245"}]), '"dataFields"'),
         (in_json(items=[{"tag": "245"}]), '"items"'),
@@ -162,7 +169,7 @@ def in_json(*fields, **more):
         ("001 1\n245 10 *aMáj /*cMácha\n", "*a"),
         ("001 1\n[100] 1 $aMácha\n[245] 10 $aMáj\n", "[100]"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_layout_that_is_partly_understood_is_refused_at_its_line(text, clue):
     reading = read(text)

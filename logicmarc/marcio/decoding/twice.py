@@ -37,7 +37,8 @@ def alphabet() -> Alphabet:
 @cache
 def suspect() -> re.Pattern[str]:
     short, long, following = alphabet()
-    return re.compile(f"[{short}][{following}]|[{long}][{following}]{{2}}")
+    rare = f"[âïď][{following}]{{2}}|á[º»şť][{following}]"  # punctuation, ligatures and Vietnamese
+    return re.compile(f"[{short}][{following}]|{rare}|[{long}][{following}]{{2}}[{short}{long}]")
 
 
 @cache

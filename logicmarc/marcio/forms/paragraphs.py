@@ -70,7 +70,8 @@ class _Record:
     def _goes_on_with(self, tags: list[bytes], start: int) -> bool:
         repeated = _OWN_TO_A_RECORD & self._tags.intersection(tags)
         if not self._is_spaced or len(tags) > 1:
-            return self._has_leader and not repeated and tags[0] >= self._last
+            may_be_a_record = repeated or (b"245" in tags and self._last >= b"010")
+            return self._has_leader and not may_be_a_record and tags[0] >= self._last
         if tags[0] == b"FMT" and self._last > b"009":
             return False
         if self._has_leader:

@@ -106,18 +106,23 @@ def _as_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
 def cut(opened: Opened) -> Iterator[Chunk | Fault]:
     """The chunks depend on the bytes alone, so no setting changes what is found in them."""
     form, origin, first = opened.form, opened.origin, True
-    pending = b""
+    left = pending = b""  # what the last cut left over is joined only when it must be, which saves a copy
     gap, dropped = (0, 0), 0
     for block in opened.blocks:
         # A short last block joins the chunk before it, so that an encoding is never guessed from a scrap.
-        is_scrap = len(block) < CHUNK_BYTES // 4 and len(pending) < 2 * CHUNK_BYTES
-        if is_scrap or len(pending) < CHUNK_BYTES // 2:
+        is_scrap = len(block) < CHUNK_BYTES // 4 and len(left) + len(pending) < 2 * CHUNK_BYTES
+        if is_scrap or len(left) + len(pending) < CHUNK_BYTES // 2:
             pending += block
             continue
-        if end := _boundary(form, pending):
-            chunk = Chunk(pending[:end], form, opened.encoding, origin, first, gap=gap)
+        # An XML comment that is still open would hide the boundary.
+        end = _boundary(form, pending) if left and form.scanner and b"<!" not in left + pending[:1] else 0
+        if not end:
+            left, pending = b"", left + pending
+            end = _boundary(form, pending)
+        if end:
+            chunk = Chunk(left + memoryview(pending)[:end], form, opened.encoding, origin, first, gap=gap)
             origin += _units(form, chunk.data) + gap[1]
-            pending, first, gap, dropped = pending[end:], False, (0, 0), 0
+            left, pending, first, gap, dropped = pending[end:], b"", False, (0, 0), 0
             yield chunk
         elif len(pending) > limits.RECORD_BYTES + 2 * limits.MEGABYTE:
             kept = limits.RECORD_BYTES + limits.MEGABYTE
@@ -129,7 +134,7 @@ def cut(opened: Opened) -> Iterator[Chunk | Fault]:
                 yield faults.ENDLESS_RECORD.fill(limit=limits.SEARCH_BYTES // limits.MEGABYTE)
                 return
         pending += block
-    yield Chunk(pending, form, opened.encoding, origin, first, last=True, gap=gap)
+    yield Chunk(left + pending, form, opened.encoding, origin, first, last=True, gap=gap)
 
 
 def _units(form: Form, data: bytes) -> int:

@@ -14,6 +14,8 @@ from logicmarc.marcio.vectorised.layout import Records
 # First bytes of the UTF-8 characters that NFC may change or combine. Latin, Cyrillic and most Han are stable.
 _UNSTABLE = np.arange(256) >= 0xCC
 _UNSTABLE[[0xD0, 0xD1, *range(0xE4, 0xEA)]] = False
+_SHORT, _LONG, _FOLLOWING = 1, 2, 4  # the parts of `twice.alphabet`
+_CACHED_BYTES = 1 << 17  # a pass over so many stays in the processor's cache
 
 
 @dataclass
@@ -106,11 +108,15 @@ def _roles() -> Numbers:
     return roles
 
 
-def maybe_encoded_twice(records: Records) -> Numbers:
-    """Every position at which `twice.suspect` matches, and a few more."""
-    at = np.flatnonzero(records.bytes > 0xC2)
-    at = at[records.at(at, 2) >= 0xC2]
-    first, second, third = (_roles().take(records.words(at + step, 2)) for step in (0, 2, 4))
-    is_long = (first & 2 > 0) & ((third & 4 > 0) | (records.at(at, 2) == 0xE2))
-    found: Numbers = at[(second & 4 > 0) & ((first & 1 > 0) | is_long)]
-    return found
+def maybe_encoded_twice(records: Records) -> list[int]:
+    """The positions at which `twice.suspect` matches."""
+    pairs = [np.empty(0, np.int64)]
+    for start in range(0, len(records.bytes), _CACHED_BYTES):
+        block = records.bytes[start : start + _CACHED_BYTES + 2]
+        pairs.append((np.minimum(block[:-2], block[2:]) >= 0xC2).nonzero()[0] + start)
+    at = np.concatenate(pairs)
+    at = at[_roles().take(records.words(at + 2, 2)) & _FOLLOWING > 0]
+    first = _roles().take(records.words(at, 2))
+    third = _roles().take(records.words(at + 4 + (records.at(at, 2) >= 0xE0), 2))
+    at = at[(first & _SHORT > 0) | ((first & _LONG > 0) & (third & _FOLLOWING > 0))]
+    return [p for p in at.tolist() if twice.suspect().match(records.data[p : p + 12].decode(errors="ignore"))]

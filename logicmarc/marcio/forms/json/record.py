@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from logicmarc.facts.field import Field
 from logicmarc.marcio import faults
-from logicmarc.marcio.draft import Draft
+from logicmarc.marcio.draft import Draft, is_control
 
 _Object = tuple[tuple[str, Any], ...]
 _MEANINGS = {
@@ -22,6 +22,13 @@ _MEANINGS = {
     **{"i1": "ind1", "i2": "ind2"},
     **{name: name for name in ("tag", "code", "ind", "ind1", "ind2")},
 }
+# The members that each kind of object may have, and with each what makes the object whole.
+_DATA_FIELD = {"ind1", "ind2", "subfields"}
+_FIELD_SHAPES = dict.fromkeys(["tag", *_DATA_FIELD], _DATA_FIELD) | {
+    "text": {"text"},
+    "ind": {"ind", "subfields"},
+}
+_SUBFIELD_SHAPES = {"code": {"code", "text"}, "text": {"code", "text"}}
 _MARC_NAME = re.compile(r"(?i)\d{3}|(?:control|data|sub|var|fix)_?fields?")
 
 
@@ -101,10 +108,8 @@ class _Record:
                 self._add_field(tag, content if isinstance(content, tuple) else _unknown(((tag, content),)))
 
     def _add_field(self, tag: str, item: _Object) -> None:
-        parts = self._parts(
-            item, {"tag", "text"}, {"tag", "ind1", "ind2", "subfields"}, {"tag", "ind", "subfields"}
-        )
-        if "text" in parts and not parts.get("subfields"):
+        parts = self._parts(item, _FIELD_SHAPES)
+        if "text" in parts and not parts.get("subfields") and (is_control(tag) or len(item) <= 2):
             self.draft.add(Field(tag, _text(parts["text"])))
             return
         if parts.get("text"):
@@ -112,27 +117,25 @@ class _Record:
         subfields: list[tuple[str, str]] = []
         for subfield in _objects(parts.get("subfields")):
             if "code" in dict(subfield):
-                own = self._parts(subfield, {"code", "text"})
+                own = self._parts(subfield, _SUBFIELD_SHAPES)
                 subfields.append((_text(own["code"]), _text(own.get("text"))))
-            else:
-                subfields += [
-                    (code, _text(text)) if len(code) < 3 else _unknown(subfield) for code, text in subfield
-                ]
+                continue
+            for code, text in subfield:
+                subfields.append((code, _text(text)) if len(code) < 3 else _unknown(subfield))
         both = _text(parts.get("ind"))
         ind1, ind2 = _text(parts.get("ind1")) or both[:1], _text(parts.get("ind2")) or both[1:]
         self.draft.add(Field(tag, None, ind1, ind2, tuple(subfields)))
 
-    def _parts(self, item: _Object, *shapes: set[str]) -> dict[str, Any]:
+    def _parts(self, item: _Object, shapes: dict[str, set[str]]) -> dict[str, Any]:
         """The members by their meaning. An unknown one is stray only if no member is missing."""
-        known = set().union(*shapes)
         parts: dict[str, Any] = {}
         strange = []
         for key, value in item:
-            if (meaning := _MEANINGS.get(key, "")) in known and meaning not in parts:
+            if (meaning := _MEANINGS.get(key, "")) in shapes and meaning not in parts:
                 parts[meaning] = value
             elif value not in (None, "", [], ()):
                 strange.append((key, value))
-        if strange and not any(shape - {"tag"} <= parts.keys() for shape in shapes):
+        if strange and not any(shapes[meaning] <= parts.keys() for meaning in parts):
             _unknown(tuple(strange))
         if strange:
             place = self.line_of(strange) if len(self.draft.faults) < 10 else 0

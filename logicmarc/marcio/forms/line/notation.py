@@ -27,7 +27,7 @@ _OPENINGS = [
 _SECOND_ALONE = {"072", "264", "440", "647", "648", "650", "651", "655", "656", "657", "830"}
 # These have no indicators, so a number at the start of their text is text.
 _NO_INDICATORS = re.compile("0(?:1[05]|20|35|4[0234])|25[0-8]|30[06]|33[678]|50[0124]|5(?:15|25|3[08]|46|50)")
-_COLUMN = r"[\d #_\\]"
+COLUMN = r"[\d #_\\]"
 
 
 class Style(NamedTuple):
@@ -35,12 +35,12 @@ class Style(NamedTuple):
 
     in_columns: bool = False  # `650 0 $aText`: the subfields follow at once, so a space is a blank
     glued: bool = False  # `24510 |a` and `650 7 |a`: the indicators follow the tag at once
-    bare_in_columns: bool = False  # `300    12 pages`: text without a code starts in the eighth column
+    bare_columns: str = ""  # `300    12 pages`: a pattern of the indicators before text without a code
     implied: str | None = None  # the delimiter of OCLC's display, which leaves out the first ǂa
     spaced: bool = False  # ` $b `: a sign without both its spaces is text
 
 
-@lru_cache(256)
+@lru_cache(1024)
 def opening(text: str) -> tuple[str, str] | None:
     """The indicators as they are spelt, and the delimiter, in the text after a tag."""
     for pattern in _OPENINGS:
@@ -66,9 +66,11 @@ def data_field(tag: str, text: str, style: Style) -> tuple[Field, bool]:
         bare = bool(text) and delimiter not in "‡ǂ"
         text = f"{delimiter}a {text}" if text else ""
     is_shown = not found or delimiter in "|‡ǂ" or "\t" in gap  # typed indicators may stand anywhere
-    if style.glued and is_shown and re.fullmatch(rf"{_COLUMN}{{0,2}} *\t?", gap):
+    if style.glued and is_shown and re.fullmatch(rf"{COLUMN}{{0,2}} *\t?", gap):
         ind1, ind2 = tuple(gap.rstrip("\t").ljust(2)[:2])
-    elif (style.in_columns and found) or (style.bare_in_columns and re.fullmatch(rf" {_COLUMN}{{2}} +", gap)):
+    elif style.bare_columns and (columns := re.fullmatch(rf"{style.bare_columns} +", gap)):
+        ind1, ind2 = columns.groups()
+    elif style.in_columns and found:
         ind1, ind2 = gap[1:2], gap[2:3]
     else:
         ind1, ind2 = _indicators(tag, gap)
@@ -79,9 +81,9 @@ def _bare_gap(tag: str, text: str, style: Style) -> str:
     """What stands between the tag and text that no code leads."""
     mark = r"[#_\\]" if _NO_INDICATORS.fullmatch(tag) else _MARK
     patterns = (
-        (True, rf"(?:{_COLUMN}{{0,3}}\t){{1,3}} *"),
-        (style.glued, rf"{_COLUMN}{{2}} *"),
-        (style.bare_in_columns, rf" {_COLUMN}{{2}}(?: +|$)"),
+        (True, rf"(?:{COLUMN}{{0,3}}\t){{2,3}} *|{COLUMN}{{{int(not style.glued)},3}}\t *"),
+        (style.glued, rf"{COLUMN}{{2}} *"),
+        (style.bare_columns, rf"{style.bare_columns}(?: +|$)"),
         (True, rf"(?:{_SPACE}{{0,2}}{mark}(?:{_SPACE}?{mark})?)?(?:{_SPACE}+|$|(?=[‡ǂ]))"),
     )
     found = next(filter(None, (re.match(pattern, text) for applies, pattern in patterns if applies)), None)

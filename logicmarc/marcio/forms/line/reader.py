@@ -79,7 +79,7 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
         is_field = line is not None and (line.is_control or notation.opening(line.texts[0]))
         if last and not is_field and (is_indented or re.match(r"(\\?\$\$?|[‡ǂ|\x1f])\w", bare)):
             last.texts.append(bare)
-        elif _CLIENT.fullmatch(bare):
+        elif not is_field and _CLIENT.fullmatch(bare):
             continue
         elif line:
             lines.append(line)
@@ -115,6 +115,8 @@ def _add_fields(draft: Draft, lines: list[_Line], is_yaz: bool) -> None:
 
 def _unmarked(text: str) -> str:
     """A line without the bold type and the table rules of the page that it was copied from."""
+    if text[:1].isalnum():
+        return text
     if re.match(r"\s*<b>", text):
         text = re.sub(r"</?b>", "", text)
     elif re.match(r"\s*\*\*", text):

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from logicmarc.marcio.forms.line.notation import SPACES, Style, opening
+from logicmarc.marcio.forms.line.notation import COLUMN, SPACES, Style, opening
 
 _GLUED = re.compile(r"\d| \d[A-Z]")
-_TWO_APART = re.compile(r" [\d#_\\]{2}[\s$|‡ǂ]")
-_BLANK_IN_COLUMN = re.compile(r" (?: \d|[\d ] ) ")
+_TWO_APART = re.compile(r"[ \t][\d#_\\]{2}[\s$|‡ǂ]")
+_BLANK_IN_COLUMN = re.compile(r"[ \t](?: \d|[\d ] ) ")
 
 
 def style_of(texts: Sequence[str], is_yaz: bool) -> Style:
@@ -19,10 +19,16 @@ def style_of(texts: Sequence[str], is_yaz: bool) -> Style:
     return Style(
         in_columns=fit and any(gap[2] not in SPACES or gap == "   " for gap in gaps),
         glued=sum(bool(_GLUED.match(text)) - bool(_TWO_APART.match(text)) for text in texts) > 0,
-        bare_in_columns=bool(bare) and any(map(_BLANK_IN_COLUMN.match, texts)),
+        bare_columns=_bare_columns(texts) if bare else "",
         implied=_implied(texts, openings),
         spaced=not bare and _is_spaced(texts, openings, is_yaz),
     )
+
+
+def _bare_columns(texts: Sequence[str]) -> str:
+    if any(re.match(r" \d \d ", text) for text in texts) and not any(map(_TWO_APART.match, texts)):
+        return f" ({COLUMN}) ({COLUMN})"
+    return f"[ \t]({COLUMN})({COLUMN})" if any(map(_BLANK_IN_COLUMN.match, texts)) else ""
 
 
 def _implied(texts: Sequence[str], openings: Sequence[tuple[str, str] | None]) -> str | None:

@@ -23,7 +23,7 @@ _RECORD_TAG = re.compile(rb"</?" + PREFIX + rb"(record|oai_marc)(?:\s[^<>]{0,400
 _HEADER = re.compile(
     rb"<" + PREFIX + rb"header(\s[^<>]*)?>\s*(?:<" + PREFIX + rb"identifier(?:\s[^<>]*)?>([^<]*))?"
 )
-_SUBFIELD = re.compile(rb"subfield\s[^<>]*+>([^<]+)")
+_SUBFIELD = re.compile(rb"<" + PREFIX + rb"subfield\s[^<>]*+>([^<]+)")
 _FOLD = b"(?:%s)" % b"|".join(mark.encode() for mark in FOLD_MARKS)
 # A browser's sentence, in any language, that the XML file has no style.
 _BROWSER = re.compile(

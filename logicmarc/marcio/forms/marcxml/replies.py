@@ -52,11 +52,8 @@ def _notice(data: bytes, tag: re.Match[bytes], end: int) -> Fault | None:
     if code and code[1] == "noRecordsMatch":
         return faults.EMPTY_REPLY.fill(protocol="OAI-PMH")
     if not code and text.startswith("There is no entry number"):  # X-Server was asked past its last record
-        return (
-            faults.EMPTY_REPLY.fill(protocol="Aleph")
-            if data.find(b"<present", 0, tag.start()) >= 0 > data.find(b"<record")
-            else None
-        )
+        before = data[max(tag.start() - 200, 0) : tag.start()]
+        return faults.EMPTY_REPLY.fill(protocol="Aleph") if before.rstrip().endswith(b"<present>") else None
     protocol = "OAI-PMH" if code else "Aleph"
     return faults.SERVER_ERROR.fill(protocol=protocol, text=_quoted(code[1] if code else "", text))
 

@@ -5,6 +5,7 @@ every tag that has the same bytes around its attribute values is known with it.
 """
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -25,13 +26,11 @@ _ELEMENTS = {
 _LEADER, _CONTROL, _FIXED, _DATA, _VARIABLE, _SUBFIELD, _UNKNOWN = range(0, 14, 2)
 _TAG = re.compile(rb"""<(/?)(?:[A-Za-z_][\w.-]*:)?([a-z]+)((?:\s+\w+=(?:"[^"<]*"|'[^'<]*'))*)\s*>""")
 _ATTRIBUTE = re.compile(rb"""(\w+)=(["'])(.*?)\2""", re.DOTALL)
+# A reference that is not plainly valid, or one that touches another character beyond ASCII.
 _ODD_REFERENCE = re.compile(
-    rb"&(?!(?:amp|lt|gt|quot|apos|#(?:3[2-9]|[4-9]\d|[1-9]\d{2,3})"
+    rb"&(?:(?!(?:amp|lt|gt|quot|apos|#(?:3[2-9]|[4-9]\d|[1-9]\d{2,3})"
     rb"|#x0{0,2}(?i:[2-9a-f][\da-f]|[1-9a-f][\da-f]{2}|[1-9a-c][\da-f]{3}));)"
-)
-# References that may be text encoded twice, as they touch another character beyond ASCII.
-_BESIDE_A_REFERENCE = re.compile(
-    rb"&#(?:(?<=[\x80-\xff]&#)\w++;|\w++;(?=&#|[\x80-\xff]))(?:&#\w++;|[\x80-\xff])*+"
+    rb"|(?P<touching>(?<=[\x80-\xff]&)#|#(?=\w++;(?:&#|[\x80-\xff]))))"
 )
 _MOST_SPELLINGS = 80
 
@@ -52,7 +51,7 @@ def _successions() -> Numbers:
 def scan(records: Records) -> Layout:
     data, odd = records.data, records.odd
     records.reject_controls(np.flatnonzero(records.bytes < 0x20))
-    records.reject_at([match.start() for match in _ODD_REFERENCE.finditer(data)])
+    records.reject_at([match.start() for match in _references(data) if _is_odd(match)])
     if b"\xef" in data:
         records.reject_at([match.start() for match in re.finditer(rb"\xef\xbf[\xbe\xbf]", data)])
     brackets = np.flatnonzero(records.bytes == 0x3C)
@@ -96,11 +95,6 @@ def scan(records: Records) -> Layout:
     inside = ranges(start[is_control], np.maximum(end - start, 0)[is_control])
     text = records.at(inside)
     records.reject_at(inside[(text == 0x26) | (text == 10) | (text == 0x22)])
-    if b"&" in data:
-        for run in _BESIDE_A_REFERENCE.finditer(data):
-            near = data[max(run.start() - 8, 0) : run.end() + 8].decode(errors="ignore")
-            if suspect().search(unescaped(near)):
-                records.reject_at([run.start()])
 
     def spans(indexes: Numbers) -> tuple[Numbers, Numbers, Numbers]:
         tags = subfields[indexes]
@@ -120,6 +114,23 @@ def scan(records: Records) -> Layout:
         escapes=b"&\n",
         unescape=lambda text: unwrapped(unescaped(text)),
     )
+
+
+def _references(data: bytes) -> Iterator[re.Match[bytes]]:
+    """`find` is many times as fast as a pattern's search, while ampersands are few."""
+    at = -1
+    for _ in range(len(data) // 1000):
+        if (at := data.find(b"&", at + 1)) < 0:
+            return
+        if match := _ODD_REFERENCE.match(data, at):
+            yield match
+    yield from _ODD_REFERENCE.finditer(data, at + 1)
+
+
+def _is_odd(reference: re.Match[bytes]) -> bool:
+    """Characters that touch may be text that was encoded twice."""
+    near = reference.string[max(reference.start() - 12, 0) : reference.end() + 48]
+    return not reference["touching"] or bool(suspect().search(unescaped(near.decode(errors="ignore"))))
 
 
 def _is_quote(values: Numbers) -> Numbers:

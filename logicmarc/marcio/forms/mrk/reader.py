@@ -16,6 +16,7 @@ from logicmarc.marcio.forms.prices import is_price
 _LEADER = re.compile(rb"(?m)^(?:=FMT.*\n)?[ \t]*=(?:LDR|000)")
 _LINE = re.compile(r"\s*=(\S{3})(?: {1,2}|\t|$)(.*)")
 _DELIMITER = re.compile(r"\$(?=[^\s$])")
+_MAY_BE_A_PRICE = re.compile(r"\$\d++(?![\w(-])")
 _BROKEN_FIELD = re.compile(r"=|.{0,9}\d{3}\s.{0,3}\$")
 
 
@@ -50,7 +51,7 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
             draft.add(Field(tag, expand(text.replace("\\", " "))), place)
         else:
             head, *parts = _DELIMITER.split(text)
-            if not escapes and any(part[0].isdigit() for part in parts):
+            if not escapes and _MAY_BE_A_PRICE.search(text):
                 parts = _with_prices(draft, tag, text, place)
             draft.add_delimited(tag, expand(head), [part[0] + expand(part[1:]) for part in parts], place)
     draft.is_record = bool(lines)

@@ -31,6 +31,8 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
     draft = Draft()
     lines: list[tuple[int, str, list[str]]] = []
     for place, line in enumerate(decode(raw, encoding).split("\n")):
+        if line[5:6] == "\xa0":  # copied from a web page
+            line = line.replace("\xa0", " ")
         if match := _LINE.match(line):
             lines.append((place, match[1], [match[2]]))
         elif not line.strip() or (not lines and _HEADING.fullmatch(line)):
