@@ -184,3 +184,8 @@ def test_a_short_or_missing_leader_is_only_noted():
     reading = read(written([book(1)[1:]], "marcxml"))
     assert reading.summary == [("input-leader", "note", 1)]
     assert reading.records == [book(1)[1:]]
+
+
+def test_a_comment_that_spans_chunks_hides_its_records(small_chunks):
+    records = "".join(XML_RECORDS)
+    assert clean(f"<collection>{(records * 4 + f'<!-- {records * 5} -->') * 5}</collection>") == BOOKS * 20
