@@ -21,6 +21,7 @@ from logicmarc.wording import Phrase, printable
 VARYING = "#varying"
 SEARCH = "#search"
 _TWO = (TEXT, TEXT)
+_SHORT_PHRASE = 4
 _LONGEST_UNION = 10_000
 _NOT_FOR_A_UNION = re.compile(
     r"\\[QpP]|\{\d+[,}]|\(\?P?<"
@@ -85,6 +86,12 @@ def _has_words(text: str, phrase: str) -> bool:
             return True
         start = text.find(phrase, start + 1)
     return False
+
+
+def _words_pattern(phrase: str) -> str:
+    """The neighbours take long to compile, and are needed only where the phrase is found within many words."""
+    pattern = patterns.escaped(phrase)
+    return pattern if len(phrase) > _SHORT_PHRASE else f"(?:^|[^0-9A-Za-z]){pattern}(?:$|[^0-9A-Za-z])"
 
 
 def _literally(before: str, after: str) -> Callable[[str], str]:
@@ -159,9 +166,7 @@ BUILTINS = {
         kernel("match_substring"),
         as_pattern=patterns.escaped,
     ),
-    "has_words": Builtin(
-        _TWO, None, _has_words, as_pattern=_literally("(?:^|[^0-9A-Za-z])", "(?:$|[^0-9A-Za-z])")
-    ),
+    "has_words": Builtin(_TWO, None, _has_words, as_pattern=_words_pattern),
     "matches": Builtin(
         _TWO,
         None,
