@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperCommand
 
-from logicmarc.cli import options
+from logicmarc.cli import costs, options
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import format_of, output, protect, remark_all
 from logicmarc.errors import LogicMarcError
@@ -64,6 +64,8 @@ def compare(
     encoding: options.Encoding = None,
     workers: options.Workers = None,
     batch_size: options.BatchSize = None,
+    timeout: costs.Timeout = None,
+    memory_limit: costs.MemoryLimit = None,
 ) -> int:
     """Compare rule sets, in their logic and on records."""
     if not sets or len(sets) < 2:
@@ -76,17 +78,18 @@ def compare(
     written = format_of(format, out, language, "text", "json", "html")
     given = options.given(param, facts)
     with output(out, [*sets, *(on or ()), *map(str, given.facts.values())]) as stream:
-        with progress_bar(on or [], language) as progress:
-            run = Run(
-                engine,
-                language,
-                encoding,
-                workers,
-                batch_size,
-                progress=progress,
-                spark=master,
-                processes=True,
-            )
+        run = Run(
+            engine,
+            language,
+            encoding,
+            workers,
+            batch_size,
+            timeout,
+            spark=master,
+            processes=True,
+            memory_limit=memory_limit,
+        )
+        with costs.bounded(run), progress_bar(on or [], language) as run.progress:
             comparison = run_comparison(sets, on or None, by or (), given, run, protect)
         write_comparison(comparison, written, language, stream)
     remark_all(comparison.notices)

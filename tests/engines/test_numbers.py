@@ -54,6 +54,18 @@ def test_a_number_past_64_bits_has_no_value_and_is_told(body, rows, engine):
         assert ask(f"_N = number(R.300$a), {body}", records=RECORDS, engine=engine) == rows
 
 
+def test_a_database_that_knows_the_number_in_advance(engine):
+    with pytest.warns(RuntimeWarning, match="past 64 bits"):
+        assert (
+            ask(
+                f"position(R.245, _N), _M = abs(0 - _N - {LARGEST})",
+                records="001 a\n245 00 $aA",
+                engine=engine,
+            )
+            == []
+        )
+
+
 def test_a_recursion_ends_at_64_bits(engine):
     with pytest.warns(RuntimeWarning, match="<rules>:1: in the predicate `p`"):
         assert ask("p(X), X > 9999999999999999", "p(1). p(X * 1000) :- p(X).", engine=engine) == [(10**18,)]

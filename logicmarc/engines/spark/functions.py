@@ -14,12 +14,12 @@ from logicmarc.engines.spark.workers import ready_for_next_task
 from logicmarc.engines.sql.conditions import External, may_lack_value, value
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS, TEXT, Builtin
-from logicmarc.language.builtins.arithmetic import CHECKED, OR_ELSE
+from logicmarc.language.builtins.arithmetic import CHECKED, OR_FAIL
 from logicmarc.language.core import Apply, Const, Term, Var
 
 _NATIVE = {"+", "-", "*", "text", "concat", "starts_with", "ends_with", "contains", "#record_of", "#whole"}
 _RENAMED = {"+" + CHECKED: "try_add", "-" + CHECKED: "try_subtract", "*" + CHECKED: "try_multiply"}
-_NATIVE |= {*_RENAMED, OR_ELSE}
+_NATIVE |= {*_RENAMED, OR_FAIL}
 _DEEPEST_NATIVE = 8
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from logicmarc.language import core
 from logicmarc.language.builtins import BUILTINS
-from logicmarc.language.builtins.arithmetic import ARITHMETIC, CHECKED, OR_ELSE, RANGE_END
+from logicmarc.language.builtins.arithmetic import ARITHMETIC, CHECKED, OR_FAIL, RANGE_END
 from logicmarc.language.builtins.entry import sql_literal
 from logicmarc.language.core import Apply, Compare, Const, Literal, Term, Var
 
@@ -50,11 +50,11 @@ def with_checks(call: Apply, loud: bool, within: bool = False) -> Apply:
     is_arithmetic = call.function in ARITHMETIC
     arguments = (with_checks(t, loud, is_arithmetic) if isinstance(t, Apply) else t for t in call.arguments)
     checked = Apply(call.function + CHECKED * is_arithmetic, tuple(arguments), call.span)
-    return Apply(OR_ELSE, (checked, call), call.span) if loud and is_arithmetic and not within else checked
+    return Apply(OR_FAIL, (checked, call), call.span) if loud and is_arithmetic and not within else checked
 
 
 def _may_overflow(term: Term) -> bool:
-    if not isinstance(term, Apply) or term.function == OR_ELSE:
+    if not isinstance(term, Apply) or term.function == OR_FAIL:
         return False
     return term.function.endswith(CHECKED) or any(map(_may_overflow, term.arguments))
 
@@ -71,7 +71,7 @@ def value(term: Term, columns: Columns) -> str:
     assert form is not None, "a database makes it external first"
     sql = form.format(*arguments) if isinstance(form, str) else form(*arguments)
     # Some of DuckDB's other functions pass over a null, which only arithmetic can give inside another value.
-    is_arithmetic = term.function.endswith((CHECKED, OR_ELSE))
+    is_arithmetic = term.function.endswith((CHECKED, OR_FAIL))
     lacking = [f"{a} IS NULL" for a, t in zip(arguments, term.arguments, strict=True) if _may_overflow(t)]
     return f"CASE WHEN NOT ({' OR '.join(lacking)}) THEN {sql} END" if lacking and not is_arithmetic else sql
 

@@ -12,7 +12,7 @@ RANGE_END = (
 )
 # After the name of arithmetic whose SQL gives null past 64 bits. The plain SQL fails there, if it is run at all.
 CHECKED = "#checked"
-OR_ELSE = "#or_else"
+OR_FAIL = "#or_fail"
 _TWO = (NUMBER, NUMBER)
 
 
@@ -40,7 +40,8 @@ ARITHMETIC = {
 BUILTINS = {
     **ARITHMETIC,
     **{name + CHECKED: _checked(entry) for name, entry in ARITHMETIC.items()},
-    OR_ELSE: Builtin(_TWO, NUMBER, lambda a, b: b if a is None else a, "coalesce({}, {})", values="maybe"),
+    # The first value. Where there is none the second is computed, only so that it may fail.
+    OR_FAIL: Builtin(_TWO, NUMBER, lambda a, b: a, "coalesce({0}, nullif({1}, {1}))", values="maybe"),
     "range": Builtin(
         _TWO,
         NUMBER,
