@@ -1,6 +1,7 @@
 """Turns a batch and the rows of its checks into findings, in input order."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -127,9 +128,7 @@ def _messages(hits: list[_Hit], language: Language) -> str:
 
 def _marks(field: Field, wanted: frozenset[str], quoted: tuple[str, ...]) -> tuple[str | int, ...]:
     if field.text is not None:
-        spans = (marked_positions(mark) or range(0) for mark in wanted)
-        present = sorted({(span[0], span[-1]) for span in spans if span and span[0] < len(field.text)})
-        return tuple(f"/{first:02}" + f"-{last:02}" * (last > first) for first, last in present)
+        return _marked_positions(wanted, len(field.text))
     named = [(n, code, text) for n, (code, text) in enumerate(field.subfields, 1) if f"${code}" in wanted]
     if len(named) > 1:
         # Of several subfields with one code, the message may quote the one that is meant.
@@ -137,6 +136,13 @@ def _marks(field: Field, wanted: frozenset[str], quoted: tuple[str, ...]) -> tup
         singled_out = {code for _, code, text in named if text in texts}
         named = [(n, code, text) for n, code, text in named if code not in singled_out or text in texts]
     return (*[mark for mark in ("ind1", "ind2") if mark in wanted], *[n for n, _, _ in named])
+
+
+@lru_cache(maxsize=4096)
+def _marked_positions(wanted: frozenset[str], length: int) -> tuple[str, ...]:
+    spans = (marked_positions(mark) or range(0) for mark in wanted)
+    present = sorted({(span[0], span[-1]) for span in spans if span and span[0] < length})
+    return tuple(f"/{first:02}" + f"-{last:02}" * (last > first) for first, last in present)
 
 
 def _with_problems(placed: list[Placed], problems: list[Problem], language: Language) -> list[Placed]:

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from logicmarc.engines.workspace import Rows
-from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.arrays import Numbers, to_numpy
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.field import Field
 from logicmarc.facts.tags import union
@@ -16,6 +16,7 @@ from logicmarc.results.finding import COLUMNS, Finding
 from logicmarc.results.findings import Placed, findings_of
 from logicmarc.results.lookup import TITLE_TAG
 from logicmarc.results.sightings import agencies_of, sightings_of
+from logicmarc.results.traits import Trait, fold_rows
 from logicmarc.runtime.executors.executor import Output, Task
 from logicmarc.runtime.rules import Compiled
 from logicmarc.wording import Language
@@ -27,6 +28,7 @@ _PLAIN = attrgetter(*COLUMNS, "title")
 class Checked(list[Placed | str]):
     """Findings, or the text that shows them. With so many small values, `marshal` is faster than `pickle`."""
 
+    traits: Mapping[Trait, Numbers]  # the records whose findings were folded already
     # For a baseline.
     agencies: Mapping[int, str | None]
     sightings: Sequence[Sighting]
@@ -57,6 +59,9 @@ class Check(Task[Placed | str]):
 
     def output(self, batch: Batch, rows: Rows) -> Output[Placed | str]:
         rules, output = self.rules, Output[Placed | str].of(batch, ())
+        rows, foldable = dict(rows), [clause for clause in rules.clauses if clause.id in self._folded]
+        traits, folded = fold_rows(batch, rows, foldable)
+        output.summary.folded.update(folded)
         placed = findings_of(batch, rows, rules.clauses, self._language, self._detailed)
         if rules.ignored_input:
             placed = [item for item in placed if item[1].check not in rules.ignored_input]
@@ -67,6 +72,7 @@ class Check(Task[Placed | str]):
             summary.tallies[id] = len({f for table in tables for f in to_numpy(table["c1"]).tolist()})
         summary.unchecked = len(self.tallied(rows, unchecked=True))
         output.items = checked = Checked(self._report.inner(placed, self._folded) if self._report else placed)
+        checked.traits = traits
         if self._baseline:
             checked.agencies = agencies_of(batch, placed)
             checked.sightings = sightings_of(

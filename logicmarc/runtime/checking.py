@@ -10,14 +10,13 @@ from logicmarc.results.baseline import Baseline
 from logicmarc.results.finding import Finding
 from logicmarc.results.findings import Placed
 from logicmarc.results.summary import Summary, add_counts
+from logicmarc.results.traits import Traits
 from logicmarc.runtime.check_task import Check, Checked
 from logicmarc.runtime.executors import open_executor
 from logicmarc.runtime.executors.executor import Executor, Output
 from logicmarc.runtime.executors.threads import rows_by_record
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources
-
-_TRAIT_RATE = 0.2  # of the records read so far
 
 
 class Checking:
@@ -43,8 +42,7 @@ class Checking:
         )  # keys of records, in the batch that `by_batch` gave last
         self._detailed = detailed or baseline is not None
         self._folded = rules.folded if folding else frozenset()
-        # By file and check: how many records have had such a finding, and the last of them.
-        self._traits: dict[tuple[str, str], tuple[int, int | None]] = {}
+        self._traits = Traits()
 
     def findings(self, sources: Sources) -> Iterator[Finding]:
         return cast(Iterator[Finding], self.shown(sources, None))
@@ -71,6 +69,7 @@ class Checking:
     def _task(self, report: TextReport | None) -> Check:
         if self.baseline is None:
             return Check(self.rules, self.run.lang, self._detailed, self._folded, report)
+        # Nothing is folded before the baseline has seen it.
         return Check(
             self.rules, self.run.lang, True, frozenset(), None, (self.baseline.ids, self.baseline.tags)
         )
@@ -80,20 +79,14 @@ class Checking:
         items = output.items
         if self.baseline and isinstance(items, Checked):
             items = self._unaccepted(items, self.baseline)
-        return [item for item in items if not self._is_folded(item)] if self._folded else items
-
-    def _is_folded(self, item: Placed | str) -> bool:
-        """A fault is a trait of the export once it is common in the file. Scattered ones are all reported."""
-        if isinstance(item, str) or (finding := item[1]).check not in self._folded:
-            return False
-        count, last = self._traits.get((finding.file, finding.check), (0, None))
-        count += not count or finding.record != last
-        self._traits[finding.file, finding.check] = count, finding.record
-        if count == 1 or count <= _TRAIT_RATE * (finding.record or 0):
-            return False
-        self.summary.findings[finding.check, finding.severity] -= 1
-        self.summary.folded[finding.check] += 1
-        return True
+        if not self._folded:
+            return items
+        own = [item[1] for item in items if not isinstance(item, str) and item[1].check in self._folded]
+        folded = self._traits.folded(own, getattr(output.items, "traits", {}))
+        self.summary.findings -= Counter((finding.check, finding.severity) for finding in folded)
+        self.summary.folded.update(finding.check for finding in folded)
+        gone = set(map(id, folded))
+        return [item for item in items if isinstance(item, str) or id(item[1]) not in gone] if gone else items
 
     def _unaccepted(self, checked: Checked, baseline: Baseline) -> list[Placed | str]:
         """Moves an accepted finding from the one count to the other."""

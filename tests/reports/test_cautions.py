@@ -1,6 +1,7 @@
 """What was not checked is said first, and is never shown as clean."""
 
 from pathlib import Path
+from random import Random
 
 import openpyxl
 import pytest
@@ -98,6 +99,15 @@ def test_the_first_record_with_a_trait_keeps_all_its_findings(check):
     result = check(["008 xaby\n008 yabx\n264 #1 $c2020\n"] * 3)
     assert result.stdout.count("Trimmed.") == 2
     assert "Further cases: 4" in result.stderr
+
+
+def test_folding_does_not_depend_on_batches():
+    random = Random(0)
+    records = [TRIMMED if random.random() < (0.22 if n < 900 else 0.03) else NEW for n in range(1500)]
+    source, rules = Content("r", "\n".join(records)), Rules(RuleText(RULES))
+    whole, cut = (logicmarc.check(source, rules, batch_size=size) for size in (None, 130))
+    assert (whole, len(whole) + whole.summary.folded["trimmed"]) == (cut, records.count(TRIMMED))
+    assert 1 < len(whole) < records.count(TRIMMED) / 2
 
 
 def test_text_folds_too_and_marks_the_positions(check):
