@@ -8,7 +8,7 @@ import typer
 
 from logicmarc.cli import costs, options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import format_of, protect, remark
+from logicmarc.cli.streams import format_of, protect, remark, remark_all
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.files import refuse_overwriting
 
@@ -62,6 +62,7 @@ def check(
     fail_on = fail_on or settings.current().fail_on or "warning"
     baseline = baseline or settings.current().baseline or "none"
     accepted = None if baseline == "none" else Baseline(Path(baseline), must_exist=not update_baseline)
+    remark_all(notice.say(language) for notice in (accepted.notices if accepted else ()))
     if accepted is None and (update_baseline or prune_baseline):
         raise LogicMarcError("name the baseline with --baseline FILE, or in logicmarc.toml")
     if reason and not update_baseline:

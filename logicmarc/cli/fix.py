@@ -72,6 +72,7 @@ def fix(
     compiled = options.compiled(options.rules_from(rules, param, facts, select, ignore))
     baseline = baseline or settings.current().baseline or "none"
     accepted = None if baseline == "none" else Baseline(Path(baseline))
+    remark_all(notice.say(language) for notice in (accepted.notices if accepted else ()))
     protect(accepted.path if accepted else None)
     guard("-" if diff else out, [file])
     run = Run(

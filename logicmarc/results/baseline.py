@@ -13,6 +13,7 @@ from logicmarc.facts.field import Field
 from logicmarc.files import exclusive
 from logicmarc.results.baseline_file import ANY_AGENCY, Acceptance, Entry, read_entries, write_entries
 from logicmarc.results.finding import Finding
+from logicmarc.wording import Phrase
 
 AGENCY_TAG = "003"
 
@@ -31,7 +32,8 @@ class Sighting(NamedTuple):
 class Baseline:
     def __init__(self, path: Path, must_exist: bool = True) -> None:
         self.path = path
-        self.entries = read_entries(path) if must_exist or path.exists() else {}
+        self.notices: list[Phrase] = []
+        self.entries = read_entries(path, self.notices) if must_exist or path.exists() else {}
         self.ids = frozenset(entry.id for entry in self.entries if entry.id is not None)
         self.tags = frozenset([AGENCY_TAG, *(entry.field[:3] for entry in self.entries if entry.field)])
         self.sightings: dict[str, list[Sighting]] = defaultdict(list)  # by 001
@@ -71,7 +73,7 @@ class Baseline:
     def save(self, without: Collection[Entry]) -> int:
         """Applies this run's changes to the file as it is now, which another run may have changed. Gives its size."""
         with exclusive(self.path):
-            entries = self._added | (read_entries(self.path) if self.path.exists() else {})
+            entries = self._added | (read_entries(self.path, []) if self.path.exists() else {})
             for entry in (*without, *self._narrowed):
                 if entries.get(entry) == self.entries[entry]:
                     del entries[entry]

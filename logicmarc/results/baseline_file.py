@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError
 from logicmarc.files import whole_or_nothing
+from logicmarc.language.source import NOT_UTF8
 from logicmarc.wording import Phrase, printable_json
 
 VERSION = 2
@@ -36,10 +37,12 @@ class Acceptance(NamedTuple):
     settings: str | None  # the parameters and tables of the run that found it
 
 
-def read_entries(path: Path) -> dict[Entry, Acceptance]:
+def read_entries(path: Path, notices: list[Phrase]) -> dict[Entry, Acceptance]:
     if not path.exists():
         raise InputError(_MISSING.fill(path=path))
-    text = unicodedata.normalize("NFC", decode(read_bytes(path, _MOST_BYTES), str(path))[0])
+    text, guessed = decode(read_bytes(path, _MOST_BYTES), str(path))
+    notices += [NOT_UTF8.fill(file=path, encoding=guessed)] if guessed else []
+    text = unicodedata.normalize("NFC", text)
     lines = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)
     objects = [(number, _object(line, f"{path}:{number}")) for number, line in lines if line.strip()]
     if objects and _HEADER not in objects[0][1]:

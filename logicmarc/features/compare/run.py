@@ -50,7 +50,11 @@ def run_comparison(
         inputs = Inputs(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="logicmarc-"))))
         sides = load_sides(sets, given, inputs, stack)
         has_read(*(file for side in sides if side.rules for file in side.rules.files))
-        told = (notice for side in sides for notice in (side.rules.notices if side.rules else side.notices))
+        told = (
+            notice
+            for side in sides
+            for notice in (*side.notices, *(side.rules.notices if side.rules else ()))
+        )
         notices = list(dict.fromkeys(said(notice, run.lang) for notice in told))
         pairs = [
             Pair(a.name, b.name, logic=logic_changes(a.logic, b.logic) if a.logic and b.logic else None)

@@ -19,7 +19,7 @@ from logicmarc.features.compare.model import CheckCount, Hashed, SetResult
 from logicmarc.features.compare.reading import tags_read
 from logicmarc.features.compare.saved import Saved, holds_findings, read_saved
 from logicmarc.language.limits import RULE_FILE_BYTES
-from logicmarc.language.source import RuleSource, RuleText
+from logicmarc.language.source import NOT_UTF8, RuleSource, RuleText
 from logicmarc.marcio.streams.sources import require_readable, shown
 from logicmarc.results.spool import Spool
 from logicmarc.runtime.rules import Compiled, Rules, compile_rules
@@ -66,12 +66,14 @@ def load_sides(items: Sequence[SideLike], given: Given, inputs: Inputs, stack: E
         while any(side.name == name for side in sides):
             copies += 1
             name = f"{stem} ({copies})"
-        source = _opened(item, inputs)
+        notices: list[str] = []
+        source = _opened(item, inputs, notices)
         if isinstance(source, _SavedFile):
             sides.append(_saved_side(name, source.path, stack))
         else:
             rules = source if isinstance(source, Rules) else with_settings(source, params, tables)
             sides.append(_rules_side(name, rules))
+            sides[-1].notices += notices
     refuse_unused(
         "parameter", params.keys() - given.optional, {name for side in sides for name in side.result.params}
     )
@@ -86,7 +88,7 @@ class _SavedFile:
     path: Path
 
 
-def _opened(item: SideLike, inputs: Inputs) -> SideLike | _SavedFile:
+def _opened(item: SideLike, inputs: Inputs, notices: list[str]) -> SideLike | _SavedFile:
     if isinstance(item, Rules | RuleText) or (isinstance(item, str) and item in sets.bundled()):
         return item
     path = Path(lasting := inputs.lasting(os.fspath(item)))
@@ -96,7 +98,9 @@ def _opened(item: SideLike, inputs: Inputs) -> SideLike | _SavedFile:
     if holds_findings(path):
         return _SavedFile(path)
     if lasting in inputs.copies:
-        return RuleText(decode(read_bytes(path, RULE_FILE_BYTES), name_of(item))[0], name_of(item))
+        text, guessed = decode(read_bytes(path, RULE_FILE_BYTES), name_of(item))
+        notices += [NOT_UTF8.say("en", file=name_of(item), encoding=guessed)] if guessed else []
+        return RuleText(text, name_of(item))
     return item
 
 
