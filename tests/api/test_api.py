@@ -42,7 +42,8 @@ def test_the_summary_counts_scope_and_damage():
     damaged = Content("cut.mrc", translation("a").as_marc() + translation("b").as_marc()[:30])
     summary = logicmarc.check([Content("records", records), damaged]).summary
     assert (summary.records, summary.damaged, summary.unreadable) == (4, 1, 1)
-    assert summary.tallies == {"out-of-scope": 1, "not-bibliographic": 1}
+    counted = {id: count for id, count in summary.tallies.items() if count}
+    assert counted == {"out-of-scope": 1, "out-of-scope-serial": 1, "not-bibliographic": 1}
 
 
 @pytest.mark.parametrize("sets", [["handbook"], ["consistency", "nkp-core"]])
