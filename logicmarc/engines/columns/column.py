@@ -1,6 +1,5 @@
 """The values of one variable in many rows: numbers, texts, or one value that all rows have."""
 
-import sys
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -12,10 +11,6 @@ from logicmarc.facts.arrays import Numbers, column_of, kernels, to_arrow, to_num
 from logicmarc.language.core import Value
 
 _CELLS_A_SORT = 200
-
-
-def _short() -> int:
-    return limits.FEW if "pyarrow.compute" in sys.modules else limits.SHORT_POOL
 
 
 class Pool:
@@ -54,13 +49,17 @@ class Pool:
         """Roughly."""
         return 100 * self.size if self._array is None else int(self._array.nbytes)
 
+    @property
+    def _is_short(self) -> bool:
+        return self._list is not None or self.size <= limits.SHORT_POOL
+
     def lengths(self, at: Numbers) -> Numbers:
         """In bytes."""
         offsets = self.offsets
         return np.subtract(offsets[1:].take(at), offsets.take(at), dtype=np.int64)
 
     def take(self, at: Numbers) -> "Pool":
-        if len(at) <= limits.FEW and (self._list is not None or self.size <= limits.SHORT_POOL):
+        if self._is_short and limits.is_for_python(len(at)):
             values = self.values
             return Pool([values[place] for place in at.tolist()])
         # Rising places take no text twice.
@@ -70,7 +69,7 @@ class Pool:
     def encoded(self) -> "Texts":
         """The same texts, pointing into a distinct pool."""
         if self._encoded is None:
-            if self._list is not None or self.size <= _short():
+            if self._list is not None or limits.is_for_python(self.size):
                 self._encoded = texts_of(self.values)
             else:
                 found = self.array.dictionary_encode()
@@ -79,7 +78,7 @@ class Pool:
 
     def places_of(self, other: "Pool") -> Numbers:
         """Where each of the other's texts is in this distinct pool, or -1."""
-        if other.size <= _short() and (self._list is not None or self.size <= limits.SHORT_POOL):
+        if self._is_short and limits.is_for_python(other.size):
             if self._places is None:
                 self._places = {text: place for place, text in enumerate(self.values)}
             return np.array([self._places.get(text, -1) for text in other.values], np.int64)

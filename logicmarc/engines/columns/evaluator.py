@@ -72,6 +72,10 @@ class Evaluator:
             parts.append(([column_from(values, kind is TEXT) for values, kind in pairs], len(rows)))
         for rule in stratum.rules:
             if id(rule) not in self._steps:
+                if self._lacks_facts(
+                    rule
+                ):  # as most rules do on a few records, and need then not be prepared
+                    continue
                 self._steps[id(rule)] = steps_of(self._searches.rewritten(rule).body, self._types)
             terms = rule.head.arguments
             found = Solver(self).solve(self._steps[id(rule)], START, core.names(terms))
@@ -79,6 +83,11 @@ class Evaluator:
                 head = [term.value if isinstance(term, Const) else found[term.name] for term in terms]
                 parts.append((head, found.size))
         return self._kept(*union(parts)) if parts else EMPTY
+
+    def _lacks_facts(self, rule: core.Rule) -> bool:
+        atoms = [literal for literal in rule.body if isinstance(literal, Atom)]
+        atoms.sort(key=lambda atom: atom.predicate not in RECORD_FACTS)
+        return not all(self.relation(atom).size for atom in atoms)
 
     def from_arrow(self, predicate: str, tables: Iterable[pa.Table]) -> Relation:
         pieces, size = [], 0

@@ -89,7 +89,11 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
         texts = varying[0].compact()
         on_pool = [column if isinstance(column, Value) else Texts(texts.pool) for column in arguments]
         on_texts = _entry(function).kernel
-        if on_texts and varying[0] is first and _calls(function, on_pool[0], texts.pool.size) > limits.FEW:
+        if (
+            on_texts
+            and varying[0] is first
+            and not limits.is_for_python(_calls(function, on_pool[0], texts.pool.size))
+        ):
             _require_room(function, on_pool, texts.pool.size)
             if (found := _in_parts(on_texts, texts.pool, others)) is not None:
                 return _at(_from_kernel(found), texts.at)
@@ -130,7 +134,11 @@ def generate(function: str, arguments: Sequence[Column], size: int) -> tuple[Num
 
 def _worth_trying(function: str, arguments: Sequence[Column], size: int) -> Numbers | None:
     """Most texts have no match at all, and a kernel finds the others without Python."""
-    if size <= limits.FEW or function not in (SEARCH, "extract_all") or not isinstance(arguments[0], Texts):
+    if (
+        function not in (SEARCH, "extract_all")
+        or not isinstance(arguments[0], Texts)
+        or limits.is_for_python(size)
+    ):
         return None
     pattern = any_of(str(arguments[1]), str(arguments[2]), size) if function == SEARCH else arguments[1]
     return None if pattern is None else np.flatnonzero(holds("matches", [arguments[0], pattern], size))
@@ -138,9 +146,9 @@ def _worth_trying(function: str, arguments: Sequence[Column], size: int) -> Numb
 
 def _row_by_row(function: str, arguments: Sequence[Column], size: int) -> Result:
     if (
-        size > limits.FEW
-        and function in _ON_ALL_ARGUMENTS
+        function in _ON_ALL_ARGUMENTS
         and not all(isinstance(c, Value) for c in arguments)
+        and not limits.is_for_python(size)
     ):
         _require_room(function, arguments, size)
         return _from_kernel(_ON_ALL_ARGUMENTS[function](*map(_for_kernel, arguments)))

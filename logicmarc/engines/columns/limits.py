@@ -1,5 +1,6 @@
 """What is done on columns has no way to spill, so larger work is left to DuckDB."""
 
+import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeVar
@@ -24,6 +25,18 @@ RUNNING: ContextVar[Callable[[], None]] = ContextVar("running", default=lambda: 
 
 class TooLargeError(Exception):
     """Never reaches a user: DuckDB runs the rule, and says what is wrong if anything is."""
+
+
+class _Spent:
+    rows = 0
+
+
+def is_for_python(rows: int) -> bool:
+    """A run on a few records is over before the kernels have loaded, so Python does more until that would pay."""
+    if rows <= FEW or "pyarrow.compute" in sys.modules:
+        return rows <= FEW
+    _Spent.rows += rows
+    return rows <= SHORT_POOL and _Spent.rows <= 10 * SHORT_POOL
 
 
 def require(holds: object) -> None:

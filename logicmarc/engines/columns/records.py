@@ -76,14 +76,17 @@ class Records:
             return Relation(self._table(*kind)[0], self.count)
         if not size_of(self._partitions["fields"].ranges(atom.tags, None)):
             return EMPTY
+        if kind == ("indicator", None):
+            halves = [half for n in (1, 2) if (half := self._cut((predicate, n), atom)).size]
+            sizes = [half.size for half in halves]
+            both = (joined([half.column(n) for half in halves], sizes) for n in range(3))
+            return Relation(list(both), sum(sizes)) if halves else EMPTY
         columns, present = self._table(*kind)
         if kind not in self._relations:
             size = len(np.asarray(columns[0]))
             rows = None if present is None else partial(np.flatnonzero, present)
             self._relations[kind] = Relation(columns, size if present is None else int(present.sum()), rows)
         whole = self._relations[kind]
-        if kind == ("indicator", None):
-            return whole
         partition = self._partitions[SOURCES[predicate][0].table]
         ranges = partition.ranges(atom.tags, atom.codes)
         if size_of(ranges) == partition.size:
@@ -107,12 +110,7 @@ class Records:
         return self._tables[predicate, which]
 
     def _new_table(self, predicate: str, which: object) -> tuple[list[Column], Numbers | None]:
-        sources = [source for source in SOURCES[predicate] if which is None or which in source.columns]
-        if len(sources) > 1:
-            (first, present), (second, also) = self._table(predicate, 1), self._table(predicate, 2)
-            both = [joined(pair, [len(self._fields)] * 2) for pair in zip(first, second, strict=True)]
-            return both, np.concatenate([np.asarray(present), np.asarray(also)])
-        name, columns, optional = sources[0]
+        name, columns, optional = next(s for s in SOURCES[predicate] if which is None or which in s.columns)
         table, made = getattr(self._batch, name), self._made(name)
         present = present_in(in_one_piece(table[columns[-1]])) if optional else None
         return [made[column] if column in made else _column(table, column) for column in columns], present
