@@ -5,6 +5,7 @@ from logicmarc.errors import LogicMarcError
 from logicmarc.language.source import suggestion
 from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.runtime.rules import Compiled, compile_rules
+from logicmarc.wording import Phrase
 
 
 def set_with(check: str) -> str | None:
@@ -24,12 +25,10 @@ def set_with(check: str) -> str | None:
 def unknown_check(check: str, rules: Compiled) -> LogicMarcError:
     program = rules.plan.program
     if check in program.dropped:
-        return LogicMarcError(f"these rules drop the check `{check}`")
+        return LogicMarcError(Phrase("these rules drop the check `{id}`").fill(id=check))
     known = {*INPUT_CHECKS, *(clause.id for clause in program.checks)}
-    name = set_with(check)
-    remedy = (
-        f"It comes with --rules {name}."
-        if name
-        else suggestion(check, known, "`logicmarc rules` lists them.")
-    )
-    return LogicMarcError(f"these rules have no check `{check}`. {remedy}")
+    if name := set_with(check):
+        remedy = Phrase("It comes with --rules {name}.").fill(name=name)
+    else:
+        remedy = suggestion(check, known, Phrase("`logicmarc rules` lists them."))
+    return LogicMarcError(Phrase("these rules have no check `{id}`. {remedy}").fill(id=check, remedy=remedy))

@@ -21,11 +21,17 @@ from logicmarc.language.builtins import TODAY
 from logicmarc.language.builtins.dates import ISO_LAYOUT, read_date
 from logicmarc.language.core import Value
 from logicmarc.language.program import CheckClause, Parameter, Program
-from logicmarc.language.source import RuleSource, RuleText, suggestion
+from logicmarc.language.source import RuleSource, RuleText, one_of, suggestion
 from logicmarc.language.tables import Sheet, read_sheet
 from logicmarc.results.coverage import Coverage, coverage_of
 from logicmarc.runtime.lints import as_notices, warnings_of
 from logicmarc.wording import Phrase
+
+_NO_TABLE_NAME = Phrase("`{name}` cannot name a table: use letters, digits and _, with a small letter first")
+_NO_PARAMETER = Phrase("unknown parameter `{name}`. {remedy}")
+_NO_NUMBER = Phrase("the parameter `{name}` takes a whole number, not `{text}`")
+_NO_CHOICE = Phrase("the parameter `{name}` takes one of {choices}, not `{text}`")
+_NO_CHECK = Phrase("there is no check `{id}`. {remedy}")
 
 TableSource = str | os.PathLike[str] | Iterable[Sequence[Value]]
 _ALL_IGNORED = Phrase(
@@ -179,9 +185,7 @@ def _settings(program: Program, given: Mapping[str, list[tuple[Value, ...]]]) ->
 
 def _sheet(name: str, table: TableSource, single_column: bool) -> Sheet:
     if not re.fullmatch(r"\w+", name) or not name[0].islower():
-        raise LogicMarcError(
-            f"`{name}` cannot name a table: use letters, digits and _, with a small letter first"
-        )
+        raise LogicMarcError(_NO_TABLE_NAME.fill(name=name))
     if isinstance(table, str | os.PathLike):
         return read_sheet(Path(table), single_column)
     rows = ([row] if isinstance(row, str) else row for row in table)
@@ -194,10 +198,8 @@ def _nfc(text: str) -> str:
 
 def _parameter_rows(program: Program, params: Mapping[str, Value]) -> dict[str, list[tuple[Value, ...]]]:
     for name in params.keys() - {*program.parameters, "today"}:
-        known = (
-            f"There are: {', '.join(program.parameters)}." if program.parameters else "These rules have none."
-        )
-        raise LogicMarcError(f"unknown parameter `{name}`. {suggestion(name, program.parameters, known)}")
+        remedy = one_of(name, program.parameters) if program.parameters else Phrase("These rules have none.")
+        raise LogicMarcError(_NO_PARAMETER.fill(name=name, remedy=remedy))
     return {
         parameter.predicate: [(_parameter_value(name, parameter, params.get(name, parameter.default)),)]
         for name, parameter in program.parameters.items()
@@ -213,11 +215,11 @@ def _parameter_value(name: str, parameter: Parameter, given: Value) -> Value:
             )
         return text or date.today().isoformat()
     if isinstance(parameter.default, int) and not re.fullmatch(r"-?[0-9]{1,18}", text):
-        raise LogicMarcError(f"the parameter `{name}` takes a whole number, not `{text}`")
+        raise LogicMarcError(_NO_NUMBER.fill(name=name, text=text))
     value = int(text) if isinstance(parameter.default, int) else text
     if parameter.choices and value not in parameter.choices:
         raise LogicMarcError(
-            f"the parameter `{name}` takes {' or '.join(map(str, parameter.choices))}, not `{text}`"
+            _NO_CHOICE.fill(name=name, choices=", ".join(map(str, parameter.choices)), text=text)
         )
     return value
 
@@ -230,7 +232,9 @@ def _matching(patterns: Sequence[str], ids: set[str], optional: set[str]) -> set
         matches = {id for id in known if fnmatchcase(id, pattern)}
         if not matches and pattern not in optional:
             raise LogicMarcError(
-                f"there is no check `{pattern}`. {suggestion(pattern, known, 'See `logicmarc rules`.')}"
+                _NO_CHECK.fill(
+                    id=pattern, remedy=suggestion(pattern, known, Phrase("See `logicmarc rules`."))
+                )
             )
         found |= matches
     return found

@@ -125,3 +125,10 @@ def test_all_commas_and_the_default(check):
     assert not compile_rules("a,b.dl").clauses
     assert "--rules all" not in check([NEW]).stderr
     assert "five fields" in invoke("check", "in.txt").stderr
+
+
+def test_a_selection_that_can_match_nothing_is_said(check):
+    said = check([NEW], "--select=empty", "--ignore=e*").stderr
+    assert "--select empty matches only checks that are ignored" in said
+    assert "The rules have no check to run" in said
+    assert "kontrola `emty` neexistuje" in check([NEW], "--select=emty", "--lang=cs").stderr
