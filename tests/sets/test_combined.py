@@ -29,7 +29,7 @@ LDR 00000nam#a2200000#i#4500
 336 ## $atext$btxt$2rdacontent
 338 ## $asvazek$bnc$2rdacarrier
 655 #7 $aromány$7fd900001$2czenas
-730 02 $aMlynářské písně$7unn9000001
+730 02 $aMlynářské písně.$lČesky$7unn9000001
 765 08 $iNázev souboru:$tMüllerchronik$9Česky
 787 08 $iZ cyklu:$tMlynářova kronika$g1
 """
@@ -45,7 +45,7 @@ FAULTS = [
     ("$g1", "$g1$z978-80-00-00001-4", "link-number-invalid", None, "isbn-invalid"),
     ("$g1", "$g1$x1234-5678", "link-number-invalid", None, "issn-invalid"),
     ("$7aun9000001", "$7aun-9000001", "authority-id-form", "heading-id-form", None),
-    ("$lČesky", "$lNěmecky", "765-language-mismatch", "uniform-title-language-mismatch", None),
+    ("Teich.$lČesky", "Teich.$lNěmecky", "765-language-mismatch", "uniform-title-language-mismatch", None),
     ("041 1#", "041 0#", "765-not-a-translation", "041-translation-unmarked", None),
     ("041 1# $acze$hger\n", "", "765-not-a-translation", "041-translation-unmarked", None),
     ("a2200000#i", "a2200000#x", None, "leader-not-isbd", "position-code-undefined"),
@@ -57,6 +57,12 @@ FAULTS = [
     ("246 13", "245 10 $aJez\n246 13", None, "core-field-repeated", "field-not-repeatable"),
     ("245 10 $aMlýn u tůně\n", "", None, "245-missing", "field-required"),
     ("240 10", "130 0#", None, "130-with-author", "main-entry-repeated"),
+    ("765 08", "740 32 $aSplav\n765 08", "740-nonfiling", "nonfiling-count", "nonfiling-count"),
+    ("787 08", "787 05", "indicator-invalid", None, "indicator-undefined"),
+    ("787 08", "787 0#", "link-label-needs-ind2-8", None, None),
+    ("####xr#", "####zz#", None, "008-country", "country-code-undefined"),
+    ("300 ## $a120 stran", "300 ##", None, "300-missing", "field-without-subfields"),
+    ("$hger\n", "$hdeu\n500 ## $aPřeloženo z němčiny\n", None, "041-code-invalid", "language-code-undefined"),
 ]
 # Two faults in one field, each of which only one set should report.
 PAIRS = [
