@@ -54,5 +54,4 @@ def read_field_list(path):
 
 
 def expanded(key):
-    span = re.fullmatch(r"(\d+)-(\d+)", key)
-    return [f"{n:0{len(span[1])}}" for n in range(int(span[1]), int(span[2]) + 1)] if span else [key]
+    return list("0123456789") if key == "0-9" else [key]

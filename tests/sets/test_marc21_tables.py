@@ -79,7 +79,7 @@ def test_coded_positions_are_those_of_the_library_of_congress(listed):
                 place = (tag, "all" if first == 0 else material)
                 width = widths[*place, first]
                 for start in range(first, last + 1, width):
-                    yield *place, start, (code.replace("#", " ") * width)[:width]
+                    yield *place, start, code.replace("#", " ") * (width if len(code) == 1 else 1)
 
     unused = rows('coded_position(Tag, Material, Start, _, "undefined", _), Code = "|"')
     ours = {row for row in rows("defined_code(Tag, Material, Start, Code)") if row[0] != "006" or row[2] == 0}
