@@ -50,15 +50,30 @@ def test_answers_as_parquet(query, on_spark, tmp_path, scratch):
 
 
 @pytest.mark.parametrize(
+    "query",
+    [
+        "T = R.245$a, X = length(T) * 9223372036854775807",
+        f"{RECORDS}, K = [0, 9223372036854775807], X = N * K",
+        f'{RECORDS}, K = [0, 9223372036854775807], X = concat("<", abs(N * K))',
+        f"{RECORDS}, K = [1, 9223372036854775807], X = sum {{ K, M : M = [N, 0] }}",
+    ],
+    ids=["in a record", "in Spark's arithmetic", "in a function", "in a sum"],
+)
+def test_an_overflow_is_as_on_one_machine(query, on_spark):
+    answers = []
+    for options in ({}, on_spark):
+        with pytest.warns(RuntimeWarning, match="past 64 bits"):
+            answers.append(logicmarc.query(query, FILES, **options).rows)
+    assert answers[0] == answers[1]
+
+
+@pytest.mark.parametrize(
     ("query", "rules"),
     [
-        ("T = R.245$a, X = length(T) * 9223372036854775807", ""),
-        (f"{RECORDS}, X = N * 9223372036854775807", ""),
-        (f"{RECORDS}, X = abs(N * 9223372036854775807)", ""),
         (f"{RECORDS}, X = range(N, 5000000)", ""),
         ("long(_)", f'long(T) :- {RECORDS}, T = concat(N, "{"x" * 30_000}"). long(concat(T, T)) :- long(T).'),
     ],
-    ids=["in a record", "in Spark's arithmetic", "in a function", "range", "recursion"],
+    ids=["range", "recursion"],
 )
 def test_limits_are_worded_as_on_one_machine(query, rules, on_spark, scratch, capfd, caplog):
     with pytest.raises(RuleError) as expected:
