@@ -90,7 +90,7 @@ def test_parameters():
     assert rows("size(N), mode(M)", rules, params={"size": "-4", "mode": "b"}) == [(-4, "b")]
     for params, words in [
         ({"size": "x"}, "whole number"),
-        ({"mode": "c"}, "a or b"),
+        ({"mode": "c"}, "one of a, b"),
         ({"sise": 1}, "`size`"),
     ]:
         with pytest.raises(LogicMarcError, match=words):
