@@ -1,4 +1,6 @@
+import math
 import os
+import re
 import sys
 
 import pytest
@@ -24,12 +26,30 @@ def pytest_addoption(parser):
     )
 
 
+def _listed_as_slow():
+    lines = (ROOT / "tests" / "slow.txt").read_text("utf-8").splitlines()
+    return re.compile("|".join(re.escape(line).replace(r"\*", ".*") for line in lines))
+
+
+def _of_later_seeds(items):
+    """A test of random cases tries a fifth of its seeds in the core suite, and all that LOGICMARC_SEEDS names."""
+    seeded = {}
+    for item in () if "LOGICMARC_SEEDS" in os.environ else items:
+        if "seed" in item.fixturenames and hasattr(item, "callspec"):
+            seeded.setdefault(item.nodeid.partition("[")[0], {}).setdefault(
+                item.callspec.params.get("seed"), []
+            ).append(item)
+    later = (list(by_seed.values())[math.ceil(len(by_seed) / 5) :] for by_seed in seeded.values())
+    return {item for groups in later for group in groups for item in group}
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    listed, later_seeds = _listed_as_slow(), _of_later_seeds(items)
     for item in items:
         if _EXTRA_FIXTURES.intersection(item.fixturenames):
             item.add_marker("extra")
-        if "real_records" in item.fixturenames:
+        if "real_records" in item.fixturenames or item in later_seeds or listed.fullmatch(item.nodeid):
             item.add_marker("slow")
         if item.get_closest_marker("slow") and not config.getoption("--everything"):
             item.add_marker(pytest.mark.skip(reason="slow; it runs with --everything"))

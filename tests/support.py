@@ -7,6 +7,7 @@ from pathlib import Path
 
 import logicmarc
 from logicmarc import Content, RuleText
+from tests import forking
 
 ROOT = Path(__file__).parent.parent
 ENGINES = ["duckdb", "pydatalog"]
@@ -15,6 +16,8 @@ ENGINES = ["duckdb", "pydatalog"]
 def run_cli(*arguments, stdin=None, cwd=ROOT, **environment):
     """The real command, in a process of its own."""
     env = os.environ | {"LC_ALL": "C.UTF-8", "LANGUAGE": "", "PYTHONPATH": str(ROOT)} | environment
+    if not environment and (done := forking.run([*map(str, arguments)], stdin or "", cwd, env)):
+        return done
     command = [sys.executable, "-m", "logicmarc", *map(str, arguments)]
     return subprocess.run(command, input=stdin or "", capture_output=True, encoding="utf-8", cwd=cwd, env=env)
 
