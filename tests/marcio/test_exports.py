@@ -76,6 +76,10 @@ def test_a_flat_file_from_a_web_page():
     assert clean(EXPORTS["sirsi"](BOOKS).replace(".245. 10", ".245.\xa010")) == BOOKS
 
 
+def test_a_short_word_before_a_sign_is_no_pair_of_indicators():
+    assert clean("245 10 X / ǂc Y\n500    At $x")[0][1] == data("500", "##", "aAt $x")
+
+
 def test_oclc_without_a_leader_and_with_squeezed_spaces():
     assert clean("100 1 Moss, ǂe author.\n300 12 pages ; ǂc 9 cm\n650 0 Salt at $2 a ton") == [
         [

@@ -26,6 +26,7 @@ RECORD = [
     data("500", "##", f"aOd {HOLE} dál"),
     data("650", "#7", "amlýny", "2czenas"),
 ]
+TAGS = {field.tag for field in RECORD}  # another one is a line of the text that reads as a field
 # No letter here is syntax anywhere, so that each can be counted.
 TEXTS = st.lists(st.sampled_from([*"$|^#\t\n qxž57", "$$", "\n\n", " $", "\n  "]), max_size=8).map("".join)
 
@@ -70,5 +71,6 @@ def test_no_character_is_lost_in_silence(form, text):
         others = characters([[*RECORD[:3], RECORD[4]]])
         wanted = Counter(re.sub(r"\s", "", without_syntax(form, whole)))
         found = characters(reading.records) - others
-        found.update("".join(field.tag for record in reading.records for field in record))
+        started = (field for record in reading.records for field in record if field.tag not in TAGS)
+        found.update("".join(f"{field.tag}{field.ind1}{field.ind2}" for field in started))
         assert not wanted - found

@@ -34,7 +34,12 @@ def _bare_columns(texts: Sequence[str]) -> str:
 def _implied(texts: Sequence[str], openings: Sequence[tuple[str, str] | None]) -> str | None:
     """OCLC's sign, where no field starts with it and an `a`."""
     sign = next((sign for sign in "ǂ‡" if any(sign in text for text in texts)), None)
-    pairs = zip(texts, openings, strict=True)
+    # Letters before a sign are a short word there, and no indicators.
+    pairs = (
+        pair
+        for pair in zip(texts, openings, strict=True)
+        if pair[1] and not re.search(r"[^\W\d_]", pair[1][0])
+    )
     starts = [(found[1], text[len(found[0]) + len(found[1])]) for text, found in pairs if found]
     others = sum(delimiter != sign for delimiter, _ in starts)
     return None if 2 * others >= len(texts) or any(code == "a" for _, code in starts) else sign
