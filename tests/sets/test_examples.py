@@ -17,8 +17,13 @@ def outcome(name, engine="duckdb"):
     return run_cases(name, [], Run(engine))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("name", SETS)
+def run_of(name, engine):
+    """pyDatalog takes half a minute over the tables of the format."""
+    is_slow = engine == "pydatalog" and name in ("marc21", "nkp-core")
+    return pytest.param(name, engine, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize(("name", "engine"), [run_of(name, engine) for name in SETS for engine in ENGINES])
 def test_examples_give_what_they_are_marked_with(name, engine):
     result = outcome(name) if engine == "duckdb" else outcome(name, engine)
     assert result.cases
