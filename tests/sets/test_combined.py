@@ -127,3 +127,13 @@ def test_a_local_policy_extends_drops_and_regrades():
     )
     report = logicmarc.check(Content("record", record), RuleText(policy))
     assert [(finding.check, finding.severity) for finding in report] == [("338-missing", "note")]
+
+
+def test_a_konspekt_label_is_judged_once_where_there_is_a_table():
+    records = [SOUND.replace("ex1", f"ex{n}") for n in range(3)]
+    records[0] = records[0].replace("Německá próza", "Německá poezie")
+    table = {"konspekt_group": [["821.112.2-3", "Německá próza", "25"]]}
+    for facts, expected in (({}, "konspekt-label-conflict"), (table, "072-group")):
+        rules = logicmarc.Rules("nkp-core", "consistency", facts=facts)
+        report = logicmarc.check(Content("records", "\n".join(records)), rules)
+        assert [(finding.id, finding.check) for finding in report] == [("ex0", expected)]
