@@ -10,6 +10,7 @@ from bench import peers
 from bench.corpus import Corpus
 from bench.measure import LOGICMARC, Timing, arguments, checking, heading, prepared, row, timed
 from logicmarc import sets
+from logicmarc.runtime.rules import compile_rules
 
 THREE_SETS = ("--rules", "handbook", "--rules", "nkp-core", "--rules", "marc21")
 HANDBOOK = Path(__file__).resolve().parent.parent / "rules.dl"
@@ -91,13 +92,19 @@ def growth(corpus: Corpus, scale: float, rounds: int) -> None:
 def _twin(folder: Path) -> Path:
     """The handbook under other ids, with copies of its libraries, so that the two share no predicate."""
     (folder / "twin").mkdir(exist_ok=True)
-    libraries = {name.removeprefix("lib/"): path for name, path in sets.bundled().items() if "/" in name}
-    ids = re.findall(r'(?m)^(?:error|warning|note) "([^"]+)"', HANDBOOK.read_text("utf-8"))
-    for name, path in {**libraries, "twin": HANDBOOK}.items():
-        text = re.sub(r'(?m)^import "lib/([^"]+)"', r'import "./\1.dl"', path.read_text("utf-8"))
-        text = re.sub(f'"({"|".join(ids)})"', r'"twin-\1"', text)
-        (folder / "twin" / f"{name}.dl").write_text(text, "utf-8")
-    return folder / "twin" / "twin.dl"
+    program = compile_rules(sets.DEFAULT).plan.program
+    loaded = {name: path for name, path in sets.bundled().items() if str(path) in program.hashes}
+    ids = "|".join({clause.id for clause in program.checks})
+    for name, path in loaded.items():
+        text = re.sub(
+            r'(?m)^import "([^"]+)"', lambda m: f'import "./{_flat(m[1])}"', path.read_text("utf-8")
+        )
+        (folder / "twin" / _flat(name)).write_text(re.sub(f'"({ids})"', r'"twin-\1"', text), "utf-8")
+    return folder / "twin" / _flat(sets.DEFAULT)
+
+
+def _flat(name: str) -> str:
+    return f"{name.replace('/', '-')}.dl"
 
 
 def plot(found: dict[str, float], path: Path) -> None:
