@@ -12,7 +12,7 @@ import typer
 
 from logicmarc.cli import costs, options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import guard, protect, remark, remark_all
+from logicmarc.cli.streams import FORM_BY_ENDING, guard, protect, remark, remark_all
 from logicmarc.errors import LogicMarcError
 from logicmarc.wording import Language, Phrase, printable
 
@@ -20,7 +20,6 @@ _NO_OUTPUT = Phrase("name the output with -o FILE, or see the changes with --dif
 _OTHER_FORM = Phrase(
     "{out} is in the input's form, {form}, whatever its name. To convert it, add --to {promised}."
 )
-_FORM_BY_ENDING = {".mrc": "iso2709", ".xml": "marcxml", ".seq": "aleph", ".mrk": "mrk", ".json": "json"}
 
 
 def fix(
@@ -89,7 +88,7 @@ def fix(
         else:
             with _output(out, language) as stream:
                 form = fixing.write(file, stream, to, changed_only)
-            promised = _FORM_BY_ENDING.get(Path(out).suffix.lower(), form)
+            promised = FORM_BY_ENDING.get(Path(out).suffix.lower(), form)
             if not to and promised != form:
                 remark_all([_OTHER_FORM.say(language, out=out, form=form, promised=promised)])
     more = not unsafe and not all(clause.safe for clause in fix_clauses(compiled, unsafe=True))

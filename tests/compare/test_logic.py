@@ -27,7 +27,7 @@ PARITY = """
 
 
 def changes(a, b):
-    return compare([RuleText(a, "a"), RuleText(b, "b")]).pairs[0].logic
+    return compare([RuleText(a, "a"), RuleText(b, "b")], prove_seconds=0).pairs[0].logic
 
 
 def rings(*edges):

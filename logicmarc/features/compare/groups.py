@@ -3,14 +3,15 @@
 import re
 from array import array
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from logicmarc.errors import LogicMarcError
+from logicmarc.facts.arrays import Numbers
 from logicmarc.features.compare.flags import Flags
 from logicmarc.features.compare.model import Group, Grouping
-from logicmarc.features.compare.statistics import wilson
+from logicmarc.features.compare.statistics import rate, wilson
 from logicmarc.language.paths import is_control_tag
 from logicmarc.language.source import RuleText
 
@@ -45,8 +46,16 @@ def value_rules(path: str) -> RuleText:
     return RuleText(f"value(R, Value) :- {body}.", f"grouping by {path}")
 
 
-def grouping(path: str, answers: Iterable[tuple[Any, ...]], sides: Mapping[str, Flags]) -> Grouping:
-    """From the answers to QUERY. A record with several values counts in each group."""
+class Members(NamedTuple):
+    """A record with several values is in each of their groups."""
+
+    values: dict[str | None, int]  # the number of each group
+    records: Numbers
+    groups: Numbers  # of each of `records`
+
+
+def members_of(answers: Iterable[tuple[Any, ...]]) -> Members:
+    """From the answers to QUERY."""
     numbers: dict[str | None, int] = {}
     records, groups = array("i"), array("i")
     index = -1
@@ -54,14 +63,20 @@ def grouping(path: str, answers: Iterable[tuple[Any, ...]], sides: Mapping[str, 
         index += value == first
         records.append(index)
         groups.append(numbers.setdefault(value if has else None, len(numbers)))
-    members, owners = np.asarray(records), np.asarray(groups)
-    sizes = np.bincount(owners).tolist()
-    flagged = {
-        name: np.bincount(owners[flags.flagged[members]], minlength=len(numbers)).tolist()
-        for name, flags in sides.items()
-    }
-    found = [
-        Group(value, sizes[n], {name: wilson(counts[n], sizes[n]) for name, counts in flagged.items()})
-        for value, n in numbers.items()
-    ]
+    return Members(numbers, np.asarray(records), np.asarray(groups))
+
+
+def grouping(path: str, members: Members, sides: Mapping[str, Flags]) -> Grouping:
+    def counts(mask: Numbers) -> list[int]:
+        return list(
+            np.bincount(members.groups[mask[members.records]], minlength=len(members.values)).tolist()
+        )
+
+    sizes = np.bincount(members.groups).tolist()
+    found = [Group(value, sizes[n], {}) for value, n in members.values.items()]
+    for name, flags in sides.items():
+        columns = map(counts, (flags.flagged, flags.scope, flags.flagged & flags.scope))
+        for group, flagged, scope, inside in zip(found, *columns, strict=True):
+            group.sets[name] = wilson(flagged, group.records)
+            group.scope[name], group.in_scope[name] = scope, rate(inside, scope)
     return Grouping(path, sorted(found, key=lambda g: (-g.records, g.value is None, g.value or "")))

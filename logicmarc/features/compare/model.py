@@ -1,9 +1,12 @@
 """The result of a comparison. Its attributes are the keys of the JSON; a count is None without records."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
+from logicmarc.features.prove.model import Relation
+
 FORMAT_VERSION = 1
+PROVE_SECONDS = 30.0
 
 
 @dataclass
@@ -28,6 +31,8 @@ class CheckCount:
     severities: list[str]
     findings: int | None = None
     records: int | None = None
+    interval: Rate | None = None
+    in_scope: Rate | None = None
 
 
 @dataclass
@@ -47,6 +52,9 @@ class Matching:
     ambiguous: list[Doubtful] = field(default_factory=list)  # laid on every record with the id
     loosely_matched: int = 0  # findings whose id a spreadsheet had changed
     input_findings: int = 0  # which belong to no set
+    undecided: list[Doubtful] = field(
+        default_factory=list
+    )  # a tool's, which fit several records; not counted
 
 
 @dataclass
@@ -64,6 +72,9 @@ class SetResult:
     never_fired: list[str] | None = None
     tallies: dict[str, int] = field(default_factory=dict)
     matching: Matching | None = None
+    scope: int | None = None  # the records that no `@unchecked` tally counts
+    in_scope: Rate | None = None
+    tool: str | None = None  # whose printed output it is
 
 
 @dataclass
@@ -97,6 +108,34 @@ class LogicChanges:
     regraded: list[Regraded]
     changed: list[Changed]
     unchanged: list[str]
+    proofs: list[Relation] | None = None  # one for each of `reworked`; None without the prover
+
+    @property
+    def reworked(self) -> list[str]:
+        """The checks that changed in more than their fixes."""
+        return [item.id for item in self.changed if item.own_clauses or item.through]
+
+
+@dataclass
+class Overlap:
+    both: int
+    only_a: int
+    only_b: int
+    jaccard: float | None
+
+
+@dataclass
+class Agreement(Overlap):
+    neither: int
+    kappa: float | None
+
+
+@dataclass
+class FieldAgreement(Overlap):
+    unit: Literal["field", "tag"]  # a tag in a record, where a side does not say which of its fields
+    tags: dict[str, Overlap]
+    unplaced_a: int  # findings that are about no field
+    unplaced_b: int
 
 
 @dataclass
@@ -108,6 +147,7 @@ class CheckRelation:
     only_a: int
     only_b: int
     jaccard: float
+    by_field: Overlap | None = None
 
 
 @dataclass
@@ -163,6 +203,8 @@ class Pair:
     checks: list[CheckRelation] = field(default_factory=list)
     apart: Apart | None = None
     disagreements: list[Disagreement] = field(default_factory=list)
+    in_scope: Agreement | None = None  # over the records in the scope of both
+    by_field: FieldAgreement | None = None
 
 
 @dataclass
@@ -170,12 +212,61 @@ class Group:
     value: str | None  # None for the records where the path has no value
     records: int
     sets: dict[str, Rate]
+    scope: dict[str, int] = field(default_factory=dict)
+    in_scope: dict[str, Rate | None] = field(default_factory=dict)
 
 
 @dataclass
 class Grouping:
     path: str
     groups: list[Group]
+
+
+@dataclass
+class Matrix:
+    """Rows and columns are in the order of `sets`."""
+
+    sets: list[str]
+    both: list[list[int]]
+    jaccard: list[list[float | None]]
+    kappa: list[list[float | None]]
+
+
+@dataclass
+class Estimate:
+    value: float
+    low: float
+    high: float
+
+
+@dataclass
+class Score:
+    """In records. Either check is None where its side has none to set against the other."""
+
+    check: str | None
+    counterpart: str | None
+    true_positives: int
+    false_positives: int
+    false_negatives: int
+    precision: Estimate | None
+    recall: Estimate | None
+    f1: Estimate | None
+
+
+@dataclass
+class Scores:
+    set: str
+    in_scope: bool  # over the truth's scope only
+    records: int
+    whole: Score  # of being flagged at all
+    checks: list[Score]
+
+
+@dataclass
+class Listed:
+    file: str
+    record: int
+    id: str | None
 
 
 @dataclass
@@ -190,7 +281,17 @@ class Comparison:
     input_findings: dict[str, int] = field(default_factory=dict)
     by: list[Grouping] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    select: list[str] = field(default_factory=list)
+    ignore: list[str] = field(default_factory=list)
+    min_severity: str = "note"
+    prover: Literal["used", "missing", "off"] = "off"
+    matrix: Matrix | None = None
+    truth: str | None = None
+    scores: list[Scores] = field(default_factory=list)
+    listed: list[Listed] | None = None  # the records behind a count; not in the JSON
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON output."""
-        return {"format_version": FORMAT_VERSION, **asdict(self)}
+        parts = asdict(replace(self, listed=None))
+        del parts["listed"]
+        return {"format_version": FORMAT_VERSION, **parts}

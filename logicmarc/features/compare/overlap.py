@@ -1,29 +1,80 @@
 """Two sides on the same records: as wholes, and check against check."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Literal
 
 import numpy as np
 
-from logicmarc.facts.arrays import ranges
+from logicmarc.facts.arrays import Numbers, ranges
 from logicmarc.features.compare.flags import Flags
-from logicmarc.features.compare.model import Apart, CheckRelation, Disagreement, Pair
+from logicmarc.features.compare.model import (
+    Agreement,
+    Apart,
+    CheckRelation,
+    Disagreement,
+    FieldAgreement,
+    Matrix,
+    Overlap,
+    Pair,
+)
+from logicmarc.features.compare.places import Places, common, merged, tags_at
 from logicmarc.features.compare.statistics import jaccard, kappa
 
 _RECORDS_AT_ONCE = 100_000
 
 
-def fill_overlap(pair: Pair, a: Flags, b: Flags) -> None:
-    both = int((a.flagged & b.flagged).sum())
-    only_a, only_b = int(a.flagged.sum()) - both, int(b.flagged.sum()) - both
-    neither = a.size - both - only_a - only_b
-    pair.both, pair.only_a, pair.only_b, pair.neither = both, only_a, only_b, neither
-    pair.jaccard, pair.kappa = jaccard(both, only_a, only_b), kappa(both, only_a, only_b, neither)
+def fill_overlap(pair: Pair, a: Flags, b: Flags, places: Places) -> None:
+    whole, shared = _agreement(a.flagged, b.flagged), a.scope & b.scope
+    pair.both, pair.only_a, pair.only_b, pair.neither = whole.both, whole.only_a, whole.only_b, whole.neither
+    pair.jaccard, pair.kappa = whole.jaccard, whole.kappa
+    pair.in_scope = _agreement(a.flagged[shared], b.flagged[shared])
     pair.checks = sorted(_relations(a, b), key=lambda item: (-item.jaccard, -item.both, item.a, item.b))
     pair.apart = Apart(
         len(a.records) * len(b.records) - len(pair.checks),
         sorted(a.records.keys() - {item.a for item in pair.checks}),
         sorted(b.records.keys() - {item.b for item in pair.checks}),
+    )
+    _fill_fields(pair, a, b, places)
+
+
+def matrix(flags: Mapping[str, Flags]) -> Matrix:
+    cells = [[_agreement(a.flagged, b.flagged) for b in flags.values()] for a in flags.values()]
+    parts = (
+        [[getattr(cell, name) for cell in row] for row in cells] for name in ("both", "jaccard", "kappa")
+    )
+    return Matrix(list(flags), *parts)
+
+
+def _overlap(both: int, a: int, b: int) -> Overlap:
+    return Overlap(both, a - both, b - both, jaccard(both, a - both, b - both))
+
+
+def _agreement(a: Numbers, b: Numbers) -> Agreement:
+    found = _overlap(int((a & b).sum()), int(a.sum()), int(b.sum()))
+    counts = found.both, found.only_a, found.only_b
+    neither = len(a) - sum(counts)
+    return Agreement(*counts, found.jaccard, neither, kappa(*counts, neither))
+
+
+def _fill_fields(pair: Pair, a: Flags, b: Flags, places: Places) -> None:
+    exact = a.exact and b.exact
+    ours, theirs = (
+        side.places if exact else {check: merged([keys], False) for check, keys in side.places.items()}
+        for side in (a, b)
+    )
+    for item in pair.checks:
+        if item.a in ours and item.b in theirs:
+            one, other = ours[item.a], theirs[item.b]
+            item.by_field = _overlap(len(common(one, other)), len(one), len(other))
+    one, other = merged(ours.values(), True), merged(theirs.values(), True)
+    parts = common(one, other), one, other
+    counts = np.array([np.bincount(tags_at(keys), minlength=len(places.tags)) for keys in parts]).T.tolist()
+    pair.by_field = FieldAgreement(
+        **vars(_overlap(*map(len, parts))),
+        unit="field" if exact else "tag",
+        tags={tag: _overlap(*counts[n]) for tag, n in sorted(places.tags.items()) if any(counts[n])},
+        unplaced_a=a.unplaced,
+        unplaced_b=b.unplaced,
     )
 
 

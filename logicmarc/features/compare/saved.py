@@ -38,10 +38,19 @@ def holds_findings(path: Path) -> bool:
     """By the file's name or, failing that, by how it starts."""
     if path.suffix.lower() in (*_SUFFIXES, ".dl"):
         return path.suffix.lower() != ".dl"
-    with path.open("rb") as file:
-        start = file.read(_BLOCK).replace(b"\0", b"").decode("ascii", "ignore")
+    return has_own_form(path) or not _start(path).strip()
+
+
+def has_own_form(path: Path) -> bool:
+    """Whether it starts as JSON lines of findings do, or with the header of their CSV."""
+    start = _start(path)
     lines = start.splitlines()[:_LINES_ABOVE_HEADER]
-    return bool(re.match(r'\s*\{[^{\n]*"check"\s*:', start) or _header(lines) or not start.strip())
+    return bool(re.match(r'\s*\{[^{\n]*"check"\s*:', start) or _header(lines))
+
+
+def _start(path: Path) -> str:
+    with path.open("rb") as file:
+        return file.read(_BLOCK).replace(b"\0", b"").decode("ascii", "ignore")
 
 
 def read_saved(path: Path, name: str, notices: list[str]) -> Iterator[Saved]:

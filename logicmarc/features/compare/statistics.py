@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from logicmarc.features.compare.model import Rate
+from logicmarc.features.compare.model import Estimate, Rate
 
 _Z = 1.959963984540054  # the normal quantile of a two-sided 95% interval
 
@@ -24,3 +24,18 @@ def wilson(flagged: int, records: int) -> Rate:
     low = (centre - half) / (records + _Z**2) if flagged else 0.0
     high = (centre + half) / (records + _Z**2) if flagged < records else 1.0
     return Rate(flagged, flagged / records, low, high)
+
+
+def rate(flagged: int, records: int) -> Rate | None:
+    return wilson(flagged, records) if records else None
+
+
+def share(part: int, whole: int) -> Estimate | None:
+    found = rate(part, whole)
+    return Estimate(found.rate, found.low, found.high) if found else None
+
+
+def f1(hits: int, false: int, missed: int) -> Estimate | None:
+    """F1 is 2J / (1 + J) of the Jaccard index, which is a plain share, and so has Wilson's interval."""
+    found = share(hits, hits + false + missed)
+    return found and Estimate(*(2 * j / (1 + j) for j in (found.value, found.low, found.high)))

@@ -1,4 +1,4 @@
-"""A comparison as text, JSON or one HTML page."""
+"""A comparison as text, JSON or one HTML page, and its tables and plots as files."""
 
 from typing import TextIO
 
@@ -18,6 +18,14 @@ def write_comparison(comparison: Comparison, format: str, language: Language, ou
         from logicmarc.features.compare.report.text import text_lines
 
         out.writelines(f"{line}\n" for line in text_lines(comparison, Words(language)))
+
+
+def files_of(comparison: Comparison, language: Language) -> dict[str, str]:
+    """The tables as CSV and the plots as SVG, by the names of their files."""
+    from logicmarc.features.compare.report.plots import plots
+    from logicmarc.features.compare.report.sheets import sheets
+
+    return dict([*sheets(comparison, language), *plots(comparison, Words(language))])
 
 
 def remarks(comparison: Comparison, language: Language) -> list[str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from logicmarc.features.compare.model import CheckCount, CheckRelation, Comparison, Pair, SetResult
+from logicmarc.features.compare.report import shown
 from logicmarc.features.compare.report.words import Words
 from logicmarc.wording import printable
 
@@ -35,6 +36,7 @@ def page(comparison: Comparison, say: Words) -> str:
     return environment.get_template("page.html").render(
         comparison=comparison,
         say=say,
+        shown=shown,
         fired=fired,
         longest=max((checks[0].records or 0 for checks in fired.values() if checks), default=1),
         heat_maps=[_heat_map(pair, fired[pair.a], fired[pair.b]) for pair in comparison.pairs],

@@ -83,5 +83,47 @@ PHRASES = {
     ),
     "loosely": Phrase("{name}: findings matched after mending an id that a spreadsheet had changed: {count}"),
     "saved_input": Phrase("{name}: findings about the input, which belong to no set: {count}"),
+    "undecided": Phrase(
+        "{name}: findings that fit several records, which their order does not tell apart, and are not counted:"
+        " {count} ({examples})"
+    ),
+    "no_prover": Phrase(
+        'changed checks were not proved, as that needs Z3. In LogicMARC\'s folder, run: pip install ".[prove]"'
+    ),
+    "rewritten": Phrase("Rewritten, and proved to fire at the same places"),
+    "proofs": Phrase("The changed checks, on every possible record"),
+    "selected": Phrase("Only these checks: {checks}"),
+    "ignored": Phrase("Without these checks: {checks}"),
+    "least": Phrase("Least severity that is counted: {severity}"),
+    "scopes": Phrase("Over the records in each set's scope"),
+    "in_scope": Phrase("In scope"),
+    "rate_in_scope": Phrase("Rate in scope"),
+    "all_records": Phrase("All records"),
+    "shared_scope": Phrase("Records in the scope of both {a} (A) and {b} (B): {count}"),
+    "by_field": Phrase("Fields flagged by {a} (A) and {b} (B)"),
+    "by_tag": Phrase("Fields flagged by {a} (A) and {b} (B), each tag once in a record"),
+    "unplaced": Phrase("Findings about no field: A {a}, B {b}"),
+    "all_tags": Phrase("All tags"),
+    "matrix": Phrase("Records flagged on the diagonal, Jaccard above it, Cohen's kappa below it"),
+    "scores": Phrase("Scores"),
+    "against": Phrase("{name} against the truth {truth}, with 95% intervals; records: {count}"),
+    "against_in_scope": Phrase(
+        "{name} against the truth {truth}, with 95% intervals; records in its scope: {count}"
+    ),
+    "any_check": Phrase("(any check)"),
+    "no_counterpart": Phrase("{check} (not in the truth)"),
+    "truth_only": Phrase("{check} (only in the truth)"),
+    "hits": Phrase("True"),
+    "false": Phrase("False"),
+    "missed": Phrase("Missed"),
+    "precision": Phrase("Precision"),
+    "recall": Phrase("Recall"),
+    "f1": Phrase("F1"),
+    "plot_sets": Phrase("Records flagged, with 95% intervals"),
+    "plot_checks": Phrase("Records flagged by each check of {name}, with 95% intervals"),
+    "plot_pair": Phrase(
+        "Records flagged by a check of {a} (rows) and of {b} (columns), shaded by Jaccard index"
+    ),
+    "first": Phrase("the first {count}"),
     "line": Phrase("line {line}: {id}"),
 }

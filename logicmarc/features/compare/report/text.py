@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from logicmarc.features.compare.model import Comparison, Disagreement, Grouping, Pair, SetResult
 from logicmarc.features.compare.overlap import same_as_namesake
+from logicmarc.features.compare.report import shown
 from logicmarc.features.compare.report.words import Words
 from logicmarc.reports.terminal import padded, width
 from logicmarc.wording import printable
@@ -19,6 +20,7 @@ def text_lines(comparison: Comparison, say: Words) -> Iterator[str]:
 
 def _lines(comparison: Comparison, say: Words) -> Iterator[str]:
     yield say("logic_only") if comparison.records is None else say("records_read", count=comparison.records)
+    yield from say.selection(comparison)
     yield from say.cautions(comparison)
     yield ""
     columns = 2 if comparison.records is None else 5
@@ -28,33 +30,49 @@ def _lines(comparison: Comparison, say: Words) -> Iterator[str]:
     ]
     head = list(map(say, ("set", "checks", "findings", "flagged", "rate")))
     yield from _table([row[:columns] for row in (head, *rows)], {0}, "")
+    yield from _titled(shown.overall(comparison, say), say, None)
     for result in comparison.sets:
-        yield from _set(result, say)
+        yield from _set(result, result.scope != comparison.records, say)
     for pair in comparison.pairs:
-        yield from _pair(pair, say)
+        yield from _pair(pair, comparison, say)
+    if comparison.scores:
+        yield from _heading(say("scores"))
+        yield from _titled(shown.of_truth(comparison, say), say, None)
     for grouping in comparison.by:
         yield from _grouping(grouping, say)
     yield from ("", say("version", version=comparison.version))
 
 
-def _set(result: SetResult, say: Words) -> Iterator[str]:
+def _set(result: SetResult, has_scope: bool, say: Words) -> Iterator[str]:
     yield from _heading(result.name)
     fired = sorted((check for check in result.checks if check.records), key=lambda c: -(c.records or 0))
-    rows = [[say.count(c.findings), say.count(c.records), say.severities(c.severities), c.id] for c in fired]
-    if rows:
-        yield from _table([list(map(say, ("findings", "records", "severity", "check"))), *rows], {2, 3})
+    rows = [
+        [
+            say.count(c.findings),
+            say.count(c.records),
+            say.severities(c.severities),
+            c.id,
+            say.rate(c.in_scope),
+        ]
+        for c in fired
+    ]
+    head = list(map(say, ("findings", "records", "severity", "check", "rate_in_scope")))
+    yield from _table([row[: 4 + has_scope] for row in (head, *rows)], {2, 3}) if rows else ()
     yield from _lists(say.particulars(result))
 
 
-def _pair(pair: Pair, say: Words) -> Iterator[str]:
+def _pair(pair: Pair, comparison: Comparison, say: Words) -> Iterator[str]:
     yield from _heading(say("pair", a=pair.a, b=pair.b))
     if pair.apart:
         yield say("flagged")
         yield from _table(say.agreement(pair), {0})
+        yield from _titled(shown.of_pair(pair, comparison, say), say)
         yield ""
     if pair.logic:
         yield say("logic", a=pair.a, b=pair.b)
         yield from _lists(say.changes(pair.logic))
+    if proofs := say.proofs(pair):
+        yield from ("", say("proofs"), *(f"  {line}" for line in proofs))
     if pair.apart is None:
         return
     yield from [""] * bool(pair.logic)
@@ -102,6 +120,13 @@ def _grouping(grouping: Grouping, say: Words) -> Iterator[str]:
     ]
     yield from _table([[grouping.path, say("records"), *grouping.groups[0].sets], *rows], {0})
     yield from _more(len(grouping.groups), say)
+    yield from _titled(shown.of_grouping(grouping, say), say)
+
+
+def _titled(tables: Iterable[shown.Table], say: Words, most: int | None = _MOST_ROWS) -> Iterator[str]:
+    for title, head, rows in tables:
+        yield from ("", title, *_table([head, *rows[:most]], {0}))
+        yield from _more(len(rows), say) if len(rows[:most]) < len(rows) else ()
 
 
 def _more(rows: int, say: Words) -> list[str]:
