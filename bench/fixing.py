@@ -1,4 +1,4 @@
-"""What the handbook's fixes do to real records: `python -m bench.fixing FOLDER...`, for the table of docs/fixes.md.
+"""What the handbook's fixes do to real records: `python -m bench.fixing FOLDER...`, for the figures of docs/fixes.md.
 
 Each file that has a fix is fixed in its own form, checked, fixed again, and given to pymarc and yaz-marcdump.
 """
