@@ -59,6 +59,12 @@ def test_standard_error_encodings_and_a_record_without_a_title(side):
     assert "read 6 records, but 5" in notices
 
 
+@pytest.mark.parametrize(("end", "encoding"), [("\r", "utf-8"), ("\r\n", "utf-8-sig"), ("\r\n", "utf-16")])
+def test_line_ends_and_marks(side, end, encoding):
+    printed = f"Žal\n{PERIOD} \nB\n{PERIOD}\n{totals(3)}".replace("\n", end).encode(encoding)
+    assert side(printed, *titled("Žal", "A", "B"))[1:] == ([1, 3], "")
+
+
 def test_a_run_that_stopped_is_not_taken_for_a_clean_one(side):
     assert "closing table is missing" in side(f"A\n{PERIOD}\n", *titled("A"))[2]
     with pytest.raises(InputError, match="stopped with an error"):

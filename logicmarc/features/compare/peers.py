@@ -100,9 +100,11 @@ def records_linted(path: Path) -> int | None:
 
 def _opened(path: Path) -> IO[bytes]:
     with path.open("rb") as file:
-        is_wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)  # as PowerShell redirects
-    if is_wide:
+        start = file.read(_BLOCK)
+    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):  # as PowerShell redirects
         return io.BytesIO(read_bytes(path, TABLE_FILE_BYTES).decode("utf-16", "replace").encode())
+    if b"\r" in start and b"\n" not in start:
+        return io.BytesIO(read_bytes(path, TABLE_FILE_BYTES).replace(b"\r", b"\n"))
     return path.open("rb")
 
 
@@ -162,8 +164,8 @@ def _linted(path: Path, name: str) -> Iterator[Saved]:
         if title is None or (
             not count and not _MESSAGE.match(line) and (not title or _FILE_NAME.fullmatch(title))
         ):
-            block, title, count = block + 1, line, 0
-        elif line:
+            block, title, count = block + 1, line.strip(" \t"), 0
+        elif line.strip():
             count += 1
             yield Saved(number, None, block, title, *_classified(line), None, line)
         elif not broken:
