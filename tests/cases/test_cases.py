@@ -76,7 +76,7 @@ def test_gaps_alone_do_not_fail_and_slips_are_told(folder):
     done = run_cli("test", "my.dl", ".", "--lang", "cs", cwd=folder)
     assert done.returncode == 0
     assert "Kontroly, které žádný případ nevyvolá:" in done.stdout
-    assert done.stderr.count("nothing uses the predicate `spare`") == 1
+    assert done.stderr.count("predikát `spare` se nikde nepoužívá") == 1
 
 
 @pytest.mark.parametrize(

@@ -115,5 +115,5 @@ def test_the_command_writes_into_a_pipe():
     command = [sys.executable, "-m", "logicmarc", "check", "fixtures/handbook/246.txt", "--format", "xlsx"]
     result = subprocess.run([*command, "--lang", "en"], capture_output=True, cwd=ROOT)
     assert result.returncode == 1
-    found = rows(openpyxl.load_workbook(io.BytesIO(result.stdout)).active)
+    found = rows(openpyxl.load_workbook(io.BytesIO(result.stdout))["Findings"])
     assert "246-label-not-first" in {row["Check"] for row in found}

@@ -13,7 +13,7 @@ import pytest
 
 import logicmarc
 from logicmarc import Content, InputError, RuleText
-from logicmarc.runtime.run import Run
+from logicmarc.marcio import read_batches
 from logicmarc.store.format import is_store
 from logicmarc.store.load import load_batches
 from tests.store.support import harvest, lines, titles
@@ -103,7 +103,7 @@ def test_a_full_disk_leaves_things_as_they_were(store, existing):
 @pytest.mark.parametrize("links", [True, False])
 def test_of_two_loads_at_once_one_is_refused(store, begins_as, links, monkeypatch):
     def batches():
-        yield from Run().read(lines("- 1 slow"), None)
+        yield from read_batches([lines("- 1 slow")])
         try:
             logicmarc.load(store, lines("- 2 quick"))
         except InputError as error:
