@@ -178,7 +178,7 @@ class _Compiler:
         total = f"CAST(sum({first}) AS BIGINT)"
         computed = {
             "count": "count(*)",
-            "sum": f"TRY_{total}" if self._quiet else f"coalesce(TRY_{total}, nullif({total}, {total}))",
+            "sum": f"TRY_{total}" if self._quiet else f"coalesce(TRY_{total}, nullif({total}, {total} + 0))",
             "min": f"min({first})",
             "max": f"max({first})",
             "join": f"string_agg({first}, {sql_literal(literal.separator)} ORDER BY {', '.join([*keys, first])})",

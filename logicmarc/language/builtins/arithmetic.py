@@ -40,8 +40,8 @@ ARITHMETIC = {
 BUILTINS = {
     **ARITHMETIC,
     **{name + CHECKED: _checked(entry) for name, entry in ARITHMETIC.items()},
-    # The first value. Where there is none the second is computed, only so that it may fail.
-    OR_FAIL: Builtin(_TWO, NUMBER, lambda a, b: a, "coalesce({0}, nullif({1}, {1}))", values="maybe"),
+    # The first value. Where there is none the second is computed, only so that it may fail. Spark would drop x = x.
+    OR_FAIL: Builtin(_TWO, NUMBER, lambda a, b: a, "coalesce({0}, nullif({1}, {1} + 0))", values="maybe"),
     "range": Builtin(
         _TWO,
         NUMBER,
