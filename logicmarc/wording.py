@@ -1,7 +1,7 @@
 """Text for the user, in any language that has a catalogue."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from logicmarc.locale import translations
@@ -50,6 +50,15 @@ _THOUSANDS, _DECIMAL = Phrase(",", "thousands separator"), Phrase(".", "decimal 
 
 def said(text: Phrase | str, language: Language) -> str:
     return text.say(language) if isinstance(text, Phrase) else text
+
+
+def recognised(text: str, known: Iterable[Phrase]) -> Phrase:
+    """A library's English message as the first of the known phrases that it fits, or else as it is."""
+    for phrase in known:
+        pattern = re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.*?)", re.escape(phrase.text))
+        if match := re.fullmatch(pattern, text, re.DOTALL):
+            return phrase.fill(**match.groupdict())
+    return Phrase.written(text)
 
 
 def local_numbers(text: str, language: Language) -> str:

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from logicmarc.cli import options, settings
+from logicmarc.cli import options, settings, usage
 from logicmarc.cli.console import use_utf8
 from logicmarc.cli.streams import forget_protected, protect, remark, speak
 from logicmarc.errors import LogicMarcError
@@ -35,6 +35,8 @@ def _show_version(wanted: bool) -> None:
 
 
 def _root(
+    context: typer.Context,
+    lang: options.Lang = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -43,12 +45,15 @@ def _root(
 
     Exit status: 0 no error or warning, 1 there are some, 2 the job could not be done.
     """
+    if lang:
+        context.default_map = {context.invoked_subcommand or "": {"lang": lang}}
 
 
 def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
     @wraps(command)
     def run(config: str | None = None, **arguments: Any) -> None:
         try:
+            speak(options.language(arguments.get("lang")))  # for what is said of the settings themselves
             settings.adopt(config)
             speak(options.language(arguments.get("lang")))
             forget_protected()
@@ -84,6 +89,7 @@ def _abandon_output() -> None:
 
 def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
+        cls=usage.Group,
         callback=_root,
         no_args_is_help=True,
         add_completion=False,
@@ -93,7 +99,9 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     for name in names:
         module = import_module(f"logicmarc.cli.{name}")
-        app.command(name, cls=getattr(module, "Command", None))(_ending_cleanly(getattr(module, name)))
+        app.command(name, cls=getattr(module, "Command", usage.Command))(
+            _ending_cleanly(getattr(module, name))
+        )
     return app
 
 

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
-from typer.core import TyperCommand
 
-from logicmarc.cli import costs, options
+from logicmarc.cli import costs, options, usage
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import FORM_BY_ENDING, binary_output, format_of, guard, output, protect, remark_all
 from logicmarc.errors import LogicMarcError, file_fault
@@ -25,11 +24,11 @@ _ONE_FILE = Phrase("{path}: two outputs would go into this file; name another")
 _NO_FOLDER = Phrase("{path}: this is a file; --save takes a folder")
 
 
-def _condition(metavar: str, help: str) -> Any:
+def _condition(*, metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help, rich_help_panel="The records behind a count")
 
 
-class Command(TyperCommand):
+class Command(usage.Command):
     """Lets --on take all the files up to the next option, as a shell's glob gives them."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -89,20 +88,30 @@ def compare(
     save: Annotated[
         str | None, typer.Option(metavar="FOLDER", help="Also save the tables as CSV and the plots as SVG.")
     ] = None,
-    flagged_by: Annotated[list[str] | None, _condition("SET[:ID]", "List the records that it flags.")] = None,
-    passed_by: Annotated[
-        list[str] | None, _condition("SET[:ID]", "List the records that it does not flag.")
+    flagged_by: Annotated[
+        list[str] | None, _condition(metavar="SET[:ID]", help="List the records that it flags.")
     ] = None,
-    in_scope: Annotated[list[str] | None, _condition("SET", "List the records in its scope.")] = None,
-    group: Annotated[list[str] | None, _condition("PATH=VALUE", "List the records of this group.")] = None,
-    field: Annotated[str | None, _condition("TAG|any", "Flagged and passed are said of one field.")] = None,
+    passed_by: Annotated[
+        list[str] | None, _condition(metavar="SET[:ID]", help="List the records that it does not flag.")
+    ] = None,
+    in_scope: Annotated[
+        list[str] | None, _condition(metavar="SET", help="List the records in its scope.")
+    ] = None,
+    group: Annotated[
+        list[str] | None, _condition(metavar="PATH=VALUE", help="List the records of this group.")
+    ] = None,
+    field: Annotated[
+        str | None, _condition(metavar="TAG|any", help="Flagged and passed are said of one field.")
+    ] = None,
     records: Annotated[
         str | None,
-        _condition("FILE", "Write them here: whole in a .mrc, .xml, .mrk, .seq or .json, else listed."),
+        _condition(
+            metavar="FILE", help="Write them here: whole in a .mrc, .xml, .mrk, .seq or .json, else listed."
+        ),
     ] = None,
     to: Annotated[
         Literal["iso2709", "marcxml", "aleph", "mrk", "json", "line"] | None,
-        _condition("FORM", "Write them whole: as iso2709, marcxml, aleph, mrk, json or line."),
+        _condition(metavar="FORM", help="Write them whole: as iso2709, marcxml, aleph, mrk, json or line."),
     ] = None,
     param: options.Params = None,
     facts: options.Facts = None,

@@ -3,6 +3,7 @@
 They are read as they are written, so that a clone runs with no step that compiles them.
 """
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,8 @@ FOLDER = Path(__file__).parent
 LANGUAGES = ("en", *sorted({path.parent.name for path in FOLDER.glob("*/*.po")}))
 
 Key = tuple[str | None, str]  # the context and the English text
+# The context of the words in capitals that stand for an option's value, such as FILE.
+METAVAR, METAVAR_WORD = "metavar", re.compile(r"\b[A-Z]{3,}\b")
 
 
 @cache
