@@ -7,11 +7,11 @@ from logicmarc.errors import LogicMarcError
 from logicmarc.features.catalogue import library
 from logicmarc.features.catalogue.entries import Catalogue, Entry, input_entries
 from logicmarc.features.catalogue.report import INPUT_SECTION, Section
-from logicmarc.language.source import suggestion
+from logicmarc.language.source import nearest
 from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.runtime.check_ids import unknown_check
 from logicmarc.runtime.rules import Compiled, compile_rules
-from logicmarc.wording import Language
+from logicmarc.wording import Language, Phrase
 
 
 def entries_of(rules: Compiled, check: str | None, with_examples: bool) -> list[Entry]:
@@ -36,9 +36,13 @@ def name_instead(rules: Compiled, name: str) -> list[library.Topic]:
         return library.topics(name)
     if found := library.look_up(name, program):
         return [library.Topic(found.library or found.doc.span.source.name, "", [found])]
-    near = suggestion(name, [*library.library_names(), *library.files()], "")
-    if near and not suggestion(name, ids, ""):
-        raise LogicMarcError(f"there is no check or documented predicate `{name}`. {near}")
+    near = nearest(name, [*library.library_names(), *library.files()])
+    if near and not nearest(name, ids):
+        raise LogicMarcError(
+            Phrase("there is no check or documented predicate `{name}`. {remedy}").fill(
+                name=name, remedy=near
+            )
+        )
     return []
 
 

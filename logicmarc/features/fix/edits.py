@@ -28,7 +28,7 @@ class Placed(NamedTuple):
 
 
 class ActionError(Exception):
-    def __init__(self, action: Action, cause: str, remedy: Phrase | str) -> None:
+    def __init__(self, action: Action, cause: Phrase, remedy: Phrase | str) -> None:
         self.action, self.cause, self.remedy = action, cause, remedy
 
 
