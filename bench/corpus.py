@@ -1,27 +1,47 @@
-"""Benchmark files: real records repeated to any number, each copy with a fresh control number."""
+"""Benchmark files: real records, copied to any number, in every form. Each source gives an equal share."""
 
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from hashlib import sha256
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 from pathlib import Path
 from random import Random
+from typing import NamedTuple
 
-from logicmarc.facts.field import Field
+from bench import copies
 from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import read_batches
+from logicmarc.marcio.forms import registry
 from logicmarc.marcio.writing import WriteError, encode_record
 
 _SHARED = Path(__file__).resolve().parent.parent.parent / "shared" / "records"
-DEFAULT_SOURCES = [_SHARED / "world" / "gpo" / "utf8", _SHARED / "czech"]
+DEFAULT_SOURCES = [_SHARED / "czech" / "Albatros", _SHARED / "world" / "gpo" / "utf8"]
 FOLDER = Path(tempfile.gettempdir()) / "logicmarc-bench"
-SUFFIXES = {"iso2709": "mrc", "marcxml": "xml", "aleph": "seq"}
-_PLACEHOLDER = "987654321"
-_XML = (
-    b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">\n',
-    b"</collection>\n",
-)
+_END = b"\x1d"
+
+
+class Kind(NamedTuple):
+    form: str
+    ending: str
+    encoding: str | None = None  # as yaz-marcdump names it
+    damage_every: int = 0
+
+
+KINDS = {
+    "iso2709": Kind("iso2709", "mrc"),
+    "marc8": Kind("iso2709", "marc8.mrc", "marc8"),
+    "cp1250": Kind("iso2709", "cp1250.mrc", "windows-1250//TRANSLIT"),
+    "damaged": Kind("iso2709", "damaged.mrc", damage_every=100),
+    "marcxml": Kind("marcxml", "xml"),
+    "aleph": Kind("aleph", "seq"),
+    "json": Kind("json", "json"),
+    "mrk": Kind("mrk", "mrk"),
+    "line": Kind("line", "txt"),
+}
+_FORMS = list(dict.fromkeys(kind.form for kind in KINDS.values()))
 
 
 class Corpus:
@@ -33,40 +53,58 @@ class Corpus:
         names = ascii([(str(source.resolve()), source.stat().st_mtime_ns) for source in sources])
         self._sources, self.folder = sources, folder / sha256(names.encode()).hexdigest()[:8]
         self.folder.mkdir(parents=True, exist_ok=True)
-        self._encoded: dict[str, list[bytes]] = {}
 
-    def file(self, count: int, form: str = "iso2709") -> Path:
+    def file(self, count: int, name: str = "iso2709") -> Path:
         """Made once in the folder, and then used again."""
-        path = self.folder / f"records-{count}.{SUFFIXES[form]}"
+        kind = KINDS[name]
+        path = self.folder / f"records-{count}.{kind.ending}"
         if not path.exists():
-            head, foot = _XML if form == "marcxml" else (b"", b"")
+            writer = registry.module(kind.form, "writer").WRITER
             with path.with_suffix(".part").open("wb") as out:
-                out.write(head)
-                for number, record in enumerate(islice(cycle(self._base()[form]), count), 1):
-                    out.write(record.replace(_PLACEHOLDER.encode(), b"%09d" % number))
-                out.write(foot)
+                out.write(writer.start)
+                for number, record in enumerate(islice(self._in_turn(kind), count), 1):
+                    record = copies.numbered(record, number)
+                    if kind.damage_every and number % kind.damage_every == 0:
+                        record = copies.damaged(record, number // kind.damage_every)
+                    out.write((writer.between if number > 1 else b"") + record)
+                out.write(writer.end)
             path.with_suffix(".part").rename(path)
         return path
 
-    def _base(self) -> dict[str, list[bytes]]:
-        """The same records in each form, shuffled so that any part of a file is a fair sample of it."""
-        if not self._encoded:
-            rows = list(self._encodable())
-            Random(0).shuffle(rows)
-            self._encoded = dict(zip(SUFFIXES, map(list, zip(*rows, strict=True)), strict=True))
-        return self._encoded
+    def _in_turn(self, kind: Kind) -> Iterator[bytes]:
+        sources = [[forms[kind.form] for forms in source] for source in self._encoded]
+        if kind.encoding:
+            sources = [self._recoded(records, kind.encoding) for records in sources]
+        return chain.from_iterable(zip(*map(cycle, sources), strict=True))
 
-    def _encodable(self) -> Iterator[list[bytes]]:
-        left_out = 0
-        for batch in read_batches(self._sources):
-            for fields in records_of(batch):
-                # Only numeric tags, which all the peers can read.
-                leader = [field for field in fields if field.tag == "LDR"][:1]
-                rest = [field for field in fields if field.tag.isdigit() and field.tag != "001"]
-                record = [*leader, Field("001", _PLACEHOLDER), *rest]
-                try:
-                    yield [encode_record(record, form, int(_PLACEHOLDER)) for form in SUFFIXES]
-                except WriteError:
-                    left_out += 1
-        if left_out:
-            print(f"{left_out} records cannot be written in every form, and are left out", file=sys.stderr)
+    @cached_property
+    def _encoded(self) -> list[list[dict[str, bytes]]]:
+        """Each source's records in every form, shuffled so that any part of a file is a fair sample of it."""
+        sources = [list(_encodable(source)) for source in self._sources]
+        for records in sources:
+            Random(0).shuffle(records)
+        return sources
+
+    def _recoded(self, records: list[bytes], encoding: str) -> list[bytes]:
+        (path := self.folder / "recoding").write_bytes(b"".join(records))
+        command = ["yaz-marcdump", "-f", "utf8", "-t", encoding, "-o", "marc", "-l", "9=32", path]
+        recoded = subprocess.run(command, capture_output=True, check=True).stdout
+        return [record + _END for record in recoded.split(_END)[:-1]]
+
+
+def _encodable(source: Path) -> Iterator[dict[str, bytes]]:
+    left_out = 0
+    for batch in read_batches([source]):
+        for fields in records_of(batch):
+            record = copies.with_placeholders(fields)
+            # Line notation cannot hold a trimmed 008.
+            padded = [f._replace(text=f.text.ljust(40)) if f.tag == "008" and f.text else f for f in record]
+            try:
+                yield {
+                    form: encode_record(padded if form == "line" else record, form, int(copies.NUMBER))
+                    for form in _FORMS
+                }
+            except WriteError:
+                left_out += 1
+    if left_out:
+        print(f"{source.name}: {left_out} records that some form cannot hold are left out", file=sys.stderr)
