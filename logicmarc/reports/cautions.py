@@ -1,6 +1,7 @@
 """What was not checked. Every report says it before anything else, so that no silence looks like a clean result."""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from logicmarc.results.coverage import Coverage
 from logicmarc.results.summary import Summary
@@ -21,29 +22,45 @@ _FOLDED = Phrase(
 )
 
 
+class Wording(NamedTuple):
+    """The sentences that name options, which the page of `serve` words in its own way."""
+
+    cause: Phrase = _CAUSE
+    not_run: Phrase = _NOT_RUN
+    in_part: Phrase = _IN_PART
+    folded: Phrase = _FOLDED
+    default: Phrase = _DEFAULT
+
+
+_OPTIONS = Wording()
+
+
 def is_complete(summary: Summary, coverage: Coverage) -> bool:
     """Whether a result without findings may be shown as clean."""
     return coverage.has_checks and not summary.unchecked
 
 
-def cautions(summary: Summary, coverage: Coverage, language: Language) -> list[str]:
+def cautions(
+    summary: Summary, coverage: Coverage, language: Language, wording: Wording = _OPTIONS
+) -> list[str]:
     """Sentences, of which those that go with the one before are indented."""
     lines = [] if coverage.has_checks else [_NO_CHECKS.say(language)]
     if summary.unchecked:
-        lines += _unchecked(summary, coverage, language)
-    lines += _lacking(_NOT_RUN, coverage.not_run, language)
-    lines += _lacking(_IN_PART, coverage.run_in_part, language)
+        lines += _unchecked(summary, coverage, language, wording)
+    lines += _lacking(wording.not_run, coverage.not_run, language)
+    lines += _lacking(wording.in_part, coverage.run_in_part, language)
     return list(map(printable, lines))
 
 
-def hints(summary: Summary, coverage: Coverage, language: Language) -> list[str]:
+def hints(summary: Summary, coverage: Coverage, language: Language, wording: Wording = _OPTIONS) -> list[str]:
     lines = [
-        _FOLDED.say(language, check=check, count=count) for check, count in sorted(summary.folded.items())
+        wording.folded.say(language, check=check, count=count)
+        for check, count in sorted(summary.folded.items())
     ]
-    return [*map(printable, lines), *[_DEFAULT.say(language)] * coverage.is_default]
+    return [*map(printable, lines), *[wording.default.say(language)] * coverage.is_default]
 
 
-def _unchecked(summary: Summary, coverage: Coverage, language: Language) -> Iterator[str]:
+def _unchecked(summary: Summary, coverage: Coverage, language: Language, wording: Wording) -> Iterator[str]:
     def number(value: int) -> str:
         return local_numbers(f"{value:,}", language)
 
@@ -54,7 +71,7 @@ def _unchecked(summary: Summary, coverage: Coverage, language: Language) -> Iter
         if count and (clause := causes.get(id)):
             cause = clause.message.say(language) if clause.message else id
             remedy = f"{clause.reason.say(language)} " if clause.reason else ""
-            yield "  " + _CAUSE.say(
+            yield "  " + wording.cause.say(
                 language, cause=cause[:1].upper() + cause[1:], count=number(count), remedy=remedy, id=id
             )
 

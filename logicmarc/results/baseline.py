@@ -30,10 +30,15 @@ class Sighting(NamedTuple):
 
 
 class Baseline:
-    def __init__(self, path: Path, must_exist: bool = True) -> None:
+    def __init__(
+        self, path: Path, must_exist: bool = True, entries: dict[Entry, Acceptance] | None = None
+    ) -> None:
+        """With `entries`, the file is not read."""
         self.path = path
         self.notices: list[Phrase] = []
-        self.entries = read_entries(path, self.notices) if must_exist or path.exists() else {}
+        if entries is None:
+            entries = read_entries(path, self.notices) if must_exist or path.exists() else {}
+        self.entries = entries
         self.ids = frozenset(entry.id for entry in self.entries if entry.id is not None)
         self.tags = frozenset([AGENCY_TAG, *(entry.field[:3] for entry in self.entries if entry.field)])
         self.sightings: dict[str, list[Sighting]] = defaultdict(list)  # by 001
@@ -50,10 +55,7 @@ class Baseline:
         """Damage in the input is never accepted. The finding must carry its title and field."""
         if finding.check.startswith("input-"):
             return False
-        title = None if finding.id else finding.title
-        entry = Entry(
-            finding.id or None, agency, title, finding.check, finding.field and content(finding.field)
-        )
+        entry = entry_of(finding.id, agency, finding.title, finding.check, finding.field)
         known = [each for each in (entry, entry._replace(agency=ANY_AGENCY)) if each in self.entries]
         self._matched.update(known)
         if self._new and entry not in self.entries:
@@ -79,6 +81,10 @@ class Baseline:
                     del entries[entry]
             write_entries(self.path, entries)
         return len(entries)
+
+
+def entry_of(id: str | None, agency: str | None, title: str | None, check: str, field: Field | None) -> Entry:
+    return Entry(id or None, agency, None if id else title, check, field and content(field))
 
 
 def content(field: Field) -> str:

@@ -40,7 +40,11 @@ class Acceptance(NamedTuple):
 def read_entries(path: Path, notices: list[Phrase]) -> dict[Entry, Acceptance]:
     if not path.exists():
         raise InputError(_MISSING.fill(path=path))
-    text, guessed = decode(read_bytes(path, _MOST_BYTES), str(path))
+    return entries_in(read_bytes(path, _MOST_BYTES), str(path), notices)
+
+
+def entries_in(data: bytes, path: str, notices: list[Phrase]) -> dict[Entry, Acceptance]:
+    text, guessed = decode(data, path)
     notices += [NOT_UTF8.fill(file=path, encoding=guessed)] if guessed else []
     text = unicodedata.normalize("NFC", text)
     lines = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)
@@ -65,13 +69,17 @@ def read_entries(path: Path, notices: list[Phrase]) -> dict[Entry, Acceptance]:
 
 
 def write_entries(path: Path, entries: Mapping[Entry, Acceptance]) -> None:
+    with whole_or_nothing(path) as draft:
+        draft.write_bytes(as_bytes(entries))
+
+
+def as_bytes(entries: Mapping[Entry, Acceptance]) -> bytes:
     objects: list[dict[str, Any]] = [{_HEADER: VERSION}]
     for entry in sorted(entries, key=lambda entry: [part or "" for part in entry]):
         parts = entry._asdict() | entries[entry]._asdict()
         objects.append({key: value for key, value in parts.items() if value is not None})
     lines = (printable_json(json.dumps(item, ensure_ascii=False)) + "\n" for item in objects)
-    with whole_or_nothing(path) as draft:
-        draft.write_text("".join(lines), "utf-8", errors="replace", newline="\n")
+    return "".join(lines).encode(errors="replace")
 
 
 def _object(line: str, place: str) -> dict[str, Any]:

@@ -164,6 +164,22 @@ def with_more_rules(rules: Rules, more: RuleSource) -> Rules:
     return extended
 
 
+def varied(rules: Rules, names: Sequence[str], params: Mapping[str, Value], listed: Sequence[str]) -> Rules:
+    """With other sets, if any are named, and other parameters. Its tables and ignored ids hold where they fit.
+
+    The tallies and folded checks in `listed` give all their findings.
+    """
+    select = [] if names else rules._select
+    other = Rules(
+        *(names or rules._sets),
+        params=rules._params | dict(params),
+        facts=rules._facts,
+        select=[*(select or ["*"]), *listed] if listed else select,
+        ignore=rules._ignore,
+    )
+    return with_optional(other, [*other._params, *other._facts, *other._ignore])
+
+
 def with_optional(rules: Rules, names: Iterable[str]) -> Rules:
     """Lets these parameters, tables and ignored ids be unknown to the sets."""
     rules._optional = set(names)

@@ -157,6 +157,9 @@ class Fixing:
         stack.callback(unpacking.close)
         return Original(name, next(unpacking), "utf-8" if is_text else self._run.encoding, self._run.lang)
 
+    def _revised(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[Revision]]]:
+        return revised(self._rules, self._clauses, batches, self._run, self._baseline)
+
     def _batches(
         self, sources: Sources, converting: bool
     ) -> Iterator[tuple[Batch, list[Revision], set[int]]]:
@@ -164,7 +167,7 @@ class Fixing:
         summary, seen = self.summary, Summary()
         batches = read(self._run, sources, None)
         unknown_encodings: set[str] = set()  # files
-        for batch, revisions in revised(self._rules, self._clauses, batches, self._run, self._baseline):
+        for batch, revisions in self._revised(batches):
             count_input(seen, batch)
             summary.records, summary.unreadable = seen.records, seen.unreadable
             encodings = [p for p in batch.problems if p.check == "input-encoding" and p.severity != "note"]
