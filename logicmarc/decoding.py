@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from logicmarc.errors import InputError, file_fault
+from logicmarc.wording import Phrase
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +23,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise InputError(file_fault(path, error)) from None
     if len(data) > limit:
-        raise InputError(f"{path}: the file is past the limit of {limit:,} bytes")
+        raise InputError(
+            Phrase("{path}: the file is past the limit of {limit:,} bytes").fill(path=path, limit=limit)
+        )
     return data
 
 
@@ -38,12 +41,16 @@ def decode(data: bytes, name: str) -> tuple[str, str | None]:
         if encoding or _czech_letters(data.decode("utf-8", "ignore")) * 2 > _bad_bytes(data):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{name}:{line}: a byte is not valid {error.encoding}; save the file as UTF-8"
+                Phrase("{name}:{line}: a byte is not valid {encoding}; save the file as UTF-8").fill(
+                    name=name, line=line, encoding=error.encoding
+                )
             ) from None
     readings = {page: data.decode(page, "replace") for page in ("Windows-1250", "ISO-8859-2")}
     page = max(readings, key=lambda page: _czech_letters(readings[page]))
     if "\ufffd" in readings[page]:
-        raise InputError(f"{name}: the encoding cannot be told; save the file as UTF-8")
+        raise InputError(
+            Phrase("{name}: the encoding cannot be told; save the file as UTF-8").fill(name=name)
+        )
     return readings[page], page
 
 

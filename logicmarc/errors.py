@@ -3,6 +3,7 @@
 import errno
 from typing import NamedTuple
 
+from logicmarc.causes import translated
 from logicmarc.wording import Language, Phrase
 
 _CAUSES: dict[int | None, Phrase] = {
@@ -11,6 +12,17 @@ _CAUSES: dict[int | None, Phrase] = {
     errno.EISDIR: Phrase("Is a directory"),
     errno.ENOSPC: Phrase("No space left on device"),
     errno.EROFS: Phrase("Read-only file system"),
+    errno.EPERM: Phrase("Operation not permitted"),
+    errno.ENOTDIR: Phrase("Not a directory"),
+    errno.EEXIST: Phrase("File exists"),
+    errno.ENAMETOOLONG: Phrase("File name too long"),
+    errno.ELOOP: Phrase("Too many levels of symbolic links"),
+    errno.EFBIG: Phrase("File too large"),
+    errno.EMFILE: Phrase("Too many open files"),
+    errno.EIO: Phrase("Input/output error"),
+    errno.EINVAL: Phrase("Invalid argument"),
+    errno.EBADF: Phrase("Bad file descriptor"),
+    errno.EADDRNOTAVAIL: Phrase("Cannot assign requested address"),
 }
 _OPEN_ELSEWHERE = Phrase("another program has it open; close it there")
 _SHARING_VIOLATIONS = (32, 33)  # of Windows
@@ -22,14 +34,14 @@ class LogicMarcError(Exception):
 
     def __init__(self, message: str | Phrase) -> None:
         super().__init__(message)
-        self._message = message if isinstance(message, Phrase) else Phrase.written(message)
+        self.phrase = message if isinstance(message, Phrase) else Phrase.written(message)
 
     def __str__(self) -> str:
-        return self._message.say("en")
+        return self.phrase.say("en")
 
     def say(self, language: Language) -> str:
         """In English where there is no translation."""
-        return self._message.say(language)
+        return self.phrase.say(language)
 
 
 class InputError(LogicMarcError):
@@ -85,8 +97,16 @@ def lines(*texts: Phrase | str) -> Phrase:
     return Phrase.written("\n".join(f"{{{name}}}" for name in names)).fill(**names)
 
 
-def file_fault(place: object, error: OSError | ValueError, doing: Phrase | None = None) -> Phrase:
-    cause = _CAUSES.get(getattr(error, "errno", None)) or getattr(error, "strerror", None) or str(error)
+def cause_of(error: Exception) -> Phrase:
+    """What the system or a library says, translated where it is known."""
+    if error.args and isinstance(error.args[0], Phrase):
+        return error.args[0]
     if getattr(error, "winerror", None) in _SHARING_VIOLATIONS:
-        cause = _OPEN_ELSEWHERE
+        return _OPEN_ELSEWHERE
+    known = _CAUSES.get(getattr(error, "errno", None))
+    return known or translated(getattr(error, "strerror", None) or str(error))
+
+
+def file_fault(place: object, error: OSError | ValueError, doing: Phrase | None = None) -> Phrase:
+    cause = cause_of(error)
     return PLACED.fill(place=place, cause=PLACED.fill(place=doing, cause=cause) if doing else cause)

@@ -9,6 +9,7 @@ from logicmarc.locale import translations
 Language = str  # one of `locale.LANGUAGES`
 
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_GROUPED = re.compile(r"\{(\w+):,\}")
 
 
 class Phrase(NamedTuple):
@@ -35,7 +36,11 @@ class Phrase(NamedTuple):
         if not values and not self.values:
             return text
         given = (*self.values, *values.items())
-        return text.format_map({name: v.say(language) if isinstance(v, Phrase) else v for name, v in given})
+        filled = {name: v.say(language) if isinstance(v, Phrase) else v for name, v in given}
+        if ":,}" in text:  # a Czech reader would take 2,000 for two
+            filled |= {name: local_numbers(f"{filled[name]:,}", language) for name in _GROUPED.findall(text)}
+            text = text.replace(":,}", "}")
+        return text.format_map(filled)
 
     def __str__(self) -> str:
         return self.say("en")

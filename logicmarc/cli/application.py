@@ -14,9 +14,10 @@ import typer
 from logicmarc.cli import options, settings, usage
 from logicmarc.cli.console import use_utf8
 from logicmarc.cli.streams import forget_protected, protect, remark, speak
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, cause_of, file_fault
 from logicmarc.runtime.tuning import tune_process
 from logicmarc.version import __version__
+from logicmarc.wording import Phrase
 
 # Each is a function of that name in a module of that name, and returns the exit status.
 COMMANDS = ("check", "query", "rules", "load", "export", "compare", "prove", "why", "test", "fix", "serve")
@@ -71,7 +72,7 @@ def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
         except (OSError, MemoryError) as error:
             status = 2
             _abandon_output()
-            remark(f"logicmarc: {str(error) or 'out of memory'}")
+            remark(f"logicmarc: {_failure(error).say(options.language(arguments.get('lang')))}")
         raise typer.Exit(status)
 
     # Every command takes --config.
@@ -80,6 +81,12 @@ def _ending_cleanly(command: Callable[..., int]) -> Callable[..., None]:
     run.__signature__ = signature.replace(parameters=[*signature.parameters.values(), config])  # type: ignore[attr-defined]
     run.__annotations__ = {**command.__annotations__, "config": _Config}
     return run
+
+
+def _failure(error: OSError | MemoryError) -> Phrase:
+    if isinstance(error, MemoryError):
+        return Phrase("out of memory")
+    return file_fault(error.filename, error) if error.filename else cause_of(error)
 
 
 def _abandon_output() -> None:

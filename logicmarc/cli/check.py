@@ -11,6 +11,7 @@ from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import format_of, protect, remark, remark_all
 from logicmarc.errors import InputError, LogicMarcError
 from logicmarc.files import refuse_overwriting
+from logicmarc.wording import Phrase
 
 
 def check(
@@ -64,11 +65,13 @@ def check(
     accepted = None if baseline == "none" else Baseline(Path(baseline), must_exist=not update_baseline)
     remark_all(notice.say(language) for notice in (accepted.notices if accepted else ()))
     if accepted is None and (update_baseline or prune_baseline):
-        raise LogicMarcError("name the baseline with --baseline FILE, or in logicmarc.toml")
+        raise LogicMarcError(Phrase("name the baseline with --baseline FILE, or in logicmarc.toml"))
     if reason and not update_baseline:
-        raise LogicMarcError("--reason goes with --update-baseline")
+        raise LogicMarcError(Phrase("--reason goes with --update-baseline"))
     if accepted and (written, engine) == ("parquet", "spark"):
-        raise LogicMarcError("Spark's executors do not apply a baseline to Parquet; add --baseline none")
+        raise LogicMarcError(
+            Phrase("Spark's executors do not apply a baseline to Parquet; add --baseline none")
+        )
     protect(accepted.path if accepted else None)
     compiled = options.compiled(options.rules_from(rules, param, facts, select, ignore))
     if accepted and (update_baseline or prune_baseline):

@@ -131,7 +131,9 @@ def compare(
 ) -> int:
     """Compare rule sets, in their logic and on records."""
     if not sets or len(sets) < 2:
-        raise LogicMarcError("name two sets or more, before --on: logicmarc compare SET SET... --on FILE...")
+        raise LogicMarcError(
+            Phrase("name two sets or more, before --on: logicmarc compare SET SET... --on FILE...")
+        )
     from logicmarc.features.compare.opening import Behind
     from logicmarc.features.compare.report import files_of, remarks, write_comparison
     from logicmarc.features.compare.request import Request

@@ -47,7 +47,7 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
 
         if run.engine == "spark":
             raise LogicMarcError(
-                "the html report shows whole records, which stay on Spark's executors; use xlsx"
+                Phrase("the html report shows whole records, which stay on Spark's executors; use xlsx")
             )
         with output(out, files) as stream:
             batches = checking.by_batch(read(run, files, None))
@@ -79,7 +79,7 @@ def _write_text(checking: "Checking", files: list[str], stream: TextIO) -> None:
 def write_answers(querying: "Querying", files: list[str], format: str, out: str | None) -> None:
     run, rows = querying.run, querying.rows(files)
     if format == "parquet" and not querying.columns:
-        raise LogicMarcError("the query has no named variable, so there is no column to write")
+        raise LogicMarcError(Phrase("the query has no named variable, so there is no column to write"))
     if format == "parquet" and run.engine == "spark":
         from logicmarc.runtime.executors.spark import into_parquet
 
@@ -103,5 +103,5 @@ def write_answers(querying: "Querying", files: list[str], format: str, out: str 
 def _folder(out: str | None) -> str:
     guard(out)
     if out is None:
-        raise LogicMarcError("Spark's executors write Parquet into a folder; name it with -o")
+        raise LogicMarcError(Phrase("Spark's executors write Parquet into a folder; name it with -o"))
     return out

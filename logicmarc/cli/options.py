@@ -12,7 +12,7 @@ from logicmarc.cli import settings
 from logicmarc.cli.streams import protect, remark_all
 from logicmarc.errors import LogicMarcError
 from logicmarc.locale import LANGUAGES
-from logicmarc.wording import Language
+from logicmarc.wording import Language, Phrase
 
 if TYPE_CHECKING:
     from logicmarc.runtime.rules import Compiled, Rules
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     _Language = Language
 else:
     _Language = Literal[LANGUAGES]
+
+_FORMS = {form.text: form for form in (Phrase("NAME=VALUE"), Phrase("NAME=FILE"))}
 
 
 def expanded(names: list[str] | None) -> list[str] | None:
@@ -148,6 +150,10 @@ def pairs(values: list[str] | None, option: str, form: str) -> dict[str, str]:
     for value in values or ():
         name, sign, rest = value.partition("=")
         if not sign or not name.strip():
-            raise LogicMarcError(f"{option} takes {form}, not `{value}`")
+            raise LogicMarcError(
+                Phrase("{option} takes {form}, not `{value}`").fill(
+                    option=option, form=_FORMS.get(form, form), value=value
+                )
+            )
         found[name.strip()] = rest
     return found

@@ -45,7 +45,9 @@ class Prompt:
     def converse(self, files: list[str]) -> int:
         """Lines from a pipe are a script: it goes on after a fault, and then ends with status 2."""
         if "-" in files:
-            raise LogicMarcError("the prompt reads standard input, so the records must come from files")
+            raise LogicMarcError(
+                Phrase("the prompt reads standard input, so the records must come from files")
+            )
         self._adopt([])
         failed = False
         with (
@@ -61,7 +63,7 @@ class Prompt:
                     self._carry_out(entry, sources)
                 except LogicMarcError as error:
                     failed = True
-                    remark(str(error))
+                    remark(error.say(self._run.lang))
                 except KeyboardInterrupt:
                     if not self._interactive:
                         raise

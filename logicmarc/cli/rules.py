@@ -7,6 +7,7 @@ import typer
 
 from logicmarc.cli import options
 from logicmarc.cli.streams import remark_all
+from logicmarc.wording import Phrase
 
 
 def rules(
@@ -43,7 +44,7 @@ def rules(
     is_elsewhere = not rules and id not in program.dropped and all(c.id != id for c in program.checks)
     if id and is_elsewhere and (other := set_with(id)):
         compiled = compile_rules(other)
-        remark_all([f"`{id}` comes with --rules {other}"])
+        remark_all([Phrase("`{id}` comes with --rules {set}").fill(id=id, set=other)])
     remark_all(compiled.notices)
     if id and (topics := name_instead(compiled, id)):
         if format == "markdown":

@@ -8,9 +8,9 @@ from typing import Any, Literal
 from logicmarc import sets
 from logicmarc.cli.streams import remark_all
 from logicmarc.decoding import decode, read_bytes
-from logicmarc.errors import InputError
+from logicmarc.errors import PLACED, InputError, cause_of
 from logicmarc.locale import LANGUAGES
-from logicmarc.wording import Language
+from logicmarc.wording import Language, Phrase
 
 FILE_NAME = "logicmarc.toml"
 VERSION = 1
@@ -56,15 +56,18 @@ def adopt(named: str | None) -> None:
 def _read(path: Path) -> Settings:
     import tomllib
 
+    from logicmarc.language.source import NOT_UTF8
+
     text, guessed = decode(read_bytes(path, _MOST_BYTES), str(path))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if guessed:
-        remark_all([f"{path}: not UTF-8, so read as {guessed}"])
+        remark_all([NOT_UTF8.fill(file=path, encoding=guessed)])
     try:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = "; write a path with / or in 'single quotes'" if "\\" in text else ""
-        raise InputError(f"{path}: {error}{hint}") from None
+        fault = PLACED.fill(place=path, cause=cause_of(error))
+        hinted = Phrase("{fault}; write a path with / or in 'single quotes'").fill(fault=fault)
+        raise InputError(hinted if "\\" in text else fault) from None
     values = {key.replace("-", "_"): _checked(path, key, value) for key, value in given.items()}
     values.pop("version", None)
     settings = Settings(path, **values)
@@ -85,26 +88,30 @@ def _split(names: list[str], folder: Path) -> list[str]:
 
 
 def _checked(path: Path, key: str, value: Any) -> Any:
-    from logicmarc.language.source import suggestion
+    from logicmarc.language.source import one_of
 
     if key not in _KEYS:
         raise InputError(
-            f"{path}: unknown key `{key}`. {suggestion(key, _KEYS, 'There are ' + ', '.join(_KEYS))}"
+            Phrase("{path}: unknown key `{key}`. {remedy}").fill(
+                path=path, key=key, remedy=one_of(key, _KEYS)
+            )
         )
     if key in _CHOICES:
-        sound, wanted = value in _CHOICES[key], " or ".join(map(repr, _CHOICES[key]))
+        *others, last = map(repr, _CHOICES[key])
+        either = Phrase("{others} or {last}").fill(others=", ".join(others), last=last)
+        sound, wanted = value in _CHOICES[key], either if others else Phrase.written(last)
     elif key in _LISTS:
         value = [value] if isinstance(value, str) else value
         sound, wanted = (
             isinstance(value, list) and all(isinstance(item, str) for item in value),
-            "a list of strings",
+            Phrase("a list of strings"),
         )
     elif key == "baseline":
-        sound, wanted = isinstance(value, str), "a path in quotes"
+        sound, wanted = isinstance(value, str), Phrase("a path in quotes")
     else:
         kinds = (str, int) if key == "params" else (str,)
         sound = isinstance(value, dict) and all(type(item) in kinds for item in value.values())
-        wanted = f'a section, [{key}], of lines such as name = "value"'
+        wanted = Phrase('a section, [{key}], of lines such as name = "value"').fill(key=key)
     if not sound:
-        raise InputError(f"{path}: `{key}` must be {wanted}")
+        raise InputError(Phrase("{path}: `{key}` must be {wanted}").fill(path=path, key=key, wanted=wanted))
     return value

@@ -110,7 +110,7 @@ def binary_output(path: str | None, inputs: Collection[str] = ()) -> Iterator[Bi
     guard(path, inputs)
     if path is None or path == "-":
         if sys.stdout.isatty():
-            raise LogicMarcError("this format is not for a terminal; name a file with -o")
+            raise LogicMarcError(Phrase("this format is not for a terminal; name a file with -o"))
         yield sys.stdout.buffer
         return
     with whole_or_nothing(Path(path)) as draft, draft.open("wb") as out:

@@ -60,7 +60,7 @@ def out_of_time(seconds: float | None, plan: Plan | None = None, predicate: str 
     return RuleError(cause)
 
 
-def database_failed(database: str, cause: str, span: Span | None) -> RuleError:
+def database_failed(database: str, cause: Phrase | str, span: Span | None) -> RuleError:
     if span is None:
         return RuleError(Phrase("{database} failed: {cause}").fill(database=database, cause=cause))
     failed = Phrase("{database} could not run this rule ({cause})").fill(database=database, cause=cause)

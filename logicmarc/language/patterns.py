@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
+from logicmarc import causes
 from logicmarc.language.refusal import RefusalError
 from logicmarc.language.source import Span
 from logicmarc.wording import Phrase, printable
@@ -110,7 +111,7 @@ def prepared(function: str, pattern: str, *replacement: str) -> tuple[Any, ...]:
     except re2.error as error:
         cause = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else error.args[0]
         raise RefusalError(
-            Phrase("the pattern is faulty: {cause}").fill(cause=printable(cause[:100])),
+            Phrase("the pattern is faulty: {cause}").fill(cause=causes.translated(printable(cause[:100]))),
             Phrase(
                 "The dialect is RE2: no look-around or back-references, and \\ before a literal ( [ . * + ?"
             ),

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from logicmarc.causes import translated
 from logicmarc.facts.batch import Problem
 from logicmarc.marcio import limits
 from logicmarc.wording import Phrase
@@ -51,6 +52,13 @@ def excerpt(text: str | bytes, length: int = _LONGEST_QUOTE) -> str:
     text = " ".join(text.strip()[: 4 * length].split())
     text = "".join(character if character.isprintable() else "\ufffd" for character in text)
     return text if len(text) <= length else text[:length] + "…"
+
+
+def brief(cause: Phrase) -> Phrase | str:
+    """What a library says may quote the input, at any length."""
+    if cause.own is not None:
+        return excerpt(cause.text)
+    return cause._replace(values=tuple((name, excerpt(str(value))) for name, value in cause.values))
 
 
 def _file(message: Phrase) -> Fault:
@@ -194,4 +202,4 @@ def bad_json(error: Exception) -> Fault:
     if isinstance(error, RecursionError):
         return DEEP_RECORD.fill(limit=limits.NESTING)
     cause = str(getattr(error, "msg", "a number is too long"))
-    return BAD_JSON.fill(cause=cause.removesuffix(" at").removesuffix(" starting"))
+    return BAD_JSON.fill(cause=translated(cause.removesuffix(" at").removesuffix(" starting")))

@@ -30,6 +30,7 @@ from logicmarc.marcio.streams.sources import (
     require_readable,
     shown,
 )
+from logicmarc.wording import Phrase
 
 _OBJECTS_AT_ONCE = 1000
 
@@ -77,7 +78,9 @@ def _jobs(sources: Iterable[Source], tags: TagSelection, encoding: str | None) -
             drafts.append(draft_of(source, encoding))
         else:
             raise InputError(
-                f"Cannot read a {type(source).__name__}: give a path, a Content or a pymarc.Record."
+                Phrase("Cannot read a {type}: give a path, a Content or a pymarc.Record.").fill(
+                    type=type(source).__name__
+                )
             )
     if drafts:
         yield Job(objects, partial(_normalised, drafts, objects.name, tags))
@@ -90,7 +93,7 @@ def _path_jobs(path: str, tags: TagSelection, encoding: str | None) -> Iterator[
         empty = False
         try:
             if file != path and os.path.exists(file) and not os.path.isfile(file):
-                raise OSError("not a regular file")  # a pipe in a folder would wait for ever
+                raise OSError(Phrase("not a regular file"))  # a pipe in a folder would wait for ever
             opened = _open(file)
         except OSError as error:
             if file == path:
@@ -108,7 +111,7 @@ def _open(path: str) -> AbstractContextManager[IO[bytes]]:
     if path != STANDARD_INPUT:
         return open(path, "rb")
     if sys.stdin is None:
-        raise OSError("standard input is closed")
+        raise OSError(Phrase("standard input is closed"))
     return nullcontext(sys.stdin.buffer)
 
 

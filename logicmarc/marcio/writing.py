@@ -9,7 +9,7 @@ from logicmarc.facts.build import control_number
 from logicmarc.facts.field import Field
 from logicmarc.marcio.forms import registry
 from logicmarc.marcio.forms.writer import WriteError, Writer
-from logicmarc.wording import printable
+from logicmarc.wording import Phrase, printable
 
 __all__ = ["FORMS", "WriteError", "encode_record", "write_records"]
 
@@ -35,26 +35,33 @@ def encode_record(fields: Sequence[Field], form: str, ordinal: int = 1) -> bytes
         return writer.encode(fields, ordinal)
     except WriteError as error:
         number = control_number(fields)
-        name = f"Record {ordinal} ({number})" if number else f"Record {ordinal}"
-        raise WriteError(printable(f"{name} cannot be written as {writer.title}: {error}.")) from None
+        name = f"{ordinal} ({printable(number)})" if number else ordinal
+        refusal = Phrase("Record {name} cannot be written as {form}: {cause}.")
+        raise WriteError(refusal.fill(name=name, form=writer.title, cause=error.phrase)) from None
 
 
 @cache
 def _writer(form: str) -> Writer:
     if form not in FORMS:
-        raise WriteError(f"Unknown form “{form}”. The forms are {', '.join(FORMS)}.")
+        raise WriteError(
+            Phrase("Unknown form “{form}”. The forms are {forms}.").fill(form=form, forms=", ".join(FORMS))
+        )
     writer: Writer = registry.module(form, "writer").WRITER
     return writer
 
 
 def _require_plain_structure(fields: Sequence[Field]) -> None:
     if not fields:
-        raise WriteError("it has no fields")
+        raise WriteError(Phrase("it has no fields"))
     for position, field in enumerate(fields):
         if not re.fullmatch(r"[0-9A-Za-z]{3}", field.tag) or field.tag == "000":
-            raise WriteError(f"{field.tag!r} is not a tag")
+            raise WriteError(Phrase("{tag!r} is not a tag").fill(tag=field.tag))
         if field.tag == "LDR" and (position or field.text is None):
-            raise WriteError("a leader must be a control field, and the first")
+            raise WriteError(Phrase("a leader must be a control field, and the first"))
         marks = [field.ind1, field.ind2, *(code for code, _ in field.subfields)]
         if field.text is None and not all(mark and len(mark) == 1 and "!" <= mark <= "~" for mark in marks):
-            raise WriteError(f"field {field.tag} has an indicator or code that is not one ASCII character")
+            raise WriteError(
+                Phrase("field {tag} has an indicator or code that is not one ASCII character").fill(
+                    tag=field.tag
+                )
+            )

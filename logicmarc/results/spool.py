@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Generic, Self, TypeVar
 
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, file_fault
+from logicmarc.wording import Phrase
 
 Item = TypeVar("Item")
 
@@ -24,7 +25,9 @@ class Spool(Generic[Item]):
             self._file.flush()
         except OSError as error:
             raise LogicMarcError(
-                f"{tempfile.gettempdir()}: {error.strerror}; set TMPDIR to a roomier place"
+                Phrase("{fault}; set TMPDIR to a roomier place").fill(
+                    fault=file_fault(tempfile.gettempdir(), error)
+                )
             ) from None
         self._count += 1
 

@@ -18,6 +18,7 @@ from logicmarc.engines.workspace import MEMORY_BYTES, Given, Rows, Workspace, de
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.runtime.ordered import ordered_map
+from logicmarc.wording import Phrase
 
 _running: "WeakSet[Evaluation]" = WeakSet()
 
@@ -38,7 +39,9 @@ def workspace_maker(engine: str) -> Callable[..., Workspace]:
         from logicmarc.engines.pydatalog.workspace import PyDatalogWorkspace
 
         return PyDatalogWorkspace
-    raise LogicMarcError(f"unknown engine {engine!r}; here it can be duckdb or pydatalog")
+    raise LogicMarcError(
+        Phrase("unknown engine {engine!r}; here it can be duckdb or pydatalog").fill(engine=engine)
+    )
 
 
 class Evaluation:

@@ -65,13 +65,21 @@ class Run:
 
     def __post_init__(self) -> None:
         if self.engine not in ("duckdb", "pydatalog", "spark"):
-            raise LogicMarcError(f"unknown engine {self.engine!r}; there are duckdb, pydatalog and spark")
+            raise LogicMarcError(
+                Phrase("unknown engine {engine!r}; there are duckdb, pydatalog and spark").fill(
+                    engine=self.engine
+                )
+            )
         if self.lang not in LANGUAGES:
-            raise LogicMarcError(f"unknown language {self.lang!r}; there are {' and '.join(LANGUAGES)}")
+            raise LogicMarcError(
+                Phrase("unknown language {lang!r}; there are {known}").fill(
+                    lang=self.lang, known=", ".join(LANGUAGES)
+                )
+            )
         if any(number is not None and number < 1 for number in (self.workers, self.batch_size)):
-            raise LogicMarcError("workers and batch_size must be 1 or more")
+            raise LogicMarcError(Phrase("workers and batch_size must be 1 or more"))
         if self.spark is not None and self.engine != "spark":
-            raise LogicMarcError("a Spark master or session goes with --engine spark")
+            raise LogicMarcError(Phrase("a Spark master or session goes with --engine spark"))
         if self.memory_limit is not None and self.memory_limit < _LEAST_MEGABYTES:
             raise LogicMarcError(
                 Phrase("the memory limit must be {count} MB or more").fill(count=_LEAST_MEGABYTES)

@@ -10,6 +10,7 @@ from logicmarc.language.core import Value
 from logicmarc.language.source import RuleSource, RuleText, suggestion
 from logicmarc.marcio.streams.sources import shown
 from logicmarc.runtime.rules import Rules, TableSource, compile_rules
+from logicmarc.wording import Phrase
 
 
 class Given(NamedTuple):
@@ -31,9 +32,16 @@ def with_settings(source: RuleSource, params: Mapping[str, Value], facts: Mappin
     return rules
 
 
+_UNUSED = {
+    "parameter": Phrase("no set uses the parameter `{name}`. {remedy}"),
+    "table": Phrase("no set uses the table `{name}`. {remedy}"),
+}
+
+
 def refuse_unused(kind: str, named: set[str], used: set[str]) -> None:
     for name in sorted(named - used):
-        raise LogicMarcError(f"no set uses the {kind} `{name}`. {suggestion(name, used, '')}".rstrip())
+        remedy = suggestion(name, used, Phrase("Check its spelling."))
+        raise LogicMarcError(_UNUSED[kind].fill(name=name, remedy=remedy))
 
 
 def name_of(item: Rules | RuleSource) -> str:

@@ -17,6 +17,7 @@ from logicmarc.runtime.run import default_workers
 from logicmarc.web.jobs import Call, Setup
 from logicmarc.web.limits import Refusal
 from logicmarc.web.worker import work
+from logicmarc.wording import Phrase
 
 # Time for the engine's own timeout, which spares the process, to act first.
 _GRACE_SECONDS = 1
@@ -57,7 +58,7 @@ class Pool:
             for thread in starting:
                 thread.join()
             if self._idle.qsize() < self._size:
-                raise LogicMarcError("the server's worker processes could not be started")
+                raise LogicMarcError(Phrase("the server's worker processes could not be started"))
         except BaseException:
             self.__exit__()
             raise

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from waitress.server import create_server
 
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, cause_of
 from logicmarc.web.app import create_app
 from logicmarc.web.jobs import Setup
 from logicmarc.web.pool import Pool
@@ -40,10 +40,10 @@ def run_server(setup: Setup, host: str, port: int, announce: Callable[[str], Non
 def _listen(host: str, port: int, language: Language) -> socket.socket:
     try:
         if not host:  # Python would take it for every address
-            raise ValueError("--host is empty")
+            raise ValueError(Phrase("--host is empty"))
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, ValueError, TypeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise LogicMarcError(_TAKEN.say(language, port=port)) from None
-        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        cause = cause_of(error).say(language).partition(" (while")[0]
         raise LogicMarcError(_UNUSABLE.say(language, host=host, port=port, cause=cause)) from None

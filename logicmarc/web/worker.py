@@ -67,7 +67,7 @@ def _reply(job: Call, setup: Setup) -> tuple[int, bytes]:
             details = {"place": places[0], "places": places} if places else {}
             refusal = Refusal("rule-error", details, cause=error.say(job.language))
     except LogicMarcError as error:
-        refusal = Refusal("bad-request", cause=error)
+        refusal = Refusal("bad-request", cause=error.phrase)
     except MemoryError:
         refusal = Refusal("size-limit")
     except Exception:

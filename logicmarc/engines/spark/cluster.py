@@ -21,7 +21,9 @@ from pyspark.sql import SparkSession
 from logicmarc.engines import faults
 from logicmarc.engines.spark.session import is_local
 from logicmarc.engines.spark.workers import ready_for_next_task
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import LogicMarcError, file_fault
+from logicmarc.files import WRITING
+from logicmarc.wording import Phrase
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -36,6 +38,7 @@ _SETTINGS = {
     "spark.sql.autoBroadcastJoinThreshold": "-1",  # a broadcast would pass through the driver
 }
 _POLL_SECONDS = 0.2
+_LOST = Phrase("Error: the connection to its Java process was lost")
 # PySpark logs a failed query, JVM traceback and all, before it raises the error.
 _QUERY_LOGGERS = ("SQLQueryContextLogger", "DataFrameQueryContextLogger")
 
@@ -45,7 +48,7 @@ class SparkFailure(LogicMarcError):
 
     def __init__(self, report: str) -> None:
         self.report, self.cause = report, _cause(report)
-        super().__init__(f"Spark could not finish the job: {self.cause}")
+        super().__init__(Phrase("Spark could not finish the job: {cause}").fill(cause=self.cause))
 
 
 class Cluster:
@@ -138,7 +141,7 @@ class Cluster:
                 raise outcome
         if not all(outcomes):
             raise LogicMarcError(
-                "a task failed on one executor and not on another; do all see the same files?"
+                Phrase("a task failed on one executor and not on another; do all see the same files?")
             )
         return [result for (result,) in outcomes]
 
@@ -156,7 +159,7 @@ class Cluster:
             # In the checkpoint folder, executors that run as another user may need the group's rights.
             folder.mkdir(0o777 if named else 0o700)
         except OSError as error:
-            raise LogicMarcError(f"{folder.parent}: cannot be written: {error.strerror}") from None
+            raise LogicMarcError(file_fault(folder.parent, error, WRITING)) from None
         try:
             yield folder
         finally:
@@ -189,8 +192,10 @@ def _attempt(
     """Our own errors are returned, or Spark would retry them. Tasks after one that failed give no result."""
     if not os.access(shared, os.W_OK):
         return LogicMarcError(
-            f"an executor cannot write to {shared.parent}; "
-            "set spark.checkpoint.dir or TMPDIR to a folder that all machines share"
+            Phrase(
+                "an executor cannot write to {folder}; "
+                "set spark.checkpoint.dir or TMPDIR to a folder that all machines share"
+            ).fill(folder=shared.parent)
         )
     if any(int(failed.name) < index for failed in shared.iterdir()):
         return []
@@ -205,17 +210,19 @@ def _report(error: Exception) -> str:
     try:
         return str(error)
     except (Py4JError, ConnectionError):  # the text is fetched from the JVM
-        return "Error: the connection to its Java process was lost"
+        return _LOST.text
 
 
-def _cause(report: str) -> str:
+def _cause(report: str) -> Phrase | str:
+    if report == _LOST.text:
+        return _LOST
     if lacking := re.search(
         r"No module named '\S+'|Cannot run program \"\S+\"|PYTHON_VERSION_MISMATCH", report
     ):
-        return (
-            f"an executor's Python does not fit ({lacking[0]}); "
+        return Phrase(
+            "an executor's Python does not fit ({lack}); "
             "install logicmarc[spark] on every machine, and name that Python in PYSPARK_PYTHON"
-        )
+        ).fill(lack=lacking[0])
     lines = [line.strip() for line in report.splitlines() if line.strip()]
     named = [line for line in lines if re.match(r"(: |Caused by: )?[\w.$]*(Exception|Error)\b.*: ", line)]
     return (named[-1] if named else "".join(lines[:1])).removeprefix(": ").removeprefix("Caused by: ")[:500]

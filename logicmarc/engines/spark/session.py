@@ -12,7 +12,8 @@ from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import IO, TYPE_CHECKING, Any
 
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import PLACED, LogicMarcError
+from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
 _LOOPBACK = "127.0.0.1"
 _OLDEST_JAVA = 17
 _OLDEST_SPARK = (4, 1)  # for functions over Arrow arrays
-_INSTALL = 'in a clone of LogicMARC, run pip install ".[spark]"'
-_INSTALL_JAVA = "install it (on Debian, apt install openjdk-17-jre-headless) or set JAVA_HOME"
+_INSTALL = Phrase('in a clone of LogicMARC, run pip install ".[spark]"')
+_INSTALL_JAVA = Phrase("install it (on Debian, apt install openjdk-17-jre-headless) or set JAVA_HOME")
 
 
 def session_for(wanted: Any, cores: int) -> "SparkSession":
@@ -32,15 +33,19 @@ def session_for(wanted: Any, cores: int) -> "SparkSession":
 
     if wanted is not None and not isinstance(wanted, str):
         if not hasattr(wanted, "_jsparkSession"):
-            raise LogicMarcError("`spark` takes a master URL or a SparkSession, and not one of Spark Connect")
+            raise LogicMarcError(
+                Phrase("`spark` takes a master URL or a SparkSession, and not one of Spark Connect")
+            )
         if wanted.sparkContext._jsc is None:
-            raise LogicMarcError("this SparkSession has been stopped; give a running one")
+            raise LogicMarcError(Phrase("this SparkSession has been stopped; give a running one"))
         session: SparkSession = wanted
         return session
     if running := SparkContext._active_spark_context:
         if wanted not in (None, running.master):
             raise LogicMarcError(
-                f"this process already runs Spark on {running.master}, and cannot also use {wanted}"
+                Phrase("this process already runs Spark on {master}, and cannot also use {wanted}").fill(
+                    master=running.master, wanted=wanted
+                )
             )
         return SparkSession.getActiveSession() or SparkSession(running)
     submitted = "PYSPARK_GATEWAY_PORT" in os.environ
@@ -79,31 +84,55 @@ def start_session(master: str | None, settings: Mapping[str, str] | None = None)
             gateway = SparkContext._gateway or launch_gateway(conf, {"stdout": log, "stderr": log})
             return SparkSession(SparkContext(conf=conf, gateway=gateway))
         except Exception as error:  # PySpark passes on whatever the JVM or its sockets raise
-            place = f" on {master}" if master else ""
-            raise LogicMarcError(f"Spark could not start{place}: {_reason(log, error)}") from None
+            failed = (
+                Phrase("Spark could not start on {master}") if master else Phrase("Spark could not start")
+            )
+            raise LogicMarcError(
+                PLACED.fill(place=failed.fill(master=master), cause=_reason(log, error))
+            ) from None
 
 
 def require_java() -> None:
     home = os.environ.get("JAVA_HOME")
     java = shutil.which("java", path=os.path.join(home, "bin") if home else None)
     if java is None:
-        absent = f"there is none in JAVA_HOME ({home})" if home else "none was found"
-        raise LogicMarcError(f"Spark needs Java {_OLDEST_JAVA}, and {absent}: {_INSTALL_JAVA}")
+        absent = (
+            Phrase("there is none in JAVA_HOME ({home})").fill(home=home)
+            if home
+            else Phrase("none was found")
+        )
+        raise LogicMarcError(
+            Phrase("Spark needs Java {oldest}, and {absent}: {install}").fill(
+                oldest=_OLDEST_JAVA, absent=absent, install=_INSTALL_JAVA
+            )
+        )
     said = subprocess.run([java, "-version"], capture_output=True, text=True, errors="replace").stderr
     version = re.search(r'version "(?:1\.)?(\d+)', said)
     if version and int(version[1]) < _OLDEST_JAVA:
-        raise LogicMarcError(f"Spark needs Java {_OLDEST_JAVA}, and {java} is {version[1]}: {_INSTALL_JAVA}")
+        raise LogicMarcError(
+            Phrase("Spark needs Java {oldest}, and {java} is {version}: {install}").fill(
+                oldest=_OLDEST_JAVA, java=java, version=version[1], install=_INSTALL_JAVA
+            )
+        )
 
 
 def _require_packages() -> None:
     for module, name in (("pyspark", "PySpark"), ("sqlglot", "SQLGlot")):
         if find_spec(module) is None:
-            raise LogicMarcError(f"the spark engine needs {name} and Java {_OLDEST_JAVA}: {_INSTALL}")
+            raise LogicMarcError(
+                Phrase("the spark engine needs {name} and Java {oldest}: {install}").fill(
+                    name=name, oldest=_OLDEST_JAVA, install=_INSTALL
+                )
+            )
     from pyspark import __version__ as version
 
     if tuple(map(int, re.findall(r"\d+", version)[:2])) < _OLDEST_SPARK:
         oldest = ".".join(map(str, _OLDEST_SPARK))
-        raise LogicMarcError(f"the spark engine needs PySpark {oldest} or later, not {version}: {_INSTALL}")
+        raise LogicMarcError(
+            Phrase("the spark engine needs PySpark {oldest} or later, not {version}: {install}").fill(
+                oldest=oldest, version=version, install=_INSTALL
+            )
+        )
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from logicmarc.language import core, limits
 from logicmarc.language.builtins import RECORD_FACTS, TEXT
 from logicmarc.language.core import Apply, Atom, Rule, Value
 from logicmarc.language.source import Span
+from logicmarc.wording import Phrase
 
 
 class Table(NamedTuple):
@@ -82,7 +83,9 @@ class SqlWorkspace(ABC):
         wanted = set(goals)
         while overflowed := self._derived_up_to_overflow(wanted):
             if self._overflowed.issuperset(overflowed.predicates):
-                raise faults.database_failed("SQL", "a number is out of range", overflowed.rules[0].head.span)
+                raise faults.database_failed(
+                    "SQL", Phrase("a number is out of range"), overflowed.rules[0].head.span
+                )
             self._overflowed.update(overflowed.predicates)
             self.log.overflows.add(overflowed.predicates[0])
             self.abandon(overflowed)

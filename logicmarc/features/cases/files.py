@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 from logicmarc import sets
 from logicmarc.decoding import decode, read_bytes
-from logicmarc.errors import InputError
+from logicmarc.errors import PLACED, InputError
 from logicmarc.language.program import Program
+from logicmarc.language.source import NOT_UTF8
 from logicmarc.marcio.streams.sources import files_in, shown
+from logicmarc.wording import Phrase
 
 FILE_BYTES = 8_000_000
 AT_RECORD = "record"
@@ -46,10 +48,10 @@ class CaseFile:
     cases: list[Case] = field(default_factory=list)
     params: dict[str, str] = field(default_factory=dict)
     facts: dict[str, str] = field(default_factory=dict)  # paths, by the name of the table
-    notices: list[str] = field(default_factory=list)
+    notices: list[Phrase] = field(default_factory=list)
 
-    def fault(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.name}:{line}: {cause}")
+    def fault(self, line: int, cause: Phrase) -> InputError:
+        return InputError(PLACED.fill(place=f"{self.name}:{line}", cause=cause))
 
 
 def read_case_files(paths: Iterable[str]) -> Iterator[CaseFile]:
@@ -57,7 +59,7 @@ def read_case_files(paths: Iterable[str]) -> Iterator[CaseFile]:
     for path in paths:
         found = [name for name in files_in(path) if name == path or name.lower().endswith(".txt")]
         if not found:
-            raise InputError(f"{shown(path)}: the folder has no .txt file of cases")
+            raise InputError(Phrase("{path}: the folder has no .txt file of cases").fill(path=shown(path)))
         yield from map(_read, found)
 
 
@@ -73,16 +75,20 @@ def _read(path: str) -> CaseFile:
     file = CaseFile(shown(path))
     text, guessed = decode(read_bytes(Path(path), FILE_BYTES), file.name)
     if "\x1e" in text or text.lstrip("\ufeff \t\r\n").startswith(("<", "{", "[")):
-        raise InputError(f"{file.name}: cases are records in line notation, each under `# expect: ID, ID`")
+        raise InputError(
+            Phrase("{file}: cases are records in line notation, each under `# expect: ID, ID`").fill(
+                file=file.name
+            )
+        )
     if guessed:
-        file.notices.append(f"{file.name}: not UTF-8, so read as {guessed}")
+        file.notices.append(NOT_UTF8.fill(file=file.name, encoding=guessed))
     text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
     lines = enumerate(re.split(r"\r*\n|\r", text), 1)
     for is_filled, paragraph in groupby(lines, lambda line: bool(line[1].strip())):
         if is_filled:
             _add_paragraph(file, list(paragraph), os.path.dirname(path))
     if not file.cases:
-        raise InputError(f"{file.name}: the file has no case")
+        raise InputError(Phrase("{file}: the file has no case").fill(file=file.name))
     return file
 
 
@@ -97,7 +103,9 @@ def _add_paragraph(file: CaseFile, lines: list[tuple[int, str]], folder: str) ->
         mark, value = _mark(file, number, line.strip())
         if mark in listed:
             if record:
-                raise file.fault(number, f"`# {mark}:` belongs above its record, after a blank line")
+                raise file.fault(
+                    number, Phrase("`# {mark}:` belongs above its record, after a blank line").fill(mark=mark)
+                )
             listed[mark] += [(number, item.strip()) for item in value.strip().removesuffix(",").split(",")]
         elif mark:
             _add_setting(file, number, mark, value, folder)
@@ -105,9 +113,13 @@ def _add_paragraph(file: CaseFile, lines: list[tuple[int, str]], folder: str) ->
             comments.append(value)
     expect, near = listed.values()
     if record and not expect:
-        raise file.fault(lines[0][0], "the record has no mark; write `# expect: ID, ID` or `# expect: none`")
+        raise file.fault(
+            lines[0][0], Phrase("the record has no mark; write `# expect: ID, ID` or `# expect: none`")
+        )
     if not record and (expect or near):
-        raise file.fault((expect or near)[0][0], "no record follows the mark; remove any blank line below it")
+        raise file.fault(
+            (expect or near)[0][0], Phrase("no record follows the mark; remove any blank line below it")
+        )
     if record:
         expect = [] if [item.lower() for _, item in expect] == ["none"] else expect
         marks = ([_expected(file, *item) for item in items] for items in (expect, near))
@@ -116,31 +128,45 @@ def _add_paragraph(file: CaseFile, lines: list[tuple[int, str]], folder: str) ->
 
 def _mark(file: CaseFile, number: int, comment: str) -> tuple[str | None, str]:
     if found := _MARK_WITHOUT_COLON.fullmatch(comment):
-        raise file.fault(number, f"the mark lacks its colon: write `# {found[1] or found[2]}:`")
+        raise file.fault(
+            number, Phrase("the mark lacks its colon: write `# {mark}:`").fill(mark=found[1] or found[2])
+        )
     if found := _MARK.fullmatch(comment):
         word = found[1].lower()
         if word in _MARKS:
             return word, found[2]
         if found[1].islower() and (nearest := get_close_matches(word[:20], _MARKS, 1, 0.75)):
-            raise file.fault(number, f"unknown mark `{word}`. Did you mean `{nearest[0]}`?")
+            raise file.fault(
+                number,
+                Phrase("unknown mark `{word}`. Did you mean `{nearest}`?").fill(
+                    word=word, nearest=nearest[0]
+                ),
+            )
     return None, comment.lstrip("#").strip()
 
 
 def _add_setting(file: CaseFile, number: int, mark: str, setting: str, folder: str) -> None:
     name, sign, value = (part.strip() for part in setting.partition("="))
     if not sign or not name:
-        raise file.fault(number, f"write `# {mark}: NAME={'VALUE' if mark == 'param' else 'FILE'}`")
+        form = Phrase("NAME=VALUE") if mark == "param" else Phrase("NAME=FILE")
+        raise file.fault(number, Phrase("write `# {mark}: {form}`").fill(mark=mark, form=form))
     settings, value = (file.params, value) if mark == "param" else (file.facts, os.path.join(folder, value))
     if settings.setdefault(name, value) != value:
-        raise file.fault(number, f"`{name}` has another value above, and a file of cases has only one")
+        raise file.fault(
+            number,
+            Phrase("`{name}` has another value above, and a file of cases has only one").fill(name=name),
+        )
 
 
 def _expected(file: CaseFile, number: int, item: str) -> Expected:
     found = _EXPECTED.fullmatch(item)
     if not found or item.lower() == "none":
-        cause = f"cannot read `{item[:100]}`" if item else "an id is missing"
+        cause = Phrase("cannot read `{item}`").fill(item=item[:100]) if item else Phrase("an id is missing")
         raise file.fault(
-            number, f"{cause}; write ids with commas between, as `ID, ID at 246[2]`, or only `none`"
+            number,
+            Phrase("{cause}; write ids with commas between, as `ID, ID at 246[2]`, or only `none`").fill(
+                cause=cause
+            ),
         )
     if found[2]:
         return Expected(found[1], f"{found[2]}[{found[3] or 1}]", number)

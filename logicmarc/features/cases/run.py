@@ -7,7 +7,7 @@ from itertools import groupby
 
 from logicmarc import sets
 from logicmarc.analysis.plan import Plan
-from logicmarc.errors import LogicMarcError
+from logicmarc.errors import PLACED, LogicMarcError
 from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import concatenate
 from logicmarc.features.cases.files import CaseFile, read_case_files
@@ -23,6 +23,7 @@ from logicmarc.results.findings import findings_of
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled, Rules, compile_rules
 from logicmarc.runtime.run import Run
+from logicmarc.wording import Phrase
 
 # A clause, in a way that holds from one compilation to the next.
 _Key = tuple[str, int]
@@ -66,7 +67,11 @@ def run_cases(
 def _examples_of(rule_set: str) -> str:
     folder = sets.examples_folder() / rule_set
     if rule_set not in sets.set_names() or not folder.is_dir():
-        raise LogicMarcError(f"{rule_set} has no bundled examples; name files or folders of cases after it")
+        raise LogicMarcError(
+            Phrase("{rule_set} has no bundled examples; name files or folders of cases after it").fill(
+                rule_set=rule_set
+            )
+        )
     here = os.getcwd()
     return str(folder.relative_to(here) if folder.is_relative_to(here) else folder)
 
@@ -76,10 +81,15 @@ def _refuse_unknown_ids(file: CaseFile, rules: Compiled) -> None:
     for case in file.cases:
         for item in (*case.expected, *case.near):
             if item.check in rules.plan.program.dropped:
-                raise file.fault(item.line, f"the set drops the check `{item.check}`")
+                raise file.fault(
+                    item.line, Phrase("the set drops the check `{check}`").fill(check=item.check)
+                )
             if item.check not in known:
-                remedy = suggestion(item.check, known, "`logicmarc rules --rules SET` lists them.")
-                raise file.fault(item.line, f"the set has no check `{item.check}`. {remedy}")
+                remedy = suggestion(item.check, known, Phrase("`logicmarc rules --rules SET` lists them."))
+                raise file.fault(
+                    item.line,
+                    Phrase("the set has no check `{check}`. {remedy}").fill(check=item.check, remedy=remedy),
+                )
 
 
 def _settings(file: CaseFile) -> tuple[list[tuple[str, str]], ...]:
@@ -90,7 +100,7 @@ def _with_marks(file: CaseFile, rule_set: str, params: dict[str, str], facts: di
     try:
         return compile_rules(Rules(rule_set, params=params | file.params, facts=facts | file.facts))
     except LogicMarcError as error:
-        raise type(error)(f"{file.name}: {error}") from None
+        raise type(error)(PLACED.fill(place=file.name, cause=error.phrase)) from None
 
 
 def _run_file(world: World, rules: Compiled, run: Run, reached: set[_Key]) -> dict[int, list[Finding]]:
@@ -120,9 +130,16 @@ def _records(file: CaseFile, run: Run) -> Batch:
     for case in file.cases:
         count = sum(map(len, read(run, Content(file.name, case.text), None)))
         if count != 1:
-            cause = "a blank line must part these records" if count else "this is no record in line notation"
-            raise file.fault(case.line, f"{cause}; a case is one record, with lines like `245 10 $aTitle`")
-    raise file.fault(1, "the records must all be in line notation")
+            cause = (
+                Phrase("a blank line must part these records")
+                if count
+                else Phrase("this is no record in line notation")
+            )
+            raise file.fault(
+                case.line,
+                Phrase("{cause}; a case is one record, with lines like `245 10 $aTitle`").fill(cause=cause),
+            )
+    raise file.fault(1, Phrase("the records must all be in line notation"))
 
 
 def _clauses(plan: Plan, predicates: Iterable[str]) -> list[Rule]:

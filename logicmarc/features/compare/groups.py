@@ -14,6 +14,7 @@ from logicmarc.features.compare.model import Group, Grouping
 from logicmarc.features.compare.statistics import rate, wilson
 from logicmarc.language.paths import is_control_tag
 from logicmarc.language.source import RuleText
+from logicmarc.wording import Phrase
 
 # Answers show a record as its 001, which may repeat. They come in order, so Value = First starts a record.
 QUERY = (
@@ -30,11 +31,17 @@ def value_rules(path: str) -> RuleText:
     match = _PATH.fullmatch(path.strip())
     if not match:
         raise LogicMarcError(
-            f"cannot group by `{path}`: give a path, such as '040$a', LDR/07, 008/35-37 or 245.ind1"
+            Phrase(
+                "cannot group by `{path}`: give a path, such as '040$a', LDR/07, 008/35-37 or 245.ind1"
+            ).fill(path=path)
         )
     tag, part = match["tag"].upper(), match["part"] or ""
     if is_control_tag(tag) and part[:1] in ("$", "."):
-        raise LogicMarcError(f"cannot group by `{path}`: {tag} has positions only, as in {tag}/07")
+        raise LogicMarcError(
+            Phrase("cannot group by `{path}`: {tag} has positions only, as in {tag}/07").fill(
+                path=path, tag=tag
+            )
+        )
     if part:
         body = f"Value = R.{tag}{part}"
     elif is_control_tag(tag):

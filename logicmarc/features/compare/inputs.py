@@ -13,6 +13,7 @@ from logicmarc.features.compare.model import Hashed
 from logicmarc.marcio import Content, Source
 from logicmarc.marcio.streams.sources import STANDARD_INPUT, files_in, require_readable, shown
 from logicmarc.runtime.executors.executor import Executor
+from logicmarc.wording import Phrase
 
 
 def file_hash(path: str | Path) -> str:
@@ -46,9 +47,11 @@ class Inputs:
         if not is_stream(path):
             return path
         if path in self.copies.values():
-            raise InputError(f"{shown(path)}: this can be read only once, but is given twice")
+            raise InputError(
+                Phrase("{path}: this can be read only once, but is given twice").fill(path=shown(path))
+            )
         if path == STANDARD_INPUT and sys.stdin is None:
-            raise InputError("-: standard input is closed")
+            raise InputError(Phrase("-: standard input is closed"))
         copy = self._folder / f"{len(self.copies)}-stream"
         with copy.open("wb") as out:
             if path == STANDARD_INPUT:

@@ -47,4 +47,4 @@ def _relation(a: Side, b: Side, id: str, seconds: float, run: Run) -> Relation:
     try:
         return prover.prove_sets(*sets, [id], None, seconds, Run(lang=run.lang, workers=1)).checks[0]
     except LogicMarcError as error:  # a made-up record may pass a limit that the real ones do not
-        return Relation(id, id, "unknown", reason=str(error))
+        return Relation(id, id, "unknown", reason=error.say(run.lang))

@@ -51,9 +51,9 @@ def run_comparison(
 ) -> Comparison:
     """`has_read` gets the paths of the rule files and tables."""
     if isinstance(sets, str | os.PathLike) or len(sets) < 2:
-        raise LogicMarcError("a comparison needs two sets or more")
+        raise LogicMarcError(Phrase("a comparison needs two sets or more"))
     if on is None and request.by:
-        raise LogicMarcError("grouping needs records; give them with --on")
+        raise LogicMarcError(Phrase("grouping needs records; give them with --on"))
     if on is None and (request.truth is not None or request.behind):
         raise LogicMarcError(_NEEDS_RECORDS)
     if request.pair and request.truth is None:
@@ -73,7 +73,11 @@ def run_comparison(
             _compare_on(on, inputs, comparison, sides, request, run, stack)
             comparison.inputs, comparison.encoding = inputs.hashes, run.encoding
         elif saved := [side.name for side in sides if side.rules is None]:
-            raise LogicMarcError(f"{saved[0]}: saved findings have no logic; give their records with --on")
+            raise LogicMarcError(
+                Phrase("{name}: saved findings have no logic; give their records with --on").fill(
+                    name=saved[0]
+                )
+            )
         comparison.prover = add_proofs(pairs, {side.name: side for side in sides}, request.prove_seconds, run)
         told = (notice for side in sides for notice in side.notices)
         comparison.notices = list(dict.fromkeys(said(notice, run.lang) for notice in told))
@@ -101,7 +105,7 @@ def _compare_on(
     comparison.records, comparison.unreadable = len(corpus.register), corpus.unreadable
     comparison.input_findings = dict(sorted(corpus.input_findings.items()))
     if not comparison.records:
-        raise InputError(f"{NOTHING_READ.say(run.lang)}{corpus.first_problem}")
+        raise InputError(NOTHING_READ.say(run.lang) + corpus.first_problem)
     places = Places()
     flags = {side.name: Flags(stack.enter_context(Spool()), comparison.records, places) for side in sides}
     for side in sides:

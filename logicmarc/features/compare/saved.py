@@ -12,14 +12,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from logicmarc.decoding import decode, read_bytes
-from logicmarc.errors import InputError
+from logicmarc.errors import InputError, cause_of
+from logicmarc.language.source import NOT_UTF8
 from logicmarc.language.tables import TABLE_FILE_BYTES
+from logicmarc.wording import Phrase
 
 _SUFFIXES = (".jsonl", ".ndjson", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b")
 _LINES_ABOVE_HEADER = 20
 _BLOCK = 1 << 20
-_NEEDED = "saved findings are JSON lines from `logicmarc check`, or CSV with the columns `id` and `check`"
+_NEEDED = Phrase(
+    "saved findings are JSON lines from `logicmarc check`, or CSV with the columns `id` and `check`"
+)
+_EMPTY = Phrase("{name}: the file is empty, and is taken for a run that found nothing")
 
 
 class Saved(NamedTuple):
@@ -53,36 +58,36 @@ def _start(path: Path) -> str:
         return file.read(_BLOCK).replace(b"\0", b"").decode("ascii", "ignore")
 
 
-def read_saved(path: Path, name: str, notices: list[str]) -> Iterator[Saved]:
+def read_saved(path: Path, name: str, notices: list[Phrase]) -> Iterator[Saved]:
     lines = (unicodedata.normalize("NFC", line).strip("\ufeff\x1a") for line in _lines(path, name, notices))
     start = list(islice(lines, _LINES_ABOVE_HEADER))
     first = "".join(start).lstrip()[:1]
     suffix = path.suffix.lower()
     is_json = first == "{" or suffix.startswith((".json", ".ndjson")) or not (first or suffix in _SUFFIXES)
-    notices += [f"{name}: the file is empty, and is taken for a run that found nothing"] * (
-        is_json and not first
-    )
+    notices += [_EMPTY.fill(name=name)] * (is_json and not first)
     rows = _json_rows(chain(start, lines), name) if is_json else _csv_rows(start, lines, name)
     for line, row in rows:
         file, record, id, check, severity, tag, occurrence, message = (
             _text(row.get(key)) for key in Saved._fields[1:]
         )
         if check is None:
-            raise InputError(f"{name}:{line}: the finding names no check")
+            raise InputError(Phrase("{name}:{line}: the finding names no check").fill(name=name, line=line))
         tag = tag.zfill(3) if tag and tag.isdigit() else tag
         yield Saved(line, file, _number(record), id, check, severity, tag, _number(occurrence), message)
 
 
-def _lines(path: Path, name: str, notices: list[str]) -> Iterator[str]:
+def _lines(path: Path, name: str, notices: list[Phrase]) -> Iterator[str]:
     with path.open("rb") as file:
         if file.read(4).startswith(_NOT_TEXT):
-            raise InputError(f"{name}: this is not a text file; {_NEEDED}")
+            raise InputError(
+                Phrase("{name}: this is not a text file; {needed}").fill(name=name, needed=_NEEDED)
+            )
     if _is_utf8(path):
         with path.open(encoding="utf-8") as text:
             yield from text
         return
     whole, guessed = decode(read_bytes(path, TABLE_FILE_BYTES), name)
-    notices += [f"{name}: not UTF-8, so read as {guessed}"] if guessed else []
+    notices += [NOT_UTF8.fill(file=name, encoding=guessed)] if guessed else []
     yield from io.StringIO(whole, newline=None)
 
 
@@ -102,9 +107,17 @@ def _json_rows(lines: Iterable[str], name: str) -> Iterator[tuple[int, Mapping[s
         try:
             row = json.loads(line)
         except (ValueError, RecursionError):
-            raise InputError(f"{name}:{number}: the line is not one JSON object; {_NEEDED}") from None
+            raise InputError(
+                Phrase("{name}:{number}: the line is not one JSON object; {needed}").fill(
+                    name=name, number=number, needed=_NEEDED
+                )
+            ) from None
         if not isinstance(row, dict) or not ("id" in row or "record" in row):
-            raise InputError(f"{name}:{number}: the line has no `id`; {_NEEDED}")
+            raise InputError(
+                Phrase("{name}:{number}: the line has no `id`; {needed}").fill(
+                    name=name, number=number, needed=_NEEDED
+                )
+            )
         yield number, row
 
 
@@ -122,10 +135,16 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]] | None:
 def _csv_rows(start: list[str], rest: Iterable[str], name: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
     header = _header(start)
     if header is None:
-        raise InputError(f"{name}: no header row has `id` and `check`; {_NEEDED}")
+        raise InputError(
+            Phrase("{name}: no header row has `id` and `check`; {needed}").fill(name=name, needed=_NEEDED)
+        )
     above, delimiter, names = header
     if twice := [column for column in ("id", "check") if names.count(column) > 1]:
-        raise InputError(f"{name}:{above + 1}: two columns are named `{twice[0]}`")
+        raise InputError(
+            Phrase("{name}:{line}: two columns are named `{column}`").fill(
+                name=name, line=above + 1, column=twice[0]
+            )
+        )
     lines = chain(start[above + 1 :], rest)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True)
     line = above + 2
@@ -135,7 +154,11 @@ def _csv_rows(start: list[str], rest: Iterable[str], name: str) -> Iterator[tupl
                 yield line, dict(zip(names, cells, strict=False))
             line = above + 2 + reader.line_num
     except csv.Error as error:
-        raise InputError(f"{name}:{line}: {error}; is a quotation mark not closed?") from None
+        raise InputError(
+            Phrase("{name}:{line}: {error}; is a quotation mark not closed?").fill(
+                name=name, line=line, error=cause_of(error)
+            )
+        ) from None
 
 
 def _text(value: object) -> str | None:

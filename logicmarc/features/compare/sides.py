@@ -11,7 +11,7 @@ from typing import Any
 from logicmarc import sets
 from logicmarc.analysis.fingerprints import Logic
 from logicmarc.decoding import decode, read_bytes
-from logicmarc.errors import InputError, LogicMarcError
+from logicmarc.errors import InputError, LogicMarcError, file_fault
 from logicmarc.facts.tags import TagSelection
 from logicmarc.features.compare.inputs import Inputs, file_hash, text_hash
 from logicmarc.features.compare.logic import severities
@@ -89,7 +89,7 @@ def load_sides(
         while any(side.name == name for side in sides):
             copies += 1
             name = f"{stem} ({copies})"
-        notices: list[str] = []
+        notices: list[Phrase] = []
         source = _opened(item, inputs, notices)
         if isinstance(source, _SavedFile):
             sides.append(_saved_side(name, source, selection, stack))
@@ -118,7 +118,7 @@ class _SavedFile:
     tool: Tool | None
 
 
-def _opened(item: SideLike, inputs: Inputs, notices: list[str]) -> SideLike | _SavedFile:
+def _opened(item: SideLike, inputs: Inputs, notices: list[Phrase]) -> SideLike | _SavedFile:
     if isinstance(item, Rules | RuleText) or (isinstance(item, str) and item in sets.bundled()):
         return item
     path = Path(lasting := inputs.lasting(os.fspath(item)))
@@ -129,7 +129,7 @@ def _opened(item: SideLike, inputs: Inputs, notices: list[str]) -> SideLike | _S
         return _SavedFile(path, tool)
     if lasting in inputs.copies:
         text, guessed = decode(read_bytes(path, RULE_FILE_BYTES), name_of(item))
-        notices += [NOT_UTF8.say("en", file=name_of(item), encoding=guessed)] if guessed else []
+        notices += [NOT_UTF8.fill(file=name_of(item), encoding=guessed)] if guessed else []
         return RuleText(text, name_of(item))
     return item
 
@@ -139,7 +139,7 @@ def _saved_side(name: str, file: _SavedFile, selection: Selection, stack: ExitSt
     path, tool = file.path, file.tool
     side = Side(SetResult(name, "findings", [Hashed(name, file_hash(path))], [], tool=tool), [])
     side.spool = stack.enter_context(Spool[list[tuple[Any, ...]]]())
-    notices: list[str] = []
+    notices: list[Phrase] = []
     findings = read_printed(path, name, tool) if tool else read_saved(path, name, notices)
     grades: set[tuple[str, str | None]] = set()
     try:
@@ -148,7 +148,7 @@ def _saved_side(name: str, file: _SavedFile, selection: Selection, stack: ExitSt
             grades.update((finding.check, finding.severity) for finding in chunk)
             side.spool.add(list(map(tuple, chunk)))
     except OSError as error:
-        raise InputError(f"{name}: {error.strerror}") from None
+        raise InputError(file_fault(name, error)) from None
     grades = {grade for grade in grades if not grade[0].startswith("input-")}
     side.known = {check for check, _ in grades}
     side.counted = {

@@ -13,6 +13,7 @@ from logicmarc.features.explain.extension import Row
 from logicmarc.features.explain.search import Search, Valuation
 from logicmarc.language.core import Atom, Rule, written_name
 from logicmarc.language.source import Span
+from logicmarc.wording import Phrase
 
 Fact = tuple[str, Row]
 
@@ -46,8 +47,12 @@ class Derivations:
                 queue.extend(sorted(premises - seen))
                 seen |= premises
         if goal not in self._supported:
-            name = written_name(goal[0]) or "the check"
-            raise RuleError(f"the engine derived a fact of {name} for which no proof is found; this is a bug")
+            name = written_name(goal[0]) or Phrase("the check")
+            raise RuleError(
+                Phrase("the engine derived a fact of {name} for which no proof is found; this is a bug").fill(
+                    name=name
+                )
+            )
         return self._supported[goal]
 
     def _candidates(self, fact: Fact) -> Iterator[tuple[Support, set[Fact]]]:

@@ -121,7 +121,9 @@ class _Choice:
             self.matches += len(found)
             self._read += len(batch)
             if self._id is None and self._ordinal is None and self._read > 1:
-                raise LogicMarcError("there are several records; choose one by its 001 or its ordinal")
+                raise LogicMarcError(
+                    Phrase("there are several records; choose one by its 001 or its ordinal")
+                )
             self._problem = self._problem or next(filter(self._may_be_meant, batch.problems), None)
             self._run.done(batch)
             yield batch, new
@@ -144,14 +146,25 @@ class _Choice:
             self._ordinal in (None, problem.ordinal) and problem.id in (None, self._id or problem.id)
         )
 
-    def _not_found(self) -> str:
-        wanted = [f"the 001 `{self._id}`"] * (self._id is not None)
-        wanted += [f"the ordinal {self._ordinal}"] * (self._ordinal is not None)
-        text = f"none of the {self._read:,} records that were read has {' and '.join(wanted)}"
-        text = text if self._read else "no record could be read"
+    def _not_found(self) -> Phrase:
+        if not self._read:
+            text = Phrase("no record could be read")
+        elif self._ordinal is None:
+            text = Phrase("none of the {count:,} records that were read has the 001 `{id}`")
+        elif self._id is None:
+            text = Phrase("none of the {count:,} records that were read has the ordinal {ordinal}")
+        else:
+            text = Phrase(
+                "none of the {count:,} records that were read has the 001 `{id}` and the ordinal {ordinal}"
+            )
+        text = text.fill(count=self._read, id=self._id, ordinal=self._ordinal)
         if problem := self._problem:
-            place = problem.file + (f", record {problem.ordinal}" if problem.ordinal else "")
-            text += f". {place}: {problem.message.say(self._run.lang)}"
+            told = (
+                Phrase("{text}. {file}, record {ordinal}: {cause}")
+                if problem.ordinal
+                else Phrase("{text}. {file}: {cause}")
+            )
+            return told.fill(text=text, file=problem.file, ordinal=problem.ordinal, cause=problem.message)
         return text
 
 

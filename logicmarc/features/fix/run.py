@@ -147,7 +147,7 @@ class Fixing:
         def streams() -> Generator[Stream, None, None]:
             for member, stream in members(name, Stream(stack.enter_context(open_source(source)))):
                 if not isinstance(stream, Stream):
-                    raise InputError(f"{member}: {stream.message.say(self._run.lang)}")
+                    raise InputError(PLACED.say(self._run.lang, place=member, cause=stream.message))
                 yield stream
 
         if len(list(islice(streams(), 2))) != 1:

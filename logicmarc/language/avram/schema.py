@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from logicmarc.causes import translated
 from logicmarc.errors import RuleError
 from logicmarc.wording import Phrase
 
@@ -117,7 +118,7 @@ def read_schema(text: str, origin: str) -> Node:
         data = json.loads(text.removeprefix("\ufeff"))
     except json.JSONDecodeError as error:
         place = {"origin": origin, "line": error.lineno, "column": error.colno}
-        raise RuleError(_NOT_JSON.fill(**place, cause=error.msg)) from None
+        raise RuleError(_NOT_JSON.fill(**place, cause=translated(error.msg))) from None
     except (RecursionError, ValueError):
         raise RuleError(_TOO_DEEP.fill(origin=origin)) from None
     if not isinstance(data, dict) or not isinstance(data.get("fields"), dict):

@@ -9,6 +9,7 @@ from logicmarc.marcio import faults
 from logicmarc.marcio.decoding import marc8
 from logicmarc.marcio.decoding.guess import PLAUSIBLE, scores
 from logicmarc.marcio.faults import Fault
+from logicmarc.wording import Phrase
 
 UTF8 = "utf-8"
 MARC8 = marc8.NAME
@@ -41,7 +42,11 @@ def canonical(name: str) -> str:
     except (LookupError, ValueError):
         codec = ""
     if not codec or "escape" in codec:
-        raise InputError(f"Unknown encoding “{name}”. Try utf-8, marc-8, windows-1250 or iso-8859-2.")
+        raise InputError(
+            Phrase("Unknown encoding “{name}”. Try utf-8, marc-8, windows-1250 or iso-8859-2.").fill(
+                name=name
+            )
+        )
     return UTF8 if codec == "utf-8-sig" else codec
 
 

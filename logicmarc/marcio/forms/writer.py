@@ -10,10 +10,11 @@ from logicmarc.facts.field import BLANK, Field
 from logicmarc.marcio.forms.form import Form
 from logicmarc.marcio.normalise import normalise
 from logicmarc.marcio.spelling import nfc
+from logicmarc.wording import Phrase, printable
 
 
 class Writer(NamedTuple):
-    title: str
+    title: Phrase | str
     encode: Callable[[Sequence[Field], int], bytes]  # a record, given its ordinal
     start: bytes = b""
     between: bytes = b""
@@ -29,7 +30,9 @@ def forbid(fields: Sequence[Field], characters: str) -> None:
     pattern = re.compile(f"[{characters}\ud800-\udfff]")
     for field in fields:
         if found := pattern.search(str(field)):
-            raise WriteError(f"field {field.tag} holds the character U+{ord(found[0]):04X}")
+            raise WriteError(
+                Phrase("field {tag} holds the character U+{code:04X}").fill(tag=field.tag, code=ord(found[0]))
+            )
 
 
 def indicators(field: Field, blank: str) -> str:
@@ -43,8 +46,12 @@ def read_back(text: str, fields: Sequence[Field], form: Form) -> bytes:
     (draft,) = form.drafts(raw, "utf-8")
     for written, read in zip_longest(fields, normalise(draft) or []):
         if written != read and (written is None or _composed(written) != read):
-            change = f"would be read back as “{read}”" if read else "would be lost"
-            raise WriteError(f"field {(written or read).tag} {change}")
+            change = (
+                Phrase("would be read back as “{read}”").fill(read=printable(str(read)))
+                if read
+                else Phrase("would be lost")
+            )
+            raise WriteError(Phrase("field {tag} {change}").fill(tag=(written or read).tag, change=change))
     return raw
 
 

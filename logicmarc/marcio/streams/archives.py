@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import IO, Any
 
+from logicmarc.errors import cause_of
 from logicmarc.marcio import faults, limits
-from logicmarc.marcio.faults import Fault, excerpt
+from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.streams.sources import is_hidden, shown
 
 _COMPRESSIONS = {rb"\x1f\x8b\x08": "gzip", rb"BZh[1-9]": "bz2", rb"\xfd7zXZ\x00": "lzma"}
@@ -55,7 +56,7 @@ def broken(error: Exception) -> Fault:
     known = (OSError, EOFError, zlib.error, NotImplementedError, RuntimeError, ValueError)
     if not isinstance(error, known) and type(error).__module__ not in ("_lzma", "zipfile", "tarfile"):
         raise error
-    return faults.BROKEN_STREAM.fill(cause=excerpt(getattr(error, "strerror", None) or str(error)))
+    return faults.BROKEN_STREAM.fill(cause=faults.brief(cause_of(error)))
 
 
 def members(name: str, stream: Stream, depth: int = 0) -> Iterator[tuple[str, Stream | Fault]]:

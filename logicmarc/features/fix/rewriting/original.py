@@ -7,7 +7,7 @@ from io import BytesIO
 from itertools import chain
 from typing import IO
 
-from logicmarc.errors import InputError
+from logicmarc.errors import PLACED, InputError
 from logicmarc.features.fix.revision import Revision
 from logicmarc.features.fix.rewriting.line_ends import LineEnds
 from logicmarc.features.fix.rewriting.locating import Located
@@ -168,7 +168,7 @@ class Original:
             raise self._failure(_CHANGED_MEANWHILE)
 
     def _failure(self, cause: Phrase) -> InputError:
-        return InputError(f"{self._name}: {cause.say(self._language)}")
+        return InputError(PLACED.say(self._language, place=self._name, cause=cause))
 
     def _records(self, chunk: Chunk) -> Iterator[tuple[int, int, Located]]:
         located = Located(chunk)

@@ -10,6 +10,7 @@ from logicmarc.marcio.forms.iso2709.directory import ENTRY_LENGTH, LONGEST_FIELD
 from logicmarc.marcio.forms.objects import as_pymarc
 from logicmarc.marcio.forms.writer import WriteError, Writer, forbid, leader_of
 from logicmarc.marcio.spelling import LEADER_LENGTH
+from logicmarc.wording import Phrase
 
 
 def encode(fields: Sequence[Field], ordinal: int) -> bytes:
@@ -18,18 +19,32 @@ def encode(fields: Sequence[Field], ordinal: int) -> bytes:
     record = as_pymarc(fields)
     if (leader := leader_of(fields)) is not None:
         if len(leader) != LEADER_LENGTH or not leader.isascii():
-            raise WriteError(f"its leader is not {LEADER_LENGTH} ASCII characters")
+            raise WriteError(
+                Phrase("its leader is not {leader_length} ASCII characters").fill(leader_length=LEADER_LENGTH)
+            )
         record.leader = pymarc.Leader(f"{leader[:10]}22{leader[12:20]}4500")
     length = LEADER_LENGTH + 2
     for field in record.fields:
         size = len(field.as_marc("utf-8"))
         length += ENTRY_LENGTH + size
         if size > LONGEST_FIELD:
-            raise WriteError(f"field {field.tag} has {size:,} bytes, and the limit is {LONGEST_FIELD:,}")
+            raise WriteError(
+                Phrase("field {tag} has {size:,} bytes, and the limit is {longest_field:,}").fill(
+                    tag=field.tag, size=size, longest_field=LONGEST_FIELD
+                )
+            )
         if not field.subfields and field.control_field != is_control(field.tag):
-            raise WriteError(f"field {field.tag} would change between a control field and a data field")
+            raise WriteError(
+                Phrase("field {tag} would change between a control field and a data field").fill(
+                    tag=field.tag
+                )
+            )
     if length > LONGEST_RECORD:
-        raise WriteError(f"it has {length:,} bytes, and the limit is {LONGEST_RECORD:,}")
+        raise WriteError(
+            Phrase("it has {length:,} bytes, and the limit is {longest_record:,}").fill(
+                length=length, longest_record=LONGEST_RECORD
+            )
+        )
     return record.as_marc()
 
 

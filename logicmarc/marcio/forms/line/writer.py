@@ -6,6 +6,7 @@ from logicmarc.facts.field import BLANK, Field
 from logicmarc.marcio.forms.line.reader import FORM
 from logicmarc.marcio.forms.writer import Writer, read_back
 from logicmarc.marcio.spelling import FIXED_TAGS
+from logicmarc.wording import Phrase
 
 
 def encode(fields: Sequence[Field], ordinal: int) -> bytes:
@@ -18,4 +19,4 @@ def encode(fields: Sequence[Field], ordinal: int) -> bytes:
     return read_back("".join(map(line, fields)), fields, FORM) + b"\n"
 
 
-WRITER = Writer("line notation", encode)
+WRITER = Writer(Phrase("line notation"), encode)

@@ -5,6 +5,7 @@ from typing import Any
 
 from lxml import etree
 
+from logicmarc.causes import translated
 from logicmarc.facts.field import Field
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding import marc8
@@ -109,7 +110,7 @@ def read_record(raw: bytes, encoding: str, is_copy: bool) -> Draft:
         return Draft().report(faults.DEEP_RECORD.fill(limit=limits.NESTING))
     if errors:
         cause = re.sub(r" line \d+", "", errors[0].message)
-        draft.report(faults.BAD_XML.fill(cause=excerpt(cause)), max(errors[0].line - 1, 0))
+        draft.report(faults.BAD_XML.fill(cause=faults.brief(translated(cause))), max(errors[0].line - 1, 0))
     if root is not None:
         _add_fields(draft, root)
     if coded and all(field.tag != "LDR" for field in draft.fields):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from logicmarc.facts.field import Field
 from logicmarc.marcio.forms.mrk.reader import FORM
 from logicmarc.marcio.forms.writer import Writer, indicators, read_back
+from logicmarc.wording import Phrase
 
 _MNEMONICS = str.maketrans({"$": "{dollar}", "{": "{lcub}", "}": "{rcub}", "\\": "{bsol}"})
 
@@ -26,4 +27,4 @@ def encode(fields: Sequence[Field], ordinal: int) -> bytes:
     return read_back("".join(map(line, fields)), fields, FORM) + b"\n"
 
 
-WRITER = Writer("MarcEdit text", encode)
+WRITER = Writer(Phrase("MarcEdit text"), encode)

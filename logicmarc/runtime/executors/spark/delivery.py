@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from logicmarc.engines.spark.parts import new_part, parts_in
-from logicmarc.errors import LogicMarcError
-from logicmarc.files import refuse_overwriting, temporary
+from logicmarc.errors import LogicMarcError, file_fault
+from logicmarc.files import WRITING, refuse_overwriting, temporary
 from logicmarc.reports.rows import write_parquet
 from logicmarc.runtime.executors.executor import Item, Output, Task
+from logicmarc.wording import Phrase
 
 
 class Delivery(NamedTuple):
@@ -25,7 +26,9 @@ class Delivery(NamedTuple):
         """Gives the outputs back without their items."""
         if not os.access(self.folder, os.W_OK):
             raise LogicMarcError(
-                f"an executor cannot write to {self.folder.parent}; name a folder that all machines share"
+                Phrase("an executor cannot write to {folder}; name a folder that all machines share").fill(
+                    folder=self.folder.parent
+                )
             )
         counts = []
 
@@ -54,16 +57,20 @@ class Delivery(NamedTuple):
 def parquet_folder(name: str, inputs: list[str], schema: pa.Schema) -> Iterator[Delivery]:
     """The folder appears only if all goes well, and never in the place of anything but an empty one."""
     if "://" in name:
-        raise LogicMarcError(f"{name}: name a folder that all machines have mounted, not a URL")
+        raise LogicMarcError(
+            Phrase("{name}: name a folder that all machines have mounted, not a URL").fill(name=name)
+        )
     target = Path(name).resolve()
     refuse_overwriting(Path(name), inputs)
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
-        raise LogicMarcError(f"{name}: this exists, and is never overwritten; name a new folder")
+        raise LogicMarcError(
+            Phrase("{name}: this exists, and is never overwritten; name a new folder").fill(name=name)
+        )
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         draft.mkdir()
     except OSError as error:
-        raise LogicMarcError(f"{name}: cannot be written: {error.strerror}") from None
+        raise LogicMarcError(file_fault(name, error, WRITING)) from None
     with temporary(draft):
         yield Delivery(draft, schema)
         if not parts_in(draft):

@@ -17,6 +17,7 @@ from logicmarc.runtime.executors.spark.delivery import Delivery
 from logicmarc.runtime.executors.spark.partitions import Input, Partition, deal
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run
+from logicmarc.wording import Phrase
 
 
 class SparkExecutor(Executor):
@@ -61,7 +62,7 @@ class SparkExecutor(Executor):
             partial(steps.run_task, task, self._run, folder, delivery), partitions, shown=True
         )
         if earlier and sum(o.summary.records for o in earlier) != sum(o.summary.records for o in counts):
-            raise InputError("the input changed while it was being checked")
+            raise InputError(Phrase("the input changed while it was being checked"))
         return counts
 
     def _across_records(self, task: Task[Item], shown: bool) -> tuple[SparkWorkspace, list[Output[Item]]]:

@@ -20,6 +20,7 @@ from logicmarc.runtime.executors.spark.splits import Split, joined, splits_of
 from logicmarc.runtime.run import Run, Sources, each_source
 from logicmarc.store.format import is_store
 from logicmarc.store.read import read_store, store_ranges
+from logicmarc.wording import Phrase
 
 _LARGEST_PARTITION = 128 * MEGABYTE
 _BATCH_SIZE = 25_000
@@ -87,7 +88,11 @@ class Partition:
     def batches(self, tags: TagSelection) -> Iterator[Batch]:
         for batch in self.content.batches(tags, self.batch_size):
             if len(batch) and batch.records["r"][-1].as_py() >> self.bits:
-                raise InputError(f"{batch.records['file'][-1]}: too many records for one task; cut it up")
+                raise InputError(
+                    Phrase("{file}: too many records for one task; cut it up").fill(
+                        file=batch.records["file"][-1]
+                    )
+                )
             yield renumbered(batch, self.number << self.bits)
 
 
@@ -98,12 +103,16 @@ def inputs_of(sources: Sources, run: Run) -> list[Input]:
     inputs = []
     for source in each_source(sources):
         if not isinstance(source, str | os.PathLike):
-            raise InputError("Spark's executors read files, not records in memory; save them, or use duckdb")
+            raise InputError(
+                Phrase("Spark's executors read files, not records in memory; save them, or use duckdb")
+            )
         path = os.fspath(source)
         require_readable(path)
         if path == STANDARD_INPUT or not (os.path.isfile(path) or os.path.isdir(path)):
             raise InputError(
-                f"{shown(path)}: Spark's executors read files, not a stream; save it, or use duckdb"
+                Phrase("{path}: Spark's executors read files, not a stream; save it, or use duckdb").fill(
+                    path=shown(path)
+                )
             )
         files, stored = list(files_in(path)), is_store(path)
         # An empty folder, or one with something unreadable in it, has findings that only its reader can give.

@@ -22,6 +22,7 @@ from logicmarc.marcio.parse import Parsed, parse
 from logicmarc.marcio.streams import chunks
 from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.marcio.streams.sources import shown
+from logicmarc.wording import Phrase
 
 _Step = tuple[int, chunks.Chunk | Fault]  # with the reader's place
 
@@ -47,7 +48,9 @@ class Split:
             reported = self.after
             for place, chunk in self._steps():
                 if isinstance(chunk, Fault):
-                    raise InputError(f"{file.name}: the file changed while it was being read")
+                    raise InputError(
+                        Phrase("{file}: the file changed while it was being read").fill(file=file.name)
+                    )
                 if place > self.after and not file.refused:
                     result = parse(chunk, file.name, tags)
                     result.batch.input_bytes, reported = place - reported, place
@@ -77,7 +80,7 @@ class Split:
             with open(self.path, "rb") as binary:
                 opened = _opened(binary, self.encoding)
                 if opened is None:
-                    raise OSError("it is not the file that the driver sees")
+                    raise OSError(Phrase("it is not the file that the driver sees"))
                 origin = binary.seek(self.after - 2 * chunks.CHUNK_BYTES) if self.after else opened.origin
 
                 def blocks() -> Iterator[bytes]:
