@@ -77,15 +77,18 @@ def test_what_the_system_says_is_translated_or_else_kept():
     assert file_fault("a", OSError(-1, "odd {cause}")).say("cs") == "a: odd {cause}"
 
 
-XML = (
-    b'<record><controlfield tag="001">a</controlfield><datafield tag="245"><subfield code="a">b</x></record>'
-)
+XML = b'<record><controlfield tag="001">a</controlfield><datafield tag="245"><subfield code="a">b</x></datafield></record>'
 
 
 @pytest.mark.parametrize(
     ("option", "name", "content", "czech"),
     [
-        (None, "cut.gz", gzip.compress(b"001 a\n245 10 $aB\n")[:-6], "komprimovaná data předčasně končí"),
+        (
+            None,
+            "cut.gz",
+            gzip.compress(b"001 a\n245 10 $aB\n", mtime=0)[:-6],
+            "komprimovaná data předčasně končí",
+        ),
         (None, "bad.json", b'{"leader": "", "fields": [{"001" "a"}]}', "chybí oddělovač ':'"),
         (None, "bad.xml", XML, "počáteční značka subfield neodpovídá koncové značce x"),
         ("--config", "a.toml", b"lang = cs\n", "neplatná hodnota (řádek 1, sloupec 8)"),
