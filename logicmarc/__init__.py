@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from logicmarc.api.fixing import fix
     from logicmarc.api.proving import prove
     from logicmarc.api.querying import Answers, pydatalog_logic, query
+    from logicmarc.api.selecting import select, show
     from logicmarc.api.storing import Loaded, export, load
     from logicmarc.errors import InputError, LogicMarcError, RuleError
     from logicmarc.language.source import RuleText
@@ -44,6 +45,8 @@ __all__ = [
     "prove",
     "pydatalog_logic",
     "query",
+    "select",
+    "show",
     "why",
 ]
 _HOMES = {
@@ -53,6 +56,7 @@ _HOMES = {
     "api.fixing": ("fix",),
     "api.proving": ("prove",),
     "api.querying": ("Answers", "pydatalog_logic", "query"),
+    "api.selecting": ("select", "show"),
     "runtime.rules": ("Rules",),
     "api.storing": ("Loaded", "export", "load"),
     "errors": ("InputError", "LogicMarcError", "RuleError"),

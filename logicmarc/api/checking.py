@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Unpack
 
 import pyarrow as pa
 
+from logicmarc.files import refuse_overwriting
 from logicmarc.results.baseline import Baseline
 from logicmarc.results.finding import COLUMNS, SCHEMA, Finding
 from logicmarc.results.summary import Summary
@@ -23,6 +25,7 @@ class Report:
 
     findings: list[Finding]
     summary: Summary
+    notices: list[str] = field(default_factory=list)  # about the file of flagged records
 
     def __iter__(self) -> Iterator[Finding]:
         return iter(self.findings)
@@ -39,14 +42,28 @@ def check(
     rules: RulesLike = None,
     *,
     baseline: str | os.PathLike[str] | None = None,
+    flagged: str | os.PathLike[str] | None = None,
     **options: Unpack[Options],
 ) -> Report:
-    """Checks files, folders, stores or `pymarc.Record`s. Damage in the input is a finding, not an exception."""
+    """Checks files, folders, stores or `pymarc.Record`s. Damage in the input is a finding, not an exception.
+
+    With `flagged`, the records that have findings are written to that file, in the form that its ending says.
+    """
     accepted = None if baseline is None else Baseline(Path(baseline))
     checking = Checking(compile_rules(rules), Run(**options), baseline=accepted)
-    findings = list(checking.findings(sources))
+    notices: list[str] = []
+    with ExitStack() as stack:
+        if flagged is not None:
+            from logicmarc.features.select.flagged import writing_flagged
+            from logicmarc.features.select.writing import rereadable
+
+            sources = given = rereadable(sources)
+            paths = [path for path in (*given, baseline) if isinstance(path, str | os.PathLike)]
+            refuse_overwriting(Path(flagged), [*paths, *checking.rules.files])
+            stack.enter_context(writing_flagged(checking, given, Path(flagged), notices.append))
+        findings = list(checking.findings(sources))
     checking.summary.stale = len(stale_entries(accepted, checking.rules)) if accepted else 0
-    return Report(findings, checking.summary)
+    return Report(findings, checking.summary, notices)
 
 
 def iter_findings(sources: Sources, rules: RulesLike = None, **options: Unpack[Options]) -> Iterator[Finding]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from logicmarc.features.fix.outcome import FixedRecord, FixSummary
-from logicmarc.features.fix.run import Fixing, output_file
+from logicmarc.features.fix.rewriting.output import output_file
+from logicmarc.features.fix.run import Fixing
 from logicmarc.files import refuse_overwriting
 from logicmarc.results.baseline import Baseline
 from logicmarc.runtime.rules import RulesLike, compile_rules

@@ -1,6 +1,6 @@
 """Asking questions of records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from logicmarc.results.answers import Cell
 from logicmarc.results.finding import Finding
+from logicmarc.runtime.arranging import Arrangement
 from logicmarc.runtime.executors import read
-from logicmarc.runtime.querying import Querying
+from logicmarc.runtime.querying import Querying, with_whole_fields
 from logicmarc.runtime.rules import RulesLike, compile_rules
 from logicmarc.runtime.run import Options, Run, Sources
 
@@ -35,11 +36,24 @@ class Answers:
         )
 
 
-def query(body: str, sources: Sources = (), rules: RulesLike = None, **options: Unpack[Options]) -> Answers:
-    """Answers the body of a rule, such as `T = R.245$a, not R.100`."""
-    querying = Querying(compile_rules(rules, body), Run(**options))
+def query(
+    body: str,
+    sources: Sources = (),
+    rules: RulesLike = None,
+    *,
+    whole_fields: bool = False,
+    count_by: str | Sequence[str] = (),
+    sort: str | Sequence[str] = (),
+    limit: int | None = None,
+    **options: Unpack[Options],
+) -> Answers:
+    """Answers the body of a rule, such as `T = R.245$a, not R.100`. `sort` takes columns such as `T` or `N:desc`."""
+    compiled = compile_rules(rules, body)
+    compiled = with_whole_fields(compiled, rules, body) if whole_fields else compiled
+    count_by, sort = ([names] if isinstance(names, str) else names for names in (count_by, sort))
+    querying = Querying(compiled, Run(**options), Arrangement(count_by, sort, limit))
     rows = list(querying.rows(sources))
-    return Answers(querying.columns, rows, querying.problems, querying.shape.schema)
+    return Answers(querying.columns, rows, querying.problems, querying.schema)
 
 
 def pydatalog_logic(sources: Sources = (), rules: RulesLike = None, *, encoding: str | None = None) -> Any:

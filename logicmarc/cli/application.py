@@ -20,7 +20,21 @@ from logicmarc.version import __version__
 from logicmarc.wording import Phrase
 
 # Each is a function of that name in a module of that name, and returns the exit status.
-COMMANDS = ("check", "query", "rules", "load", "export", "compare", "prove", "why", "test", "fix", "serve")
+COMMANDS = (
+    "check",
+    "query",
+    "select",
+    "show",
+    "rules",
+    "load",
+    "export",
+    "compare",
+    "prove",
+    "why",
+    "test",
+    "fix",
+    "serve",
+)
 # As a shell reports a program that the signal ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _Config = Annotated[

@@ -1,17 +1,25 @@
 """`logicmarc check`."""
 
 import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from logicmarc.cli import costs, options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import format_of, protect, remark, remark_all
+from logicmarc.cli.streams import format_of, guard, protect, remark, remark_all
 from logicmarc.errors import InputError, LogicMarcError
-from logicmarc.files import refuse_overwriting
+from logicmarc.files import is_same_file, refuse_overwriting
 from logicmarc.wording import Phrase
+
+if TYPE_CHECKING:
+    from logicmarc.marcio import Source
+    from logicmarc.runtime.checking import Checking
+
+_ONE_FILE = Phrase("--flagged takes the name of a file, and another than that of the report")
 
 
 def check(
@@ -26,6 +34,13 @@ def check(
         typer.Option(help="How findings are written; by default as the ending of -o says, or as text."),
     ] = None,
     out: options.Output = None,
+    flagged: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="Also write the records that have findings: .mrc, .xml, .seq, .mrk, .json or .txt.",
+        ),
+    ] = None,
     fail_on: Annotated[
         Literal["error", "warning", "note", "never"] | None,
         typer.Option(help="Exit 1 from this severity up; by default warning."),
@@ -91,12 +106,13 @@ def check(
         processes=True,
         memory_limit=memory_limit,
     )
+    checking = Checking(compiled, run, written in DETAILED, accepted, folding=written != "parquet")
     with (
+        _writing_flagged(checking, files, flagged, out) as sources,
         costs.bounded(run, compiled.plan if profile else None),
         progress_bar(files, language) as run.progress,
     ):
-        checking = Checking(compiled, run, written in DETAILED, accepted, folding=written != "parquet")
-        write_findings(checking, files, written, out)
+        write_findings(checking, sources, written, out)
     remark(summary_text(checking.summary, compiled.coverage, language))
     if nothing_was_read(checking.summary):
         raise InputError(NOTHING_READ.say(language))
@@ -105,3 +121,23 @@ def check(
 
         conclude_baseline(accepted, compiled, language, update_baseline, prune_baseline)
     return int(fail_on != "never" and checking.summary.reaches(fail_on))
+
+
+@contextmanager
+def _writing_flagged(
+    checking: "Checking", files: list[str], path: str | None, report: str | None
+) -> Iterator["Sequence[Source]"]:
+    """Gives the sources to check."""
+    if path is None:
+        yield files
+        return
+    from logicmarc.features.select.flagged import writing_flagged
+    from logicmarc.features.select.writing import rereadable
+
+    if path == "-" or (report and Path(path).resolve() == Path(report).resolve()) or is_same_file(1, path):
+        raise LogicMarcError(_ONE_FILE)
+    guard(path, files)
+    guard(report, files)
+    sources = rereadable(files)
+    with writing_flagged(checking, sources, Path(path), remark):
+        yield sources

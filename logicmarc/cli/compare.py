@@ -10,9 +10,10 @@ import typer
 
 from logicmarc.cli import costs, options, usage
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import FORM_BY_ENDING, binary_output, format_of, guard, output, protect, remark_all
+from logicmarc.cli.streams import binary_output, format_of, guard, output, protect, remark_all
 from logicmarc.errors import LogicMarcError, file_fault
 from logicmarc.features.compare.model import PROVE_SECONDS
+from logicmarc.features.fix.rewriting.output import FORM_BY_ENDING
 from logicmarc.files import WRITING
 from logicmarc.wording import Language, Phrase
 

@@ -1,20 +1,18 @@
 """`logicmarc fix`."""
 
-import shutil
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from logicmarc.cli import costs, options, settings
 from logicmarc.cli.progress import progress_bar
-from logicmarc.cli.streams import FORM_BY_ENDING, guard, protect, remark, remark_all
+from logicmarc.cli.records import Form, records_output
+from logicmarc.cli.streams import guard, protect, remark, remark_all
 from logicmarc.errors import LogicMarcError
-from logicmarc.wording import Language, Phrase, printable
+from logicmarc.features.fix.rewriting.output import FORM_BY_ENDING
+from logicmarc.wording import Phrase
 
 _NO_OUTPUT = Phrase("name the output with -o FILE, or see the changes with --diff")
 _OTHER_FORM = Phrase(
@@ -33,7 +31,7 @@ def fix(
     ] = False,
     diff: Annotated[bool, typer.Option("--diff", help="Show the changes and write nothing.")] = False,
     to: Annotated[
-        Literal["iso2709", "marcxml", "aleph", "mrk", "json", "line"] | None,
+        Form | None,
         typer.Option(help="The form of the output; by default that of the input."),
     ] = None,
     changed_only: Annotated[
@@ -86,7 +84,7 @@ def fix(
         if diff or not out:
             fixing.rehearse(file)
         else:
-            with _output(out, language) as stream:
+            with records_output(out, language) as stream:
                 form = fixing.write(file, stream, to, changed_only)
             promised = FORM_BY_ENDING.get(Path(out).suffix.lower(), form)
             if not to and promised != form:
@@ -94,21 +92,3 @@ def fix(
     more = not unsafe and not all(clause.safe for clause in fix_clauses(compiled, unsafe=True))
     remark(summary_text(fixing.summary, language, written=not diff, has_unsafe=more))
     return int(bool(fixing.summary.held_back or fixing.summary.incomplete))
-
-
-@contextmanager
-def _output(out: str, language: Language) -> Iterator[IO[bytes]]:
-    from logicmarc.features.fix.run import output_file
-
-    if out != "-":
-        with output_file(Path(out), language) as stream:
-            yield stream
-        return
-    with tempfile.TemporaryFile(prefix="logicmarc-") as whole:
-        yield whole
-        whole.seek(0)
-        if sys.stdout.isatty():
-            for line in whole:
-                print(printable(line.decode(errors="replace").rstrip("\r\n")))
-        else:
-            shutil.copyfileobj(whole, sys.stdout.buffer)

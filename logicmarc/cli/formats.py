@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, TextIO
 
@@ -17,6 +18,7 @@ from logicmarc.runtime.executors import read
 from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
+    from logicmarc.marcio import Source
     from logicmarc.runtime.checking import Checking
     from logicmarc.runtime.querying import Querying
 
@@ -25,9 +27,10 @@ DETAILED = ("text", "html", "xlsx")
 _YES, _NO = Phrase("yes"), Phrase("no")
 
 
-def write_findings(checking: "Checking", files: list[str], format: str, out: str | None) -> None:
+def write_findings(checking: "Checking", sources: "Sequence[Source]", format: str, out: str | None) -> None:
     run, rules = checking.run, checking.rules
-    findings = checking.findings(files)
+    files = [source for source in sources if isinstance(source, str)]
+    findings = checking.findings(sources)
     rows = map(attrgetter(*COLUMNS), findings)
     if format == "parquet" and run.engine == "spark":
         from logicmarc.runtime.executors.spark import into_parquet
@@ -50,19 +53,19 @@ def write_findings(checking: "Checking", files: list[str], format: str, out: str
                 Phrase("the html report shows whole records, which stay on Spark's executors; use xlsx")
             )
         with output(out, files) as stream:
-            batches = checking.by_batch(read(run, files, None))
+            batches = checking.by_batch(read(run, sources, None))
             write_html(batches, stream, checking.summary, rules.clauses, rules.coverage, run.lang)
     else:
         with output(out, files) as stream:
             if format == "text":
-                _write_text(checking, files, stream)
+                _write_text(checking, sources, stream)
             elif format == "jsonl":
                 write_jsonl(COLUMNS, rows, stream)
             else:
                 write_csv(COLUMNS, rows, stream, run.lang, marked=out is not None)
 
 
-def _write_text(checking: "Checking", files: list[str], stream: TextIO) -> None:
+def _write_text(checking: "Checking", files: "Sequence[Source]", stream: TextIO) -> None:
     """A file is read without the summary, so it opens with what was not checked."""
     report = TextReport(Painter(stream), checking.run.lang)
     if stream is sys.stdout:
@@ -78,16 +81,21 @@ def _write_text(checking: "Checking", files: list[str], stream: TextIO) -> None:
 
 def write_answers(querying: "Querying", files: list[str], format: str, out: str | None) -> None:
     run, rows = querying.run, querying.rows(files)
-    if format == "parquet" and not querying.columns:
+    if format in ("parquet", "xlsx") and not querying.columns:
         raise LogicMarcError(Phrase("the query has no named variable, so there is no column to write"))
-    if format == "parquet" and run.engine == "spark":
+    if format == "parquet" and run.engine == "spark" and not querying.arrangement:
         from logicmarc.runtime.executors.spark import into_parquet
 
         with into_parquet(run, files, _folder(out), querying.shape.schema) as executor:
             list(querying.on(executor))
     elif format == "parquet":
         with binary_output(out, files) as file:
-            write_parquet(querying.shape.schema, rows, file)
+            write_parquet(querying.schema, rows, file)
+    elif format == "xlsx":
+        from logicmarc.reports.sheet import write_sheet
+
+        with binary_output(out, files) as file:
+            write_sheet(querying.columns, rows, file, run.lang)
     else:
         with output(out, files) as stream:
             if format == "jsonl":

@@ -26,7 +26,6 @@ _BY_ENDING = {
     ".json": ("json", "jsonl"),
     **dict.fromkeys((".xls", ".ods", ".pdf", ".docx", ".xml"), ()),
 }
-FORM_BY_ENDING = {".mrc": "iso2709", ".xml": "marcxml", ".seq": "aleph", ".mrk": "mrk", ".json": "json"}
 _protected: list[str | Path] = []
 _language: Language = "en"
 _told: set[Phrase] = set()

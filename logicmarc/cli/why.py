@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from logicmarc.cli import options
+from logicmarc.cli import options, records
 from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.streams import remark_all
 from logicmarc.wording import json_lines
@@ -13,11 +13,11 @@ from logicmarc.wording import json_lines
 
 def why(
     files: options.Files,
-    check: Annotated[str, typer.Option(metavar="ID", help="The check to explain.")],
-    record: Annotated[str | None, typer.Option(metavar="ID", help="The record's 001.")] = None,
-    ordinal: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="The record's place in its file, from 1.")
+    check: Annotated[
+        str | None, typer.Option(metavar="ID", help="The check to explain; by default every one that fired.")
     ] = None,
+    record: records.Id = None,
+    ordinal: records.Ordinal = None,
     rules: options.Sets = None,
     param: options.Params = None,
     facts: options.Facts = None,
@@ -26,8 +26,8 @@ def why(
     lang: options.Lang = None,
     encoding: options.Encoding = None,
 ) -> int:
-    """Explain why a check fired on a record, or why it did not."""
-    from logicmarc.features.explain.run import explain, painted
+    """Explain the findings of a record, or why a check did not fire."""
+    from logicmarc.features.explain.run import explain, explain_all, painted
     from logicmarc.reports.terminal import Painter
     from logicmarc.runtime.rules import compile_rules
     from logicmarc.runtime.run import Run
@@ -36,7 +36,11 @@ def why(
     remark_all(compiled.notices)
     with progress_bar(files, language) as progress:
         run = Run(engine, language, encoding, progress=progress, processes=True)
-        explanation = explain(files, check, record, ordinal, compiled, run)
+        explanation = (
+            explain(files, check, record, ordinal, compiled, run)
+            if check is not None
+            else explain_all(files, record, ordinal, compiled, run)
+        )
     if format == "json":
         print(*json_lines(explanation.to_dict()), sep="\n")
     else:

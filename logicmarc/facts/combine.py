@@ -7,8 +7,9 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import table_from, to_arrow, to_numpy
+from logicmarc.facts.arrays import column_of, kernels, table_from, to_arrow, to_numpy
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
+from logicmarc.facts.tags import TagSelection
 
 Item = TypeVar("Item")
 
@@ -34,6 +35,15 @@ def compacted(batch: Batch) -> Batch:
         fields=batch.fields.combine_chunks(),
         subfields=batch.subfields.combine_chunks(),
     )
+
+
+def with_tags(batch: Batch, tags: TagSelection) -> Batch:
+    """The batch as if only these tags had been read."""
+    if tags is None:
+        return batch
+    wanted = column_of(sorted(tags), pa.string())
+    fields, subfields = (t.filter(kernels().is_in(t["tag"], wanted)) for t in (batch.fields, batch.subfields))
+    return replace(batch, fields=fields, subfields=subfields)
 
 
 def interleaved(many: Batch, few: Batch) -> Batch:

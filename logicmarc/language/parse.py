@@ -77,6 +77,13 @@ def parse_query(given: RuleText) -> list[syntax.Node]:
     return body
 
 
+def with_conditions(query: str, conditions: list[str]) -> str:
+    """A sound query with more conditions, on a line after its own."""
+    text = _normalised(RuleText(query)).text
+    code = _STRING_OR_COMMENT.sub(lambda match: ("_" if match[0][0] == '"' else " ") * len(match[0]), text)
+    return text[: len(code.rstrip().removesuffix("."))] + "\n" + "".join(f", {more}" for more in conditions)
+
+
 def _statement_ends(text: str) -> Iterator[int]:
     """After each line that ends in a full stop, the parser can start afresh."""
     end = 0

@@ -23,6 +23,7 @@ from logicmarc.wording import Language, Phrase, printable
 # Excel's limits. A cell is measured in UTF-16 code units.
 SHEET_ROWS = 1_048_576
 CELL_LENGTH = 32_767
+HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A56"}
 
 # XlsxWriter escapes these twice in a text of several pieces.
 _NOT_IN_PIECES = re.compile("_x|[\ufffe\uffff]")
@@ -81,7 +82,7 @@ class _Book:
         self._plain = style({"valign": "top"})
         # The quote prefix keeps a cell text even after someone edits it.
         self._text = style({"valign": "top", "text_wrap": True, "quote_prefix": True})
-        self._heading = style({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A56"})
+        self._heading = style(HEADING)
         self._marks = {
             severity: style({"bold": True, "font_color": ink}) for severity, (ink, _) in _COLOURS.items()
         }
@@ -177,17 +178,7 @@ class _Book:
                 sheet.write_number(row, column, cell, self._plain)
 
     def _string(self, sheet: Any, row: int, column: int, text: str) -> None:
-        if not _fits(text):
-            remark = _CUT.say(self._language)
-            kept = text.encode("utf-16-le")[: 2 * (CELL_LENGTH - len(remark))]
-            text = kept.decode("utf-16-le", "ignore") + remark
-        # XlsxWriter copies a string like `<r>...</r>` into the sheet as XML, unless it is in pieces or padded.
-        if not (text.startswith("<r>") and text.endswith("</r>")):
-            sheet.write_string(row, column, text, self._text)
-        elif _NOT_IN_PIECES.search(text):
-            self._string(sheet, row, column, f"{text} ")
-        else:
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:], self._text)
+        write_string(sheet, row, column, text, self._text, self._language)
 
     def _field(self, parts: list[tuple[str, bool]], mark: Any) -> None:
         parts = [(printable(text), faulty) for text, faulty in parts if text]
@@ -204,6 +195,20 @@ class _Book:
                 pieces += [mark, text] if faulty else [text]
             joinable = not faulty
         self._sheet.write_rich_string(self._row, _FIELD_COLUMN, *pieces, self._text)
+
+
+def write_string(sheet: Any, row: int, column: int, text: str, style: Any, language: Language) -> None:
+    if not _fits(text):
+        remark = _CUT.say(language)
+        kept = text.encode("utf-16-le")[: 2 * (CELL_LENGTH - len(remark))]
+        text = kept.decode("utf-16-le", "ignore") + remark
+    # XlsxWriter copies a string like `<r>...</r>` into the sheet as XML, unless it is in pieces or padded.
+    if not (text.startswith("<r>") and text.endswith("</r>")):
+        sheet.write_string(row, column, text, style)
+    elif _NOT_IN_PIECES.search(text):
+        write_string(sheet, row, column, f"{text} ", style, language)
+    else:
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
 
 
 def _fits(text: str) -> bool:

@@ -40,6 +40,7 @@ class Checking:
         self.unchecked: frozenset[int] = (
             frozenset()
         )  # keys of records, in the batch that `by_batch` gave last
+        self.flagged: set[int] | None = None  # given a set, it gathers the keys of records with findings
         self._detailed = detailed or baseline is not None
         self._folded = rules.folded if folding else frozenset()
         self._traits = Traits()
@@ -50,7 +51,7 @@ class Checking:
     def shown(self, sources: Sources, report: TextReport | None) -> Iterator[Finding | str]:
         """The findings, of which runs may already be the report's text."""
         with open_executor(self.run, sources) as executor:
-            for output in executor.map(self._task(None if self.baseline else report)):
+            for output in executor.map(self._task(report if self.flagged is None else None)):
                 yield from (item if isinstance(item, str) else item[1] for item in self._taken(output))
                 del output
 
@@ -75,6 +76,12 @@ class Checking:
         )
 
     def _taken(self, output: Output[Placed | str]) -> Sequence[Placed | str]:
+        items = self._reported(output)
+        if self.flagged is not None:
+            self.flagged.update(f >> POSITION_BITS for f, _ in cast(Sequence[Placed], items) if f is not None)
+        return items
+
+    def _reported(self, output: Output[Placed | str]) -> Sequence[Placed | str]:
         add_counts(self.summary, output.summary)
         items = output.items
         if self.baseline and isinstance(items, Checked):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.arrays import Numbers, to_arrow, to_numpy
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch, Problem
 from logicmarc.facts.tags import TagSelection
 from logicmarc.store.format import one_of, opened, require_known_format
@@ -39,16 +39,27 @@ def read_store(
     batch_size: int,
     threads: int = 1,
     ranges: list[tuple[int, int]] | None = None,
+    only: Numbers | None = None,
 ) -> Iterator[Batch]:
-    """The records keep the store's `r`, which rises but may have gaps."""
+    """The records keep the store's `r`, which rises but may have gaps. `only` has the rising keys of some."""
     most = _MOST_WHOLE_RECORDS if tags is None or len(tags) > _FEW_TAGS else _MOST_RECORDS
+    if only is not None:
+        parts = (only[start : start + most].tolist() for start in range(0, len(only), most))
+        ranges = [(part[0], part[-1] + 1) for part in parts] or [(0, 0)]
     ranges = ranges or store_ranges(path, min(batch_size, most))
     share = path.stat().st_size // len(ranges)
     with opened(path, threads) as connection, ThreadPoolExecutor(1) as pool:
+        require_known_format(connection, path)
+        if only is not None:
+            connection.register("incoming", pa.table({"r": to_arrow(only, pa.int64())}).__arrow_c_stream__())
+            connection.execute("CREATE TEMP TABLE chosen AS FROM incoming")
 
         def read(start: int, end: int) -> Batch:
             records = f"r >= {start} AND r < {end}"
             fields = f"f >= {start << POSITION_BITS} AND f < {end << POSITION_BITS} AND {one_of('tag', tags)}"
+            if only is not None:
+                records += " AND r IN (FROM chosen)"
+                fields += f" AND f >> {POSITION_BITS} IN (FROM chosen)"
             return Batch(
                 _table(connection, "records", RECORDS, f"{records} ORDER BY r"),
                 _table(connection, "fields", FIELDS, f"{fields} ORDER BY f"),

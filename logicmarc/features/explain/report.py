@@ -1,6 +1,7 @@
 """An explanation as indented text."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from logicmarc.features.explain.steps import Step, Verdict
 from logicmarc.reports.terminal import SEVERITY_NAMES
@@ -12,6 +13,8 @@ TALLY = Phrase("tally")
 _RECORD = Phrase("record")
 _AT = Phrase(" at {place}")
 _SILENT = Phrase("{check} does not fire on this record.")
+_CLEAN = Phrase("No check fires on this record. To see why one does not, name it with --check.")
+_PASSED_OVER = Phrase("No check fires on this record, but some passed it over:")
 _REASON = Phrase("Reason: {text}")
 _SOURCE = Phrase("Source: {text}")
 _IN_SHORT = Phrase("It rests on:")
@@ -21,14 +24,46 @@ _MOST_IN_SHORT = 12
 _LONGEST_CONDITION = 240
 
 
-def verdict_lines(
-    verdict: Verdict, check: str, reason: str | None, source: str | None, language: Language, paint: Paint
+class About(NamedTuple):
+    check: str
+    reason: str | None
+    source: str | None
+
+
+def verdict_lines(verdict: Verdict, about: About, language: Language, paint: Paint) -> Iterator[str]:
+    yield _heading(verdict, language, paint)
+    yield from _grounds(about, language)
+    yield from _findings(verdict, about.check, [], language, paint)
+    yield from _legend([verdict], language, paint)
+
+
+def record_lines(
+    record: Verdict, verdicts: Sequence[tuple[About, Verdict]], language: Language, paint: Paint
 ) -> Iterator[str]:
+    """Every check that fired on one record."""
+    yield _heading(record, language, paint)
+    if all(proved.finding.severity == "tally" for _, verdict in verdicts for proved in verdict.findings):
+        yield from ["", (_PASSED_OVER if verdicts else _CLEAN).say(language)]
+    for about, verdict in verdicts:
+        grounds = [f"  {line}" for line in _grounds(about, language)]
+        yield from _findings(verdict, about.check, grounds, language, paint)
+    yield from _legend([verdict for _, verdict in verdicts], language, paint)
+
+
+def _heading(verdict: Verdict, language: Language, paint: Paint) -> str:
     heading = f"{verdict.file}, {_RECORD.say(language)} {verdict.record}"
     heading += (f" ({verdict.id})" if verdict.id else "") + (f": {verdict.title}" if verdict.title else "")
-    yield paint(printable(heading), "bold")
-    for phrase, text in ((_REASON, reason), (_SOURCE, source)):
+    return paint(printable(heading), "bold")
+
+
+def _grounds(about: About, language: Language) -> Iterator[str]:
+    for phrase, text in ((_REASON, about.reason), (_SOURCE, about.source)):
         yield from [printable(phrase.say(language, text=text))] if text else []
+
+
+def _findings(
+    verdict: Verdict, check: str, grounds: Sequence[str], language: Language, paint: Paint
+) -> Iterator[str]:
     for finding, proof, rests_on in verdict.findings:
         severity = SEVERITY_NAMES.get(finding.severity, TALLY).say(language)
         severity = paint(severity, finding.severity if finding.severity in SEVERITY_NAMES else "bold")
@@ -36,6 +71,7 @@ def verdict_lines(
         yield ""
         message = "" if finding.message == check else f": {finding.message}"
         yield f"{severity} {printable(f'{check}{place}{message}')}"
+        yield from grounds
         if any(inner.kind == "clause" for clause in proof for step in clause.steps for inner in step.steps):
             yield from _in_short(rests_on, language)
         yield from _clauses(proof, paint)
@@ -47,7 +83,10 @@ def verdict_lines(
         yield ""
         yield paint(_PART.say(language, number=number), "bold")
         yield from _steps(part, "  ", paint)
-    if verdict.failures or any(proved.proof for proved in verdict.findings):
+
+
+def _legend(verdicts: Sequence[Verdict], language: Language, paint: Paint) -> Iterator[str]:
+    if any(verdict.failures or any(proved.proof for proved in verdict.findings) for verdict in verdicts):
         yield ""
         yield paint(_LEGEND.say(language), "dim")
 

@@ -1,28 +1,25 @@
 """Why a check fired on a record, or did not."""
 
-import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from logicmarc.analysis.locality import Stage
-from logicmarc.errors import InputError, LogicMarcError
-from logicmarc.facts.arrays import to_numpy
-from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
-from logicmarc.facts.combine import concatenate
+from logicmarc.facts.batch import Batch
+from logicmarc.facts.combine import concatenate, with_tags
 from logicmarc.facts.tags import union
-from logicmarc.features.explain.report import Paint, verdict_lines
+from logicmarc.features.explain.report import About, Paint, record_lines, verdict_lines
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.steps import Verdict
-from logicmarc.features.explain.verdicts import verdict_on, verdict_on_input
+from logicmarc.features.explain.verdicts import first_place, heading, verdict_on, verdict_on_input
 from logicmarc.features.explain.world import World, predicates_behind
+from logicmarc.language.program import CheckClause
 from logicmarc.marcio import INPUT_CHECKS
 from logicmarc.results.lookup import TITLE_TAG
 from logicmarc.runtime.check_ids import unknown_check
+from logicmarc.runtime.choosing import Choice, only
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources
@@ -37,8 +34,7 @@ _MORE_RECORDS = Phrase("Records that match and are not explained: {count}. Choos
 @dataclass
 class Explanation:
     check: str
-    _reason: str | None
-    _source: str | None
+    _about: About
     _verdicts: list[Verdict]
     _left_out: int
     _language: Language
@@ -52,8 +48,8 @@ class Explanation:
         return {
             "format_version": FORMAT_VERSION,
             "check": self.check,
-            "reason": self._reason,
-            "source": self._source,
+            "reason": self._about.reason,
+            "source": self._about.source,
             "records": [verdict.to_dict() for verdict in self._verdicts],
             "records_left_out": self._left_out,
         }
@@ -62,11 +58,42 @@ class Explanation:
         return painted(self, lambda text, _: text)
 
 
-def painted(explanation: Explanation, paint: Paint) -> str:
-    about = explanation.check, explanation._reason, explanation._source, explanation._language
-    texts = ["\n".join(verdict_lines(verdict, *about, paint)) for verdict in explanation._verdicts]
-    if explanation._left_out:
-        texts.append(_MORE_RECORDS.say(explanation._language, count=explanation._left_out))
+@dataclass
+class Explanations:
+    """Iterates over an `Explanation` for each check that fired, and for each tally that kept checks away."""
+
+    _explanations: list[Explanation]
+    _records: list[Verdict]  # with no finding, for their headings
+    _verdicts: list[list[tuple[Explanation, Verdict]]]  # for each record
+    _left_out: int
+    _language: Language
+
+    def __iter__(self) -> Iterator[Explanation]:
+        return iter(self._explanations)
+
+    def __len__(self) -> int:
+        return len(self._explanations)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {"format_version": FORMAT_VERSION, "checks": [explanation.to_dict() for explanation in self]}
+
+    def text(self) -> str:
+        return painted(self, lambda text, _: text)
+
+
+def painted(whole: Explanation | Explanations, paint: Paint) -> str:
+    language = whole._language
+    if isinstance(whole, Explanation):
+        records = [verdict_lines(verdict, whole._about, language, paint) for verdict in whole._verdicts]
+    else:
+        records = [
+            record_lines(record, [(each._about, verdict) for each, verdict in verdicts], language, paint)
+            for record, verdicts in zip(whole._records, whole._verdicts, strict=True)
+        ]
+    texts = list(map("\n".join, records))
+    if whole._left_out:
+        texts.append(_MORE_RECORDS.say(language, count=whole._left_out))
     return "\n\n".join(texts) + "\n"
 
 
@@ -76,108 +103,95 @@ def explain(
     clauses = [clause for clause in compiled.plan.program.checks if clause.id == check]
     if not clauses and check not in INPUT_CHECKS:
         raise unknown_check(check, compiled)
-    choice = _Choice(record, ordinal, run)
-    plan, goals = compiled.plan, [clause.predicate for clause in clauses]
-    is_global = any(plan.stages[goal] is Stage.GLOBAL for goal in goals)
-    with run.evaluation(compiled, predicates_behind(plan, goals) if is_global else []) as evaluation:
-        if is_global:
-            tags = union([plan.tags(goals), frozenset([TITLE_TAG])])
-            world = World.of_input(plan, evaluation, choice.watch(read(run, sources, tags)))
-        else:
-            chosen = (_only(batch, r) for batch, rs in choice.find(read(run, sources, None)) for r in rs)
-            world = World.of_batch(plan, evaluation.across_records(), concatenate(chosen))
-        search = Search(plan, world)
-        verdicts = [
-            verdict_on(r, clauses, search, compiled.given, run.lang)
-            if clauses
-            else verdict_on_input(r, check, world.batch, run.lang)
+    choice = Choice(record, ordinal, run, MOST_RECORDS)
+    with _opened(sources, clauses, choice, compiled, run) as inquiry:
+        verdicts = [inquiry.verdict(r, check) for r in choice.records]
+    return Explanation(check, inquiry.about(check), verdicts, choice.matches - len(verdicts), run.lang)
+
+
+def explain_all(
+    sources: Sources, record: str | None, ordinal: int | None, compiled: Compiled, run: Run
+) -> Explanations:
+    clauses = [*compiled.clauses, *(clause for clause in compiled.tallies if clause.unchecked)]
+    choice = Choice(record, ordinal, run, MOST_RECORDS)
+    with _opened(sources, clauses, choice, compiled, run) as inquiry:
+        found = [
+            {
+                check: inquiry.verdict(r, check)
+                for check in inquiry.fired(r)
+                if check not in compiled.ignored_input
+            }
             for r in choice.records
         ]
-    reason, source = (clauses[0].reason, clauses[0].source) if clauses else (INPUT_CHECKS[check], None)
-    left_out = choice.matches - len(verdicts)
-    return Explanation(check, reason.say(run.lang) if reason else None, source, verdicts, left_out, run.lang)
-
-
-class _Choice:
-    """Finds the records that are meant as the batches go by, and raises at their end if there is none."""
-
-    def __init__(self, id: str | None, ordinal: int | None, run: Run) -> None:
-        self._id = (
-            None if id is None else unicodedata.normalize("NFC", id.encode(errors="replace").decode()).strip()
+    left_out = choice.matches - len(found)
+    explanations = {
+        check: Explanation(
+            check, inquiry.about(check), [v[check] for v in found if check in v], left_out, run.lang
         )
-        self._ordinal, self._run = ordinal, run
-        self.records: list[int] = []
-        self.matches = self._read = 0
-        self._problem: Problem | None = None
-
-    def watch(self, batches: Iterable[Batch]) -> Iterator[Batch]:
-        return (batch for batch, _ in self.find(batches))
-
-    def find(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[int]]]:
-        for batch in batches:
-            found = self._matching(batch.records)
-            new = found[: MOST_RECORDS - len(self.records)].tolist()
-            self.records += new
-            self.matches += len(found)
-            self._read += len(batch)
-            if self._id is None and self._ordinal is None and self._read > 1:
-                raise LogicMarcError(
-                    Phrase("there are several records; choose one by its 001 or its ordinal")
-                )
-            self._problem = self._problem or next(filter(self._may_be_meant, batch.problems), None)
-            self._run.done(batch)
-            yield batch, new
-        if not self.records:
-            raise InputError(self._not_found())
-
-    def _matching(self, records: pa.Table) -> Any:
-        if self._ordinal is not None:
-            records = records.filter(pa.array(to_numpy(records["ordinal"]) == self._ordinal))
-        if self._id is not None and len(records):
-            by_place = pc.binary_join_element_wise(records["file"], records["ordinal"].cast(pa.string()), "#")
-            label = pc.coalesce(pc.utf8_trim_whitespace(records["id"]), by_place)
-            records = records.filter(pc.equal(label, self._id))
-        return to_numpy(records["r"])
-
-    def _may_be_meant(self, problem: Problem) -> bool:
-        if problem.recovered or problem.severity != "error":
-            return False
-        return problem.ordinal is None or (
-            self._ordinal in (None, problem.ordinal) and problem.id in (None, self._id or problem.id)
-        )
-
-    def _not_found(self) -> Phrase:
-        if not self._read:
-            text = Phrase("no record could be read")
-        elif self._ordinal is None:
-            text = Phrase("none of the {count:,} records that were read has the 001 `{id}`")
-        elif self._id is None:
-            text = Phrase("none of the {count:,} records that were read has the ordinal {ordinal}")
-        else:
-            text = Phrase(
-                "none of the {count:,} records that were read has the 001 `{id}` and the ordinal {ordinal}"
-            )
-        text = text.fill(count=self._read, id=self._id, ordinal=self._ordinal)
-        if problem := self._problem:
-            told = (
-                Phrase("{text}. {file}, record {ordinal}: {cause}")
-                if problem.ordinal
-                else Phrase("{text}. {file}: {cause}")
-            )
-            return told.fill(text=text, file=problem.file, ordinal=problem.ordinal, cause=problem.message)
-        return text
-
-
-def _only(batch: Batch, r: int) -> Batch:
-    """A copy, so that the rest of the batch can be let go."""
-
-    def rows(table: pa.Table, key: str, shift: int) -> pa.Table:
-        start, end = np.searchsorted(to_numpy(table[key]), [r << shift, (r + 1) << shift]).tolist()
-        return table.slice(start, end - start).take(np.arange(end - start))
-
-    tables = (
-        rows(batch.records, "r", 0),
-        rows(batch.fields, "f", POSITION_BITS),
-        rows(batch.subfields, "f", POSITION_BITS),
+        for check in dict.fromkeys(chain.from_iterable(found))
+    }
+    return Explanations(
+        list(explanations.values()),
+        [heading(inquiry.batch, r) for r in choice.records],
+        [[(explanations[check], verdict) for check, verdict in verdicts.items()] for verdicts in found],
+        left_out,
+        run.lang,
     )
-    return Batch(*tables, [problem for problem in batch.problems if problem.r == r and problem.recovered])
+
+
+class _Inquiry:
+    """The chosen records, and for each check its clauses and the search that can explain them."""
+
+    def __init__(self, batch: Batch, compiled: Compiled, language: Language) -> None:
+        self.batch, self._given, self._language = batch, compiled.given, language
+        self._checks: dict[str, tuple[list[CheckClause], Search]] = {}
+
+    def add(self, clauses: Iterable[CheckClause], search: Search) -> None:
+        for clause in clauses:
+            self._checks.setdefault(clause.id, ([], search))[0].append(clause)
+
+    def about(self, check: str) -> About:
+        if check not in self._checks:
+            return About(check, INPUT_CHECKS[check].say(self._language), None)
+        clause = self._checks[check][0][0]
+        return About(check, clause.reason.say(self._language) if clause.reason else None, clause.source)
+
+    def fired(self, r: int) -> list[str]:
+        """Damage first, and then in the order of the fields."""
+        places = {check: first_place(r, *item) for check, item in self._checks.items()}
+        checks = sorted((place, check) for check, place in places.items() if place is not None)
+        damage = (problem.check for problem in self.batch.problems if problem.r == r)
+        return [*dict.fromkeys(damage), *(check for _, check in checks)]
+
+    def verdict(self, r: int, check: str) -> Verdict:
+        if check not in self._checks:
+            return verdict_on_input(r, check, self.batch, self._language)
+        return verdict_on(r, *self._checks[check], self._given, self._language)
+
+
+@contextmanager
+def _opened(
+    sources: Sources, clauses: Sequence[CheckClause], choice: Choice, compiled: Compiled, run: Run
+) -> Iterator[_Inquiry]:
+    """A check across records is evaluated on the whole input, and any other on the chosen records alone."""
+    plan = compiled.plan
+    crossing = {clause.id for clause in clauses if plan.stages[clause.predicate] is Stage.GLOBAL}
+    across = [clause for clause in clauses if clause.id in crossing]
+    within = [clause for clause in clauses if clause.id not in crossing]
+    chosen: list[Batch] = []
+
+    def watched() -> Iterator[Batch]:
+        tags = union([plan.tags([clause.predicate for clause in across]), frozenset([TITLE_TAG])])
+        for batch, keys in choice.find(read(run, sources, None if within else tags)):
+            chosen.extend([only(batch, keys)] if len(keys) else [])
+            yield with_tags(batch, tags) if within else batch
+
+    goals = predicates_behind(plan, [clause.predicate for clause in across])
+    with run.evaluation(compiled, goals) as whole, run.evaluation(compiled, []) as apart:
+        world = World.of_input(plan, whole, watched()) if across else None
+        inquiry = _Inquiry(concatenate(chosen) if across else choice.whole(sources), compiled, run.lang)
+        if world:
+            inquiry.add(across, Search(plan, world))
+        if within:
+            inquiry.add(within, Search(plan, World.of_batch(plan, apart.across_records(), inquiry.batch)))
+        yield inquiry

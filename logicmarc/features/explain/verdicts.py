@@ -9,7 +9,7 @@ from logicmarc.engines.workspace import table_of
 from logicmarc.facts.batch import Batch
 from logicmarc.features.explain import remarks
 from logicmarc.features.explain.explain import MOST_VALUATIONS, Explainer
-from logicmarc.features.explain.extension import Row, Within
+from logicmarc.features.explain.extension import Pattern, Row, Within
 from logicmarc.features.explain.search import Search
 from logicmarc.features.explain.steps import Proved, Step, Verdict
 from logicmarc.language.program import CheckClause
@@ -28,10 +28,10 @@ def verdict_on(
     """The findings are the engine's own; the search only finds out how they came about."""
     batch, types = replace(search.world.batch, problems=[]), search.plan.types
     explainer = Explainer(search, given, r, language)
-    patterns = {c.predicate: (r, Within(r)) + (None,) * (len(types[c.predicate]) - 2) for c in clauses}
+    patterns = _patterns(r, clauses, search)
     rows = {name: list(search.world.matching(name, pattern)) for name, pattern in patterns.items()}
     tables = {name: table_of(found, types[name]) for name, found in rows.items() if found}
-    verdict, proofs = _heading(batch, r), []
+    verdict, proofs = heading(batch, r), []
     for place, finding in findings_of(batch, tables, clauses, language, True):
         alike = [clause.predicate for clause in clauses if clause.severity == finding.severity]
         facts = [(name, row) for name in alike for row in rows[name] if row[1] == place]
@@ -46,14 +46,25 @@ def verdict_on(
     return verdict
 
 
+def first_place(r: int, clauses: Sequence[CheckClause], search: Search) -> int | None:
+    """The key of the first field at which the check fires, if it does."""
+    rows = (row for item in _patterns(r, clauses, search).items() for row in search.world.matching(*item))
+    return min((int(row[1]) for row in rows), default=None)
+
+
+def _patterns(r: int, clauses: Sequence[CheckClause], search: Search) -> dict[str, Pattern]:
+    types = search.plan.types
+    return {c.predicate: (r, Within(r)) + (None,) * (len(types[c.predicate]) - 2) for c in clauses}
+
+
 def verdict_on_input(r: int, check: str, batch: Batch, language: Language) -> Verdict:
     """The readers' findings come from no rule, and so have no proof."""
-    verdict = _heading(batch, r)
+    verdict = heading(batch, r)
     problems = (p for p in batch.problems if p.r == r and p.recovered and p.check == check)
     verdict.findings = [Proved(problem_finding(problem, language), [], []) for problem in problems]
     return verdict
 
 
-def _heading(batch: Batch, r: int) -> Verdict:
+def heading(batch: Batch, r: int) -> Verdict:
     [file], [ordinal], [id] = columns_at(batch.records, "r", np.array([r]), ["file", "ordinal", "id"])
     return Verdict(file, ordinal, id, titles_of(batch, {r}).get(r), [], [], [])

@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from logicmarc.errors import PLACED
+from logicmarc.facts.batch import Problem
 from logicmarc.facts.field import Field
 from logicmarc.features.fix.revision import Revision, difference
 from logicmarc.wording import Language, Phrase
@@ -52,6 +54,11 @@ def record_name(file: str, ordinal: int | None, id: str | None, language: Langua
     if ordinal is None:
         return file
     return _RECORD.say(language, file=file, ordinal=ordinal) + (f" ({id})" if id else "")
+
+
+def described(problem: Problem, language: Language) -> str:
+    place = record_name(problem.file, problem.ordinal, problem.id, language)
+    return PLACED.say(language, place=place, cause=problem.message)
 
 
 def fixed_record(revision: Revision) -> FixedRecord:

@@ -6,62 +6,46 @@ import tempfile
 from collections.abc import Callable, Container, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from importlib import import_module
 from itertools import chain, islice, repeat
-from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-import pyarrow.compute as pc
-
 from logicmarc.errors import PLACED, InputError, LogicMarcError
-from logicmarc.facts.batch import POSITION_BITS, Batch, Problem
+from logicmarc.facts.batch import Batch, Problem
 from logicmarc.facts.field import Field
 from logicmarc.facts.lookup import records_of
-from logicmarc.features.fix.edits import Placed
 from logicmarc.features.fix.outcome import FixedRecord, FixSummary, fixed_record, record_name
 from logicmarc.features.fix.revision import Revision
+from logicmarc.features.fix.rewriting.converting import (
+    LEFT_OUT,
+    NAME_A_FORM,
+    NOT_CONVERTIBLE,
+    BadBytes,
+    as_spelt,
+    convert,
+)
 from logicmarc.features.fix.rewriting.locating import open_source
 from logicmarc.features.fix.rewriting.original import Original
 from logicmarc.features.fix.rewriting.rereading import Rereading
 from logicmarc.features.fix.rewriting.spellings import respelt
 from logicmarc.features.fix.rewriting.stored import DAMAGED, UNDECODABLE
 from logicmarc.features.fix.rounds import fix_clauses, revised
-from logicmarc.files import whole_or_nothing
 from logicmarc.marcio import Content
-from logicmarc.marcio.spelling import LEADER_LENGTH
 from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.marcio.streams.sources import STANDARD_INPUT, require_readable, shown
-from logicmarc.marcio.writing import FORMS, write_records
+from logicmarc.marcio.writing import FORMS
 from logicmarc.results.baseline import Baseline
 from logicmarc.results.summary import NOTHING_READ, Summary, count_input, nothing_was_read
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.rules import Compiled
 from logicmarc.runtime.run import Run, Sources, each_source
 from logicmarc.store.format import is_store
-from logicmarc.wording import Language, Phrase
+from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
     from logicmarc.marcio import Source
 
-_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
-_NOT_WRITTEN = (".zip", ".tar", ".tgz", ".duckdb")
-_NO_ARCHIVE = Phrase(
-    "{path}: the output is a file of records, not an archive or a store. These endings compress it: {endings}"
-)
 _HELD_BACK = Phrase("{place} was not fixed: {cause}.")
-_LEFT_OUT = Phrase("{place} is not in the output. {cause}")
-_NO_SYSTEM_NUMBERS = Phrase(
-    "Aleph's system numbers are no part of MARC records, and this form does not keep them."
-)
-_NEW_SYSTEM_NUMBERS = Phrase(
-    "Aleph's system numbers are made up, except where the 001 has nine digits. Do not update records by them."
-)
-_NO_ATTRIBUTES = Phrase(
-    "The XML attributes `id` and `type` are no part of MARC records, and --to does not keep them."
-)
 _NO_DELETIONS = Phrase("Deleted OAI-PMH headers are no records, and are not in the output: {count}.")
-_NOT_CONVERTIBLE = Phrase("It has bytes that cannot be decoded, and another form could only garble them.")
-_NAME_A_FORM = Phrase("this input cannot be written in its own form; choose one with --to: {forms}")
 
 
 class Fixing:
@@ -100,7 +84,7 @@ class Fixing:
                 write(self._revisions(first), out, self._tell)
                 return original.form.name
             if form is None:
-                raise LogicMarcError(_NAME_A_FORM.say(self._run.lang, forms=", ".join(FORMS)))
+                raise LogicMarcError(NAME_A_FORM.say(self._run.lang, forms=", ".join(FORMS)))
             rereading = stack.enter_context(closing(Rereading(self._run.encoding)))
 
             def announced() -> "Iterator[Source]":
@@ -111,13 +95,8 @@ class Fixing:
                     yield source
 
             records = self._converted(announced(), rereading, changed_only)
-            write_records(map(_marked_as_unicode, records), form, out)
-            if form == "aleph":
-                self._remark(_NEW_SYSTEM_NUMBERS.say(self._run.lang))
-            elif rereading.met_aleph:
-                self._remark(_NO_SYSTEM_NUMBERS.say(self._run.lang))
-            if rereading.met_attributes:
-                self._remark(_NO_ATTRIBUTES.say(self._run.lang))
+            for notice in convert(records, form, out, rereading):
+                self._remark(notice.say(self._run.lang))
             return form
 
     @contextmanager
@@ -166,13 +145,11 @@ class Fixing:
         """Each with the revisions that may be written, and the records that have bad bytes."""
         summary, seen = self.summary, Summary()
         batches = read(self._run, sources, None)
-        unknown_encodings: set[str] = set()  # files
+        bad_bytes = BadBytes()
         for batch, revisions in self._revised(batches):
             count_input(seen, batch)
             summary.records, summary.unreadable = seen.records, seen.unreadable
-            encodings = [p for p in batch.problems if p.check == "input-encoding" and p.severity != "note"]
-            unknown_encodings |= {problem.file for problem in encodings if not problem.recovered}
-            undecodable = _with_bad_bytes(batch, unknown_encodings)
+            undecodable = bad_bytes.records(batch)
             self._report(batch.problems, converting, undecodable - {revision.r for revision in revisions})
             cut_short = {p.r for p in batch.problems if p.recovered and p.severity == "error"}
             sound = []
@@ -208,11 +185,9 @@ class Fixing:
                 elif r in undecodable:
                     self.summary.incomplete += 1
                     place = self._place(file, ordinal, id)
-                    self._remark(_LEFT_OUT.say(self._run.lang, place=place, cause=_NOT_CONVERTIBLE))
-                elif spelt := stored():
-                    yield respelt(fields, [Placed(field, n) for n, field in enumerate(fields)], spelt)
+                    self._remark(LEFT_OUT.say(self._run.lang, place=place, cause=NOT_CONVERTIBLE))
                 else:
-                    yield fields
+                    yield as_spelt(fields, stored())
 
     def _report(
         self, problems: Iterable[Problem], converting: bool, undecodable: Container[int] = ()
@@ -227,7 +202,7 @@ class Fixing:
                 is_loss = problem.severity == "error" or not problem.recovered
                 self.summary.incomplete += converting and is_damage and is_loss
                 place = self._place(problem.file, problem.ordinal, problem.id)
-                phrase = _LEFT_OUT if problem.unreadable else PLACED
+                phrase = LEFT_OUT if problem.unreadable else PLACED
                 self._remark(phrase.say(language, place=place, cause=problem.message.say(language)))
 
     def _tell(self, revision: Revision, cause: Phrase | None) -> None:
@@ -247,41 +222,3 @@ class Fixing:
     def _name(self, file: str) -> str:
         copy = next((copy for copy in self._aliases if file.startswith(copy)), None)
         return self._aliases[copy] + file.removeprefix(copy) if copy else file
-
-
-@contextmanager
-def output_file(path: Path, language: Language) -> Iterator[IO[bytes]]:
-    """A file that appears only when it is complete, compressed if its name says so."""
-    if path.suffix.lower() in _NOT_WRITTEN:
-        raise LogicMarcError(_NO_ARCHIVE.say(language, path=path, endings=", ".join(_COMPRESSIONS)))
-    with whole_or_nothing(path) as draft, draft.open("wb") as out:
-        if path.suffix.lower() not in _COMPRESSIONS:
-            yield out
-            return
-        with import_module(_COMPRESSIONS[path.suffix.lower()]).open(out, "wb") as packed:
-            yield packed
-
-
-def _marked_as_unicode(fields: list[Field]) -> list[Field]:
-    """Another form is written in UTF-8, and a leader that still said MARC-8 would garble it on import."""
-    leader = fields[0].text if fields and fields[0].tag == "LDR" else None
-    if leader is None or len(leader) != LEADER_LENGTH:
-        return fields
-    return [fields[0]._replace(text=f"{leader[:9]}a{leader[10:]}"), *fields[1:]]
-
-
-def _with_bad_bytes(batch: Batch, suspect_files: set[str]) -> set[int]:
-    """The reader shows a bad byte as U+FFFD, which a whole record may also hold as a character."""
-    suspects = {p.r for p in batch.problems if p.recovered and p.severity != "note"}
-    if suspect_files:
-        names = zip(batch.records["r"].to_pylist(), batch.records["file"].to_pylist(), strict=True)
-        suspects |= {r for r, file in names if file in suspect_files}
-    if not suspects:
-        return suspects
-    texts = [(batch.fields, ("text", "ind1", "ind2")), (batch.subfields, ("text", "code"))]
-    found = (
-        table["f"].filter(pc.match_substring(table[name], "\ufffd"))
-        for table, names in texts
-        for name in names
-    )
-    return suspects & {f >> POSITION_BITS for keys in found for f in keys.to_pylist()}

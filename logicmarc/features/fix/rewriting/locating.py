@@ -1,14 +1,17 @@
 """Finds again, in the bytes of a file, the records that the reader has numbered."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterable, Iterator
 from io import BytesIO
 from typing import IO
 
 from logicmarc.marcio import Content
 from logicmarc.marcio.decoding.decoder import Decoder
+from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.parse import parse
+from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.marcio.streams.chunks import Chunk
-from logicmarc.marcio.streams.sources import STANDARD_INPUT
+from logicmarc.marcio.streams.sources import STANDARD_INPUT, files_in, shown
 
 
 def open_source(source: str | Content) -> IO[bytes]:
@@ -20,6 +23,18 @@ def open_source(source: str | Content) -> IO[bytes]:
     return BytesIO(data.encode(errors="surrogatepass") if isinstance(data, str) else data)
 
 
+def streams_of(source: str | os.PathLike[str] | Content) -> Iterator[tuple[str, Stream | Fault]]:
+    """The files of a folder or an archive, or the one file, by the names that the reader gives them."""
+    if isinstance(source, Content):
+        files: Iterable[tuple[str, str | Content]] = [(source.name, source)]
+    else:
+        paths = files_in(os.fspath(source))
+        files = ((shown(path), path) for path in paths if os.path.isfile(path) and os.access(path, os.R_OK))
+    for name, file in files:
+        with open_source(file) as binary:
+            yield from members(name, Stream(binary))
+
+
 class Located:
     """The records of one chunk."""
 
@@ -28,6 +43,7 @@ class Located:
         self.data = chunk.form.translate(chunk.data) if chunk.form.translate else chunk.data
         outline = chunk.form.outline(self.data)
         self.spans = list(zip(outline.starts, outline.ends, strict=True))
+        self.damaged = {outline.starts[index] for index in outline.damage}  # their starts
         self._decoder = Decoder((self.data[start:end] for start, end in self.spans), chunk.encoding)
 
     def encoding_of(self, raw: bytes) -> str:

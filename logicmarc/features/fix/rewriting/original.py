@@ -3,11 +3,13 @@
 import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from io import BytesIO
-from itertools import chain
-from typing import IO
+from itertools import chain, islice
+from typing import IO, Self
 
 from logicmarc.errors import PLACED, InputError
+from logicmarc.facts.field import Field
 from logicmarc.features.fix.revision import Revision
 from logicmarc.features.fix.rewriting.line_ends import LineEnds
 from logicmarc.features.fix.rewriting.locating import Located
@@ -25,13 +27,14 @@ from logicmarc.wording import Language, Phrase
 
 # Told of each changed record, with the cause if it had to stay as it was.
 Outcome = Callable[[Revision, Phrase | None], None]
-_Pieces = Iterator[tuple[bytes, Stored | None]]
+# The bytes of the output. Those of a chosen record come with what writes it anew as MARCXML.
+_Pieces = Iterator[tuple[bytes, Callable[[], bytes] | None]]
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # The line ends that close a record on its own, in the forms that have no envelope.
-_CLOSING = {"iso2709": 0, "aleph": 1, "mrk": 2, "line": 2}
+_CLOSING = {"aleph": 1, "mrk": 2, "line": 2}
 _TOO_LARGE = Phrase("a record is past the size limit, so the file cannot be copied")
-_CHANGED_MEANWHILE = Phrase("the file changed while it was being fixed")
+_CHANGED_MEANWHILE = Phrase("the file changed while it was being read")
 
 
 class _Tapped:
@@ -70,15 +73,25 @@ class Original:
         self._seen: dict[str | None, str] = {}  # by claim, the encoding of a recent record beyond ASCII
         self._chunks = cut(opened)
         self._first = next(self._chunks)
+        self._start = self._first.data if isinstance(self._first, Chunk) else b""
+        # Of the records that were picked, as far as it matters to a file that holds them.
+        self.encodings = {self._wide} if self._wide else set[str]()
+
+    @classmethod
+    def of(cls, name: str, stream: Stream | Fault, encoding: str | None, language: Language) -> Self | None:
+        """None for a file that holds no records."""
+        try:
+            return None if isinstance(stream, Fault) else cls(name, stream, encoding, language)
+        except InputError:
+            return None
 
     @property
     def can_be_copied(self) -> bool:
         """Not where records are escaped text in an SRU reply, in a form without a writer, or in ISO 2709 in UTF-16."""
-        data = self._first.data if isinstance(self._first, Chunk) else b""
         if self.form.dialect or self.form.name not in FORMS:
             return False
         if self.form.name == "marcxml":
-            return not re.search(rb"recordData>\s*&lt;", data)
+            return not re.search(rb"recordData>\s*&lt;", self._start)
         return not (self.form.unit == "byte" and self._wide)
 
     def write_all(self, revisions: Iterable[Revision], out: IO[bytes], tell: Outcome) -> None:
@@ -87,35 +100,52 @@ class Original:
             out.write(self._widened(data))
 
     def write_changed(self, revisions: Iterable[Revision], out: IO[bytes], tell: Outcome) -> None:
-        pieces = self._pieces(revisions, tell)
-        alone = {"marcxml": self._in_collection, "json": self._in_list}.get(self.form.name, self._closed)
+        self.write_alone(self._alone(self._pieces(revisions, tell)), out)
+
+    def picked(self, ordinals: Iterable[int]) -> Iterator[bytes]:
+        """These records as they lie in the file, for `write_alone`. The ordinals must rise."""
+        return self._alone(self._unchanged(ordinals))
+
+    def write_alone(self, records: Iterable[bytes], out: IO[bytes]) -> None:
+        """The file's own envelope, such as a server's reply, would be wrong without its other records."""
         out.write(self._mark)
-        for data in alone(pieces):
+        for data in self._framed(records):
             out.write(self._widened(data))
 
-    def _closed(self, pieces: _Pieces) -> Iterator[bytes]:
-        for data, stored in pieces:
-            if stored:
-                yield data.rstrip(b"\r\n") + (self._usual_end * _CLOSING[self.form.name])
+    def _framed(self, records: Iterable[bytes]) -> Iterator[bytes]:
+        waiting = iter(records)
+        first = list(islice(waiting, 1))  # reading it shows the file's line ends
+        records, end = chain(first, waiting), self._usual_end
+        if self.form.name == "marcxml":
+            declaration = re.match(rb"\s*(<\?xml[^<>]*>)", self._start)
+            yield declaration[1] + end if declaration else b""
+            yield b'<collection xmlns="http://www.loc.gov/MARC21/slim">' + end
+            yield from (record + self._usual_end for record in records)
+            yield b"</collection>" + self._usual_end
+        elif self.form.name == "json":
+            yield b"["
+            yield from (b"," * bool(count) + self._usual_end + data for count, data in enumerate(records))
+            yield b"%s]%s" % (self._usual_end, self._usual_end)
+        else:
+            yield from records
 
-    def _in_list(self, pieces: _Pieces) -> Iterator[bytes]:
-        yield b"["
-        for count, data in enumerate(data for data, stored in pieces if stored):
-            yield (b"," if count else b"") + self._usual_end + json_object(data)
-        yield b"%s]%s" % (self._usual_end, self._usual_end)
-
-    def _in_collection(self, pieces: _Pieces) -> Iterator[bytes]:
-        """The file's own envelope, such as a server's reply, would be wrong without its other records."""
-        first, envelope = next(pieces), Envelope()
-        declaration = re.match(rb"\s*(<\?xml[^<>]*>)", first[0])
-        yield declaration[1] + self._usual_end if declaration else b""
-        yield b'<collection xmlns="http://www.loc.gov/MARC21/slim">' + self._usual_end
-        for data, stored in chain([first], pieces):
-            if stored:
-                yield (envelope.record(data) or _afresh(stored)) + self._usual_end
+    def _alone(self, pieces: _Pieces) -> Iterator[bytes]:
+        envelope = Envelope()
+        for data, afresh in pieces:
+            if self.form.name != "marcxml":
+                yield from [self._closed(data)] if afresh else ()
+            elif afresh:
+                yield (data and envelope.record(data)) or afresh()
             else:
                 envelope.note(data)
-        yield b"</collection>" + self._usual_end
+
+    def _closed(self, data: bytes) -> bytes:
+        if self.form.name == "json":
+            return json_object(data)
+        data = data.rstrip(b"\r\n")
+        if self.form.name == "iso2709":
+            return data if data.endswith(b"\x1d") else data + b"\x1d"
+        return data + self._usual_end * _CLOSING[self.form.name]
 
     @property
     def _usual_end(self) -> bytes:
@@ -138,14 +168,11 @@ class Original:
         )
 
     def _pieces(self, revisions: Iterable[Revision], tell: Outcome) -> _Pieces:
-        """The bytes of the output; those of a changed record come with what it was."""
         waiting, ends = iter(revisions), self._ends
         restored = ends.restored if ends else bytes
         revision, count = next(waiting, None), 0
-        for chunk in chain([self._first], self._chunks):
-            if isinstance(chunk, Fault) or chunk.gap[1]:
-                raise self._failure(_TOO_LARGE)
-            chunk.encoding, position = self._chosen, 0
+        for chunk in self._whole_chunks():
+            position = 0
             for start, end, located in self._records(chunk) if revision else ():
                 count += 1
                 if revision is None or revision.ordinal != count:
@@ -158,7 +185,7 @@ class Original:
                 else:
                     tell(revision, None)
                     yield restored(chunk.data[position:start]), None
-                    yield ends.replaced(stored.raw, raw) if ends else raw, stored
+                    yield ends.replaced(stored.raw, raw) if ends else raw, partial(_fixed_afresh, stored)
                     position = end
                 revision = next(waiting, None)
             yield restored(chunk.data[position:]), None
@@ -166,6 +193,43 @@ class Original:
             raise self._failure(fault.message)
         if revision:
             raise self._failure(_CHANGED_MEANWHILE)
+
+    def _unchanged(self, ordinals: Iterable[int]) -> _Pieces:
+        waiting = iter(ordinals)
+        restored = self._ends.restored if self._ends else bytes
+        wanted, count = next(waiting, None), 0
+        for chunk in self._whole_chunks():
+            located, position = Located(chunk), 0
+            for start, end in located.numbered():
+                count += 1
+                if count != wanted:
+                    continue
+                raw = chunk.data[start:end]
+                encoding = located.encoding_of(raw)
+                if not raw.isascii():
+                    self.encodings.add(self._wide or encoding)
+                elif self.form.name == "marcxml":  # its declaration will stand over the others too
+                    self.encodings.add(self._wide or self.form.claim(raw) or UTF8)
+                yield restored(chunk.data[position:start]), None
+                data, position = restored(raw), end
+                is_unclosed = self.form.name == "marcxml" and start in located.damaged
+                yield b"" if is_unclosed else data, partial(self._afresh, raw, encoding)
+                if (wanted := next(waiting, None)) is None:
+                    return
+            yield restored(chunk.data[position:]), None
+        if wanted is not None:
+            raise self._failure(_CHANGED_MEANWHILE)
+
+    def _whole_chunks(self) -> Iterator[Chunk]:
+        for chunk in chain([self._first], self._chunks):
+            if isinstance(chunk, Fault) or chunk.gap[1]:
+                raise self._failure(_TOO_LARGE)
+            chunk.encoding = self._chosen
+            yield chunk
+
+    def _afresh(self, raw: bytes, encoding: str) -> bytes:
+        fields = normalise(self.form.drafts(raw, encoding)[0]) or []
+        return _as_marcxml(fields, encoding if not raw.isascii() else "ascii")
 
     def _failure(self, cause: Phrase) -> InputError:
         return InputError(PLACED.say(self._language, place=self._name, cause=cause))
@@ -189,7 +253,10 @@ class Original:
         return Stored(raw, encoding, not self._seen, draft, revision)
 
 
-def _afresh(stored: Stored) -> bytes:
-    fields = sorted((part.field for part in parts_of(stored)), key=lambda field: field.tag != "LDR")
-    text = encode_record(fields, "marcxml").decode().rstrip()
-    return text.encode("ascii" if stored.encoding == MARC8 else stored.encoding, "xmlcharrefreplace")
+def _fixed_afresh(stored: Stored) -> bytes:
+    return _as_marcxml([part.field for part in parts_of(stored)], stored.encoding)
+
+
+def _as_marcxml(fields: list[Field], encoding: str) -> bytes:
+    text = encode_record(sorted(fields, key=lambda field: field.tag != "LDR"), "marcxml").decode().rstrip()
+    return text.encode("ascii" if encoding == MARC8 else encoding, "xmlcharrefreplace")

@@ -9,15 +9,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from logicmarc.facts.field import Field
-from logicmarc.features.fix.rewriting.locating import Located, open_source
+from logicmarc.features.fix.rewriting.locating import Located, streams_of
 from logicmarc.marcio import Content
 from logicmarc.marcio.decoding.decoder import UTF8, canonical
 from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.forms.form import Form
 from logicmarc.marcio.forms.objects import draft_of
-from logicmarc.marcio.streams.archives import Stream, members
 from logicmarc.marcio.streams.chunks import Chunk, cut, open_stream
-from logicmarc.marcio.streams.sources import files_in, shown
 from logicmarc.store.format import is_store
 from logicmarc.store.read import stored_origins
 
@@ -50,38 +48,31 @@ class Rereading:
         objects = 0
         while self.sources:
             source = self.sources.popleft()
-            if isinstance(source, Content):
-                yield from self._file(source.name, source)
-            elif not isinstance(source, str | os.PathLike):
+            if not isinstance(source, str | os.PathLike | Content):
                 objects += 1
                 yield _OBJECTS, objects, partial(self._of_object, source)
-            elif is_store(source):
+            elif not isinstance(source, Content) and is_store(source):
                 yield from ((file, ordinal, list) for file, ordinal in stored_origins(source))
             else:
-                for file in files_in(os.fspath(source)):
-                    if os.path.isfile(file) and os.access(file, os.R_OK):
-                        yield from self._file(shown(file), file)
+                yield from self._files(source)
 
     def _of_object(self, record: "Source") -> list[Field]:
         return draft_of(record, self._encoding).fields  # type: ignore[arg-type]
 
-    def _file(self, name: str, source: str | Content) -> Iterator[_Record]:
+    def _files(self, source: str | os.PathLike[str] | Content) -> Iterator[_Record]:
         encoding = UTF8 if isinstance(source, Content) and isinstance(source.data, str) else self._encoding
-        with open_source(source) as binary:
-            for member, stream in members(name, Stream(binary)):
-                opened = stream if isinstance(stream, Fault) else open_stream(stream, encoding)
-                ordinal = 0
-                for chunk in () if isinstance(opened, Fault) else cut(opened):
-                    if not isinstance(chunk, Chunk):
-                        continue
-                    located = Located(chunk)
-                    self.met_aleph |= chunk.form.name == "aleph"
-                    self.met_attributes |= chunk.form.name == "marcxml" and bool(
-                        _ATTRIBUTE.search(located.data)
-                    )
-                    for start, end in located.numbered():
-                        ordinal += 1
-                        yield member, ordinal, partial(_spelt, chunk.form, located, located.data[start:end])
+        for member, stream in streams_of(source):
+            opened = stream if isinstance(stream, Fault) else open_stream(stream, encoding)
+            ordinal = 0
+            for chunk in () if isinstance(opened, Fault) else cut(opened):
+                if not isinstance(chunk, Chunk):
+                    continue
+                located = Located(chunk)
+                self.met_aleph |= chunk.form.name == "aleph"
+                self.met_attributes |= chunk.form.name == "marcxml" and bool(_ATTRIBUTE.search(located.data))
+                for start, end in located.numbered():
+                    ordinal += 1
+                    yield member, ordinal, partial(_spelt, chunk.form, located, located.data[start:end])
 
 
 def _spelt(form: Form, located: Located, raw: bytes) -> list[Field]:
