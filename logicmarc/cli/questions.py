@@ -27,7 +27,8 @@ def question_and_files(
 ) -> tuple[str | None, list[str]]:
     """The first argument is the question, unless that is in a file or the argument is itself a file."""
     if first is not None and (query_file is not None or _is_path(first)):
-        first, others = None, [*(options.expanded([first]) or []), *(others or [])]
+        others = [*(options.expanded([first]) or []), *(others or [])]
+        first = None
     return first if query_file is None else _read(query_file), others or []
 
 

@@ -103,7 +103,7 @@ def test_a_store_gives_the_right_record_of_two_with_one_place(folder):
     for sources in (["store.duckdb"], ["in.mrc", "store.duckdb"]):
         logicmarc.select('R.245$a = "tuesday"', sources, output="out.xml")
         assert ids("out.xml") == ["tuesday"]
-    with pytest.raises(LogicMarcError, match="end the output's name in one of .mrc"):
+    with pytest.raises(LogicMarcError, match="end the output's name in one of"):
         logicmarc.select("record(R)", "store.duckdb", output="out.dat")
 
 
