@@ -42,9 +42,13 @@ class Deck:
         groups = [(r, list(group)) for (r, _, _), group in groupby(placed, _owner)]
         for start in range(0, len(groups), _RECORDS_AT_ONCE):
             some = groups[start : start + _RECORDS_AT_ONCE]
-            records = _whole_records(batch, [r for r, _ in some if r is not None])
+            records = whole_records(batch, [r for r, _ in some if r is not None])
             for r, group in some:
                 yield r, self._card(group), [] if r is None else records.get(r, [])
+
+    def bare_cards(self, placed: Iterable[Placed]) -> list[tuple[int | None, Card]]:
+        """Without the fields, for a page that may have them already."""
+        return [(r, self._card(list(group))) for (r, _, _), group in groupby(placed, _owner)]
 
     def with_tables(self, cards: Sequence[Card]) -> dict[str, Any]:
         """The first cards made, or all of them, with as much of the tables as they need."""
@@ -82,7 +86,7 @@ def _owner(item: Placed) -> tuple[int | None, str, int | None]:
     return None if f is None else f >> POSITION_BITS, finding.file, finding.record
 
 
-def _whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
+def whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
     keys = to_numpy(batch.fields["f"])
     wanted = np.array(rs, np.int64)
     starts, ends = (np.searchsorted(keys, r << POSITION_BITS) for r in (wanted, wanted + 1))

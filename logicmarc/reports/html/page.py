@@ -51,7 +51,7 @@ def write_html(
     words = {name: phrase.say(language) for name, phrase in WORDS.items()}
     opening = contents.deck.with_tables(contents.cards[:_RECORDS_IN_A_BLOCK])
     style = _asset("records.css") + _asset("report.css")
-    script = _asset("records.js") + _asset("report.js")
+    script = _asset("records.js") + _asset("filtering.js") + _asset("report.js")
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -76,8 +76,13 @@ function drawField([tag, text, ind1, ind2, subfields], findings) {
 }
 
 function drawFinding({ kind, message }, words) {
+  const linked = (name) => (
+    name === "source" && /^https?:\/\//.test(kind.link ?? "")
+      ? Object.assign(element("a", kind.source), { href: kind.link, target: "_blank", rel: "noreferrer" })
+      : kind[name]
+  );
   const about = (name) => (
-    Boolean(kind[name]) && kind[name] !== message && element("p.about", element("b", `${words[name]}: `), kind[name])
+    Boolean(kind[name]) && kind[name] !== message && element("p.about", element("b", `${words[name]}: `), linked(name))
   );
   return element(
     `div.finding.${kind.severity}`,
@@ -86,6 +91,13 @@ function drawFinding({ kind, message }, words) {
     about("reason"),
     about("source"),
   );
+}
+
+// Green only where every check looked, and none of its findings is left out.
+function drawStanding({ unchecked, findings, mayHaveMore }, words) {
+  if (unchecked) return element("span.badge.unchecked", words.unchecked);
+  if (findings.length) return null;
+  return mayHaveMore ? element("span.badge.unchecked", words.none_shown) : element("span.badge.clean", words.clean);
 }
 
 // `extend(box, finding, card, fields)` may add to the box of each finding.
@@ -113,7 +125,7 @@ function drawCard(card, fields, words, extend) {
       "header",
       element("h3", card.title || (fields.length ? words.untitled : whole)),
       card.id !== null && element("code.id", card.id),
-      card.unchecked ? element("span.badge.unchecked", words.unchecked) : !card.findings.length && element("span.badge.clean", words.clean),
+      drawStanding(card, words),
       element("span.place", place.join(", ")),
     ),
     at(0).length > 0 && row(element("div.whole", whole), at(0)),
@@ -135,16 +147,20 @@ function drawPager(page, pages, words, turn) {
   return pager;
 }
 
-// Shows one page of the cards in `holder`. `view` has `words`, `fieldsOf(card)` and perhaps `extend`.
-async function showCards(holder, cards, view, page = 1) {
+// Shows one page of the cards in `holder`. `view` has `words`, `fieldsOf(card)` and perhaps `extend` and
+// `finish(article, card)`.
+async function showCards(holder, cards, view, wanted = 1) {
+  const pages = Math.ceil(cards.length / CARDS_ON_A_PAGE);
+  const page = (holder.page = Math.max(1, Math.min(wanted, pages)));
   const drawing = (holder.drawing = Symbol());
   const some = cards.slice((page - 1) * CARDS_ON_A_PAGE, page * CARDS_ON_A_PAGE);
   holder.setAttribute("aria-busy", "true");
   const records = await Promise.all(some.map(view.fieldsOf));
   if (holder.drawing !== drawing) return;
-  holder.replaceChildren(...some.map((card, index) => drawCard(card, records[index], view.words, view.extend)));
+  const articles = some.map((card, index) => drawCard(card, records[index], view.words, view.extend));
+  articles.forEach((article, index) => view.finish?.(article, some[index]));
+  holder.replaceChildren(...articles);
   holder.setAttribute("aria-busy", "false");
-  const pages = Math.ceil(cards.length / CARDS_ON_A_PAGE);
   const turn = async (to) => {
     await showCards(holder, cards, view, to);
     holder.focus({ preventScroll: true });

@@ -4,7 +4,7 @@
 // The page starts on the opening cards, and takes all of them when the browser has read it to its end.
 const opening = JSON.parse(byId("opening").textContent);
 const { words, block: blockSize } = opening;
-let { kinds } = opening;
+const { kinds } = opening;
 let cards = unpackCards(opening);
 let complete = false;
 const bars = [...document.querySelectorAll(".bar")];
@@ -23,32 +23,11 @@ async function fieldsOf(card) {
   return (await blocks.get(number))[card.index % blockSize];
 }
 
-// So that "capek" finds "Čapek".
-const folded = (text) => text.normalize("NFD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
-
-function matches(card, finding, terms) {
-  finding.searched ??= folded(
-    [card.id, card.title, finding.kind.check, finding.message, finding.field].join("\n"),
-  );
-  return terms.every((term) => finding.searched.includes(term));
-}
-
 function filter() {
-  const [check, tag, file] = ["check", "tag", "file"].map((id) => byId(id).value);
-  const terms = folded(byId("search").value).split(/\s+/).filter(Boolean);
-  const wanted = new Set(kinds.filter((kind) => (
-    byId(`show-${kind.severity}`).checked && (!check || kind.check === check) && (!tag || kind.tag === tag)
-  )));
-  const chosen = [];
-  let count = 0;
-  for (const card of cards) {
-    if (file && card.file !== file) continue;
-    const findings = card.findings.filter(
-      (finding) => wanted.has(finding.kind) && (!terms.length || matches(card, finding, terms)),
-    );
-    if (findings.length) chosen.push({ ...card, findings });
-    count += findings.length;
-  }
+  const [check, tag, file, text] = ["check", "tag", "file", "search"].map((id) => byId(id).value);
+  const severities = SEVERITIES.filter((severity) => byId(`show-${severity}`).checked);
+  const chosen = narrowed(cards, { severities, check, tag, file, text }).filter(({ findings }) => findings.length);
+  const count = countFindings(chosen);
   for (const bar of bars) bar.setAttribute("aria-pressed", bar.value === check);
   const verdict = count ? fill(words.matching, { findings: count, records: chosen.length }) : words.no_match;
   byId("matching").textContent = complete ? verdict : words.loading;
@@ -76,7 +55,7 @@ byId("filters").onreset = () => setTimeout(filter);
 filter();
 parsed.then(() => {
   const index = JSON.parse(byId("index").textContent);
-  [kinds, cards, complete] = [index.kinds, unpackCards(index), true];
+  [cards, complete] = [unpackCards(index), true];
   offer("file", cards.map((card) => card.file));
   filter();
 });
