@@ -77,7 +77,7 @@ def test_what_the_system_says_is_translated_or_else_kept():
     assert file_fault("a", OSError(-1, "odd {cause}")).say("cs") == "a: odd {cause}"
 
 
-XML = b'<record><controlfield tag="001">a</controlfield><datafield tag="245"><subfield code="a">b</x></datafield></record>'
+XML = b'<record><datafield tag="245"><subfield code="a">b</x></datafield></record>'
 
 
 @pytest.mark.parametrize(

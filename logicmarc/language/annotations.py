@@ -1,14 +1,16 @@
-"""The `@name(...)` lines before a check."""
+"""The `@name(...)` lines before a check or a source."""
 
 from typing import NamedTuple
 
 from logicmarc.language import syntax
+from logicmarc.language.citations import ADDRESS
 from logicmarc.language.source import Span, one_of
 from logicmarc.wording import Phrase
 
-_TEXTS = ("source", "cs", "reason_cs", "mark")
+_TEXTS = ("source", "source_cs", "link", "cs", "reason_cs", "mark")
 _FLAGS = ("once_per_file", "unchecked")
 _KNOWN = (*_TEXTS, "replaces", *_FLAGS)
+_OF_SOURCE = ("cs", "link")
 
 
 class Annotation(NamedTuple):
@@ -18,18 +20,19 @@ class Annotation(NamedTuple):
     values: list[syntax.Node]
 
 
-def annotate(check: syntax.Check, annotations: list[Annotation]) -> None:
+def annotate(statement: syntax.Check | syntax.Source, annotations: list[Annotation]) -> None:
+    known = _KNOWN if isinstance(statement, syntax.Check) else _OF_SOURCE
     for span, whole, name, values in annotations:
-        if name not in _KNOWN:
+        if name not in known:
             raise span.fault(
-                Phrase("unknown annotation @{name}"), one_of(name, _KNOWN, "@"), "annotation", name=name
+                Phrase("unknown annotation @{name}"), one_of(name, known, "@"), "annotation", name=name
             )
-        if name in check.annotations:
+        if name in statement.annotations:
             raise span.fault(
                 Phrase("@{name} is given twice"), Phrase("Keep one of them."), "annotation", name=name
             )
-        if name == "replaces":
-            check.replaces.append(_replacement(whole, values))
+        if name == "replaces" and isinstance(statement, syntax.Check):
+            statement.replaces.append(_replacement(whole, values))
             continue
         texts = [v for v in values if isinstance(v, syntax.Constant) and isinstance(v.value, str)]
         if name in _FLAGS and values:
@@ -40,7 +43,13 @@ def annotate(check: syntax.Check, annotations: list[Annotation]) -> None:
             raise span.fault(
                 Phrase("@{name} takes a string"), Phrase('Write @{name}("...").'), "annotation", name=name
             )
-        check.annotations[name] = texts
+        if name == "link" and not ADDRESS.fullmatch(str(texts[0].value)):
+            raise texts[0].span.fault(
+                Phrase("this is not the address of a web page"),
+                Phrase("Start it with https:// or http://, and write a space as %20."),
+                "annotation",
+            )
+        statement.annotations[name] = texts
 
 
 def _replacement(span: Span, values: list[syntax.Node]) -> syntax.Replacement:

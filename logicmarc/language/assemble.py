@@ -7,6 +7,7 @@ from itertools import product
 from logicmarc.errors import RuleError
 from logicmarc.language import core, limits, messages, syntax
 from logicmarc.language.builtins import BUILTINS, RECORD_FACTS, TODAY
+from logicmarc.language.citations import Citations
 from logicmarc.language.core import Atom, Rule, Var
 from logicmarc.language.expand import Expander
 from logicmarc.language.fixes import add_fix
@@ -38,13 +39,14 @@ def assemble(
     program.arities = {
         name: arity for name, arity in symbols.arities.items() if name not in symbols.definitions
     }
+    citations = Citations(files)
     for file in files:
         for clause in file.clauses:
             with errors:
                 _add_clause(program, symbols, file, clause)
         for check in file.checks:
             try:
-                _add_check(program, symbols, file, check)
+                _add_check(program, symbols, file, check, citations)
             except RuleError as error:
                 errors.add(error)
                 errors.lost_names.add(check.id)
@@ -114,12 +116,15 @@ def _add_clause(program: Program, symbols: Symbols, file: syntax.RuleFile, claus
     program.fact_spans.setdefault(name, []).extend([head.span] * len(rows))
 
 
-def _add_check(program: Program, symbols: Symbols, file: syntax.RuleFile, check: syntax.Check) -> None:
+def _add_check(
+    program: Program, symbols: Symbols, file: syntax.RuleFile, check: syntax.Check, citations: Citations
+) -> None:
     quoted: list[Var] = []
     notes = {name: str(values[0].value) for name, values in check.annotations.items() if values}
     written = [*([check.message] if check.message else []), *check.annotations.get("cs", [])]
     templates = [messages.template(message, quoted) for message in written]
     marks = [messages.template(mark, quoted) for mark in check.annotations.get("mark", [])]
+    source = citations.source(notes.get("source"), notes.get("source_cs"))
     clause = CheckClause(
         predicate=f"#check{len(program.checks)}",
         id=check.id,
@@ -127,8 +132,9 @@ def _add_check(program: Program, symbols: Symbols, file: syntax.RuleFile, check:
         message=Phrase.written(templates[0], cs=templates[-1]) if templates else None,
         marks=tuple(marks or messages.default_marks(check)),
         reason=_phrase(check.reason, notes.get("reason_cs")),
-        source=notes.get("source"),
+        source=source,
         span=check.span,
+        link=notes.get("link") or citations.link(source.text if source else ""),
         replaces=check.replaces,
         once_per_file="once_per_file" in check.annotations,
         unchecked="unchecked" in check.annotations,
@@ -162,13 +168,18 @@ def _add_parameter(program: Program, predicate: str, parameter: syntax.Parameter
 
 def _share_descriptions(clauses: list[CheckClause]) -> None:
     reasons = {clause.id: clause.reason for clause in reversed(clauses) if clause.reason}
-    sources = {clause.id: clause.source for clause in reversed(clauses) if clause.source}
+    sources = {clause.id: (clause.source, clause.link) for clause in reversed(clauses) if clause.source}
     once = {clause.id for clause in clauses if clause.once_per_file}
     unchecked = {clause.id for clause in clauses if clause.unchecked}
     for clause in clauses:
         clause.once_per_file, clause.unchecked = clause.id in once, clause.id in unchecked
         clause.reason = clause.reason or reasons.get(clause.id)
-        clause.source = clause.source or sources.get(clause.id)
+        if not clause.source:
+            source, link = sources.get(clause.id, (None, None))
+            clause.source, clause.link = (
+                source or (Phrase.written(clause.link) if clause.link else None),
+                clause.link or link,
+            )
 
 
 def _regrade(program: Program, regradings: list[syntax.Regrading], errors: Errors) -> None:

@@ -10,7 +10,7 @@ from logicmarc.language.core import Rule, Value
 from logicmarc.language.docs import Doc
 from logicmarc.language.source import RuleText, Span
 from logicmarc.language.syntax import Replacement
-from logicmarc.wording import Phrase
+from logicmarc.wording import Language, Phrase
 
 ANSWER = "#answer"
 
@@ -25,11 +25,15 @@ class CheckClause:
     message: Phrase | None  # templates with numbered holes
     marks: tuple[str, ...]
     reason: Phrase | None
-    source: str | None
+    source: Phrase | None
     span: Span
+    link: str | None = None  # the address of the source
     replaces: list[Replacement] = field(default_factory=list)
     once_per_file: bool = False
     unchecked: bool = False  # a tally of records that checks pass over
+
+    def source_in(self, language: Language) -> str | None:
+        return self.source.say(language) if self.source else None
 
 
 class Action(NamedTuple):

@@ -21,6 +21,7 @@ _FORMS = {
     "export": "export name, name.",
     "drop": 'drop "id".',
     "regrade": 'regrade "id" warning.',
+    "source": 'source "Name of a work".',
     "param": 'param name = "default".',
     "table": "table name(Column, Column).",
     "required": "required table name(Column, Column).",
@@ -67,9 +68,11 @@ class FileBuilder(NodeBuilder):
         if isinstance(made, syntax.Check):
             made.reason = in_words(comment) or None
             annotate(made, annotations)
+        elif isinstance(made, syntax.Source):
+            annotate(made, annotations)
         elif annotations:
             raise annotations[0].span.fault(
-                Phrase("only a check takes annotations"),
+                Phrase("only a check or a source takes annotations"),
                 Phrase("Move it to a check, or remove it."),
                 "annotation",
             )
@@ -123,14 +126,18 @@ class FileBuilder(NodeBuilder):
     def actions(self, parts: list[syntax.Node]) -> list[syntax.Node]:
         return parts
 
-    def directive(self, parts: list[Any]) -> None:
+    def directive(self, parts: list[Any]) -> syntax.Source | None:
         word, name, severity = parts
+        if word == "source" and severity is None and name.value.strip():
+            self.made.sources.append(syntax.Source(self.span(word), name.value))
+            return self.made.sources[-1]
         if word == "import" and severity is None:
             self.made.imports.append(name)
         elif (word == "drop" and severity is None) or (word == "regrade" and severity in SEVERITIES):
             self.made.regradings.append(syntax.Regrading(name.span, name.value, severity and str(severity)))
         else:
             raise self._misuse(word)
+        return None
 
     def names(self, parts: list[Any]) -> None:
         word, *names = parts

@@ -163,6 +163,15 @@ class Parameter:
 
 
 @dataclass(slots=True)
+class Source:
+    """A work that checks cite."""
+
+    span: Span
+    name: str
+    annotations: dict[str, list[Constant]] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
 class Regrading:
     """`regrade`, or `drop` where there is no severity."""
 
@@ -200,6 +209,7 @@ class RuleFile:
     required: list[Call] = field(default_factory=list)  # of the tables
     docs: dict[str, Doc] = field(default_factory=dict)
     regradings: list[Regrading] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
     is_query: bool = False
     is_bundled: bool = False
     imported: list[RuleFile] = field(default_factory=list)  # filled by the loader

@@ -23,6 +23,7 @@ from logicmarc.wording import Language, Phrase, printable
 # Excel's limits. A cell is measured in UTF-16 code units.
 SHEET_ROWS = 1_048_576
 CELL_LENGTH = 32_767
+SHEET_LINKS = 65_530
 HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A56"}
 
 # XlsxWriter escapes these twice in a text of several pieces.
@@ -48,7 +49,7 @@ _COLUMNS = (
     (WORDS["file"], 24),
     (WORDS["record"], 10),
 )
-_SEVERITY_COLUMN, _FIELD_COLUMN = 3, 7
+_SEVERITY_COLUMN, _FIELD_COLUMN, _SOURCE_COLUMN = 3, 7, 10
 _COLOURS = {
     "error": ("#A4161A", "#FDECEA"),
     "warning": ("#7A4B00", "#FFF3D6"),
@@ -82,6 +83,15 @@ class _Book:
         self._plain = style({"valign": "top"})
         # The quote prefix keeps a cell text even after someone edits it.
         self._text = style({"valign": "top", "text_wrap": True, "quote_prefix": True})
+        self._link = style(
+            {
+                "valign": "top",
+                "text_wrap": True,
+                "quote_prefix": True,
+                "font_color": "#14568C",
+                "underline": 1,
+            }
+        )
         self._heading = style(HEADING)
         self._marks = {
             severity: style({"bold": True, "font_color": ink}) for severity, (ink, _) in _COLOURS.items()
@@ -108,6 +118,10 @@ class _Book:
         about = (finding.message, self._reasons.of(finding), finding.source, finding.file, finding.record)
         self._cells(sheet, row, (None, *cells, *about))
         self._severity(sheet, row, _SEVERITY_COLUMN, finding.severity)
+        if row <= SHEET_LINKS and (link := self._reasons.link(finding.check, finding.source)):
+            sheet.write_url(row, _SOURCE_COLUMN, link, self._link)
+            source = printable(finding.source or "")
+            write_string(sheet, row, _SOURCE_COLUMN, source, self._link, self._language)
         if finding.field:
             self._field(marked_parts(finding.field, finding.marks), self._marks[finding.severity])
 

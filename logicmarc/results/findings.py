@@ -116,7 +116,7 @@ def _hit(clause: CheckClause, values: tuple[str, ...], language: Language) -> _H
     else:
         message = clause.reason.say(language) if clause.reason else clause.id
     marks = frozenset([mark.format(*values) for mark in clause.marks])
-    return _Hit((clause.id, clause.severity), clause.source, message, marks, values)
+    return _Hit((clause.id, clause.severity), clause.source_in(language), message, marks, values)
 
 
 def _messages(hits: list[_Hit], language: Language) -> str:

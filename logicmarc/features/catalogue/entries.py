@@ -28,7 +28,8 @@ class Example(NamedTuple):
 class Entry:
     id: str
     reason: Phrase | None
-    source: str | None = None
+    source: Phrase | None = None
+    link: str | None = None
     clauses: list[CheckClause] = field(default_factory=list)  # none for a check of the readers
     is_across_records: bool = False
     examples: list[Example] = field(default_factory=list)
@@ -49,7 +50,9 @@ class Catalogue:
         self._plan = plan
         self.entries: dict[str, Entry] = {}
         for clause in plan.program.checks:
-            entry = self.entries.setdefault(clause.id, Entry(clause.id, clause.reason, clause.source))
+            entry = self.entries.setdefault(
+                clause.id, Entry(clause.id, clause.reason, clause.source, clause.link)
+            )
             entry.clauses.append(clause)
             entry.is_across_records |= plan.stages[clause.predicate] is Stage.GLOBAL
 

@@ -51,7 +51,8 @@ def write_entry(entry: Entry, out: TextIO, language: Language) -> None:
     paint = Painter(out)
     lines = [paint(entry.id, "bold") + (f" ({_severity(entry, language)})" if entry.clauses else "")]
     lines += [printable(reason)] if (reason := _reason(entry, language)) else []
-    lines += [printable(f"{_SOURCE.say(language)}: {entry.source}")] if entry.source else []
+    lines += [printable(f"{_SOURCE.say(language)}: {entry.source.say(language)}")] if entry.source else []
+    lines += [printable(entry.link)] if entry.link else []
     lines += [] if entry.clauses else [_FROM_READERS.say(language)]
     for clause in entry.clauses:
         lines += ["", paint(printable(clause.span.place), "dim"), *indented(clause.span.text)]
@@ -74,7 +75,8 @@ def write_jsonl(entries: Sequence[Entry], out: TextIO, language: Language) -> No
             "check": entry.id,
             "severity": next(iter(entry.severities), None),
             "reason": entry.reason.say(language) if entry.reason else None,
-            "source": entry.source,
+            "source": entry.source.say(language) if entry.source else None,
+            "link": entry.link,
             "clauses": clauses,
             "examples": list(map(_example_dict, entry.examples)),
         }
@@ -93,7 +95,7 @@ def write_markdown(sections: Sequence[Section], out: TextIO, language: Language)
                 f"`{e.id}`",
                 _severity(e, language),
                 escaped(_reason(e, language) or ""),
-                escaped(e.source or ""),
+                _cited(e, language),
             ]
             for e in section.entries
         ]
@@ -113,6 +115,11 @@ def _reason(entry: Entry, language: Language) -> str | None:
         return entry.reason.say(language)
     message = next((clause.message.say(language) for clause in entry.clauses if clause.message), None)
     return message and message.format(*"…" * len(message))
+
+
+def _cited(entry: Entry, language: Language) -> str:
+    text = escaped(entry.source.say(language)) if entry.source else ""
+    return f"[{text}](<{printable(entry.link)}>)" if entry.link else text
 
 
 def _example_dict(example: Example) -> dict[str, object]:

@@ -28,6 +28,7 @@ class About(NamedTuple):
     check: str
     reason: str | None
     source: str | None
+    link: str | None = None
 
 
 def verdict_lines(verdict: Verdict, about: About, language: Language, paint: Paint) -> Iterator[str]:
@@ -57,7 +58,8 @@ def _heading(verdict: Verdict, language: Language, paint: Paint) -> str:
 
 
 def _grounds(about: About, language: Language) -> Iterator[str]:
-    for phrase, text in ((_REASON, about.reason), (_SOURCE, about.source)):
+    source = f"{about.source} <{about.link}>" if about.link else about.source
+    for phrase, text in ((_REASON, about.reason), (_SOURCE, source)):
         yield from [printable(phrase.say(language, text=text))] if text else []
 
 

@@ -50,6 +50,7 @@ class Explanation:
             "check": self.check,
             "reason": self._about.reason,
             "source": self._about.source,
+            "link": self._about.link,
             "records": [verdict.to_dict() for verdict in self._verdicts],
             "records_left_out": self._left_out,
         }
@@ -154,7 +155,8 @@ class _Inquiry:
         if check not in self._checks:
             return About(check, INPUT_CHECKS[check].say(self._language), None)
         clause = self._checks[check][0][0]
-        return About(check, clause.reason.say(self._language) if clause.reason else None, clause.source)
+        reason = clause.reason.say(self._language) if clause.reason else None
+        return About(check, reason, clause.source_in(self._language), clause.link)
 
     def fired(self, r: int) -> list[str]:
         """Damage first, and then in the order of the fields."""

@@ -55,6 +55,8 @@ class Deck:
         used = max((max(finding[1], finding[4]) for card in cards for finding in card.findings), default=-1)
         names = ("check", "severity", "tag", "reason", "source")
         kinds = [dict(zip(names, kind, strict=True)) for kind in self._kinds]
+        for kind in kinds:
+            kind["link"] = self._reasons.link(kind["check"] or "", kind["source"])
         return {"cards": cards, "kinds": kinds, "texts": list(islice(self._texts, used + 1))}
 
     def _card(self, group: list[Placed]) -> Card:
