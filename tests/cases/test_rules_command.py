@@ -65,7 +65,7 @@ def test_every_check_of_the_handbook_has_examples_of_both_kinds(run):
     rows = [json.loads(line) for line in run("--format jsonl").stdout.splitlines()]
     assert "740-cycle" in {row["check"] for row in rows}
     for row in rows:
-        assert row.keys() == {"check", "severity", "reason", "source", "clauses", "examples"}
+        assert row.keys() == {"check", "severity", "reason", "source", "link", "clauses", "examples"}
         assert {example["fires"] for example in row["examples"]} == {True, False}
 
 

@@ -111,11 +111,29 @@ def test_every_output_has_the_source_in_its_language(tmp_path, language, source)
     cell = openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0]["K2"]
     assert (cell.value, cell.hyperlink.target) == (source, link)
     assert f"{source}\n{link}\n" in run("rules", "own")
-    assert f"[{source}](<{link}>)" in run("rules", "own", "--format", "markdown")
+    assert f"[{source}]({link})" in run("rules", "own", "--format", "markdown")
     why = ("why", EXAMPLE, "--check", "own", "--ordinal", 1)
     assert f"{source} <{link}>" in run(*why)
     for data in (run("rules", "own", "--format", "jsonl"), run(*why, "--format", "json")):
         assert json.loads(data).items() >= {("source", source), ("link", link)}
+
+
+def test_why_gives_the_grounds_of_the_clause_that_fired(tmp_path):
+    (tmp_path / "record.txt").write_text("001 a\n245 10 $aB\n250 ## $aC\n")
+    clauses = {
+        tag: f'%% Reason {tag}.\n@source("Page {tag}") note "own" at F "In {tag}." :- F = _.{tag}.\n'
+        for tag in ("100", "245", "250")
+    }
+
+    def why(*tags):
+        (tmp_path / "own.dl").write_text("".join(map(clauses.get, tags)))
+        shown = invoke(
+            "why", tmp_path / "record.txt", "--check", "own", "--rules", tmp_path / "own.dl"
+        ).stdout
+        return re.findall(r"(?:Reason|Page|(?<=: )In) \d+", shown)
+
+    assert why("100", "245") == ["Reason 245", "Page 245", "In 245"]
+    assert why(*clauses) == ["In 245", "Reason 245", "Page 245", "In 250", "Reason 250", "Page 250"]
 
 
 @pytest.mark.parametrize("name", sets.set_names())

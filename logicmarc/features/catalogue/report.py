@@ -119,7 +119,8 @@ def _reason(entry: Entry, language: Language) -> str | None:
 
 def _cited(entry: Entry, language: Language) -> str:
     text = escaped(entry.source.say(language)) if entry.source else ""
-    return f"[{text}](<{printable(entry.link)}>)" if entry.link else text
+    link = printable(entry.link or "").replace("(", "%28").replace(")", "%29")
+    return f"[{text}]({link})" if link else text
 
 
 def _example_dict(example: Example) -> dict[str, object]:

@@ -1,10 +1,12 @@
 """An explanation as indented text."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from logicmarc.features.explain.steps import Step, Verdict
+from logicmarc.reports.reasons import Reasons
 from logicmarc.reports.terminal import SEVERITY_NAMES
+from logicmarc.results.finding import Finding
 from logicmarc.wording import Language, Phrase, printable
 
 Paint = Callable[[str, str], str]
@@ -29,12 +31,26 @@ class About(NamedTuple):
     reason: str | None
     source: str | None
     link: str | None = None
+    reasons: Reasons | None = None
+
+    def of(self, finding: Finding) -> "About":
+        """The clause that fired may have a reason and a source of its own."""
+        if self.reasons is None:
+            return self
+        link = self.reasons.link(self.check, finding.source)
+        return self._replace(reason=self.reasons.of(finding), source=finding.source, link=link)
+
+    def in_common(self, verdicts: Iterable[Verdict]) -> "About | None":
+        """None where the findings have different grounds."""
+        found = {self.of(proved.finding) for verdict in verdicts for proved in verdict.findings} or {self}
+        return found.pop() if len(found) == 1 else None
 
 
 def verdict_lines(verdict: Verdict, about: About, language: Language, paint: Paint) -> Iterator[str]:
     yield _heading(verdict, language, paint)
-    yield from _grounds(about, language)
-    yield from _findings(verdict, about.check, [], language, paint)
+    common = about.in_common([verdict])
+    yield from _grounds(common, language) if common else ()
+    yield from _findings(verdict, about, common is None, language, paint)
     yield from _legend([verdict], language, paint)
 
 
@@ -46,8 +62,7 @@ def record_lines(
     if all(proved.finding.severity == "tally" for _, verdict in verdicts for proved in verdict.findings):
         yield from ["", (_PASSED_OVER if verdicts else _CLEAN).say(language)]
     for about, verdict in verdicts:
-        grounds = [f"  {line}" for line in _grounds(about, language)]
-        yield from _findings(verdict, about.check, grounds, language, paint)
+        yield from _findings(verdict, about, True, language, paint)
     yield from _legend([verdict for _, verdict in verdicts], language, paint)
 
 
@@ -64,8 +79,9 @@ def _grounds(about: About, language: Language) -> Iterator[str]:
 
 
 def _findings(
-    verdict: Verdict, check: str, grounds: Sequence[str], language: Language, paint: Paint
+    verdict: Verdict, about: About, with_grounds: bool, language: Language, paint: Paint
 ) -> Iterator[str]:
+    check = about.check
     for finding, proof, rests_on in verdict.findings:
         severity = SEVERITY_NAMES.get(finding.severity, TALLY).say(language)
         severity = paint(severity, finding.severity if finding.severity in SEVERITY_NAMES else "bold")
@@ -73,7 +89,7 @@ def _findings(
         yield ""
         message = "" if finding.message == check else f": {finding.message}"
         yield f"{severity} {printable(f'{check}{place}{message}')}"
-        yield from grounds
+        yield from (f"  {line}" for line in _grounds(about.of(finding), language) if with_grounds)
         if any(inner.kind == "clause" for clause in proof for step in clause.steps for inner in step.steps):
             yield from _in_short(rests_on, language)
         yield from _clauses(proof, paint)

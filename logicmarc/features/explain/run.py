@@ -17,6 +17,7 @@ from logicmarc.features.explain.verdicts import first_place, heading, verdict_on
 from logicmarc.features.explain.world import World, predicates_behind
 from logicmarc.language.program import CheckClause
 from logicmarc.marcio import INPUT_CHECKS
+from logicmarc.reports.reasons import Reasons
 from logicmarc.results.lookup import TITLE_TAG
 from logicmarc.runtime.check_ids import unknown_check
 from logicmarc.runtime.choosing import Choice, only
@@ -45,12 +46,13 @@ class Explanation:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
+        about = self._about.in_common(self._verdicts) or self._about
         return {
             "format_version": FORMAT_VERSION,
             "check": self.check,
-            "reason": self._about.reason,
-            "source": self._about.source,
-            "link": self._about.link,
+            "reason": about.reason,
+            "source": about.source,
+            "link": about.link,
             "records": [verdict.to_dict() for verdict in self._verdicts],
             "records_left_out": self._left_out,
         }
@@ -154,9 +156,9 @@ class _Inquiry:
     def about(self, check: str) -> About:
         if check not in self._checks:
             return About(check, INPUT_CHECKS[check].say(self._language), None)
-        clause = self._checks[check][0][0]
-        reason = clause.reason.say(self._language) if clause.reason else None
-        return About(check, reason, clause.source_in(self._language), clause.link)
+        clauses = self._checks[check][0]
+        first, reasons = clauses[0], Reasons(clauses, self._language)
+        return About(check, reasons.of_check(check), first.source_in(self._language), first.link, reasons)
 
     def fired(self, r: int) -> list[str]:
         """Damage first, and then in the order of the fields."""
