@@ -5,18 +5,20 @@ A record is encoded once, with placeholders, and each copy fills them with as ma
 
 import re
 from collections.abc import Sequence
+from itertools import count
 from string import ascii_lowercase
 
 from stdnum import ean, isbn
 
 from logicmarc.facts.field import Field
 
-NUMBER, _SUFFIX, _ISBN = "987654321", "qzxqj", "978987654329"
+NUMBER, _SUFFIX = "987654321", "qzxqj"
 _TITLES_AND_HEADINGS = ("100", "110", "111", "130", "240", "245")
 # The changed words change wherever else the record has them, so that its fields still agree.
 _PROSE = re.compile(r"1..|24.|490|50.|520|6[01].|7..|8[0-3].")
 _WORD = re.compile(r"[^\W_]+")
-_ISBNS = re.compile(rb"%b(\d)" % _ISBN.encode())
+_ISBN = "978-0-9876543{}-X"
+_ISBNS = re.compile(rb"978(-?)0-?9876543(\d)-?X")
 
 
 def with_placeholders(fields: Sequence[Field]) -> list[Field]:
@@ -25,14 +27,13 @@ def with_placeholders(fields: Sequence[Field]) -> list[Field]:
     rest = [field for field in fields if field.tag.isdigit() and field.tag != "001"]
     named = (text for f in rest if f.tag in _TITLES_AND_HEADINGS for code, text in f.subfields if code == "a")
     words = {max(found, key=len).lower() for text in named if (found := _WORD.findall(text))}
-    isbns: list[str] = []
+    places = count()
 
     def changed(tag: str, code: str, text: str) -> str:
-        if (tag, code) == ("020", "a") and isbn.is_valid(number := text.split(" ")[0]) and len(isbns) < 10:
-            isbns.append(number)
-            return text.replace(number, f"{_ISBN}{len(isbns) - 1}")
+        if (tag, code) == ("020", "a") and isbn.is_valid(number := text.split(" ")[0]):
+            return text.replace(number, _ISBN.format(next(places) % 10).replace("-", "-" * ("-" in number)))
         if (tag, code) in (("015", "a"), ("035", "a")) or (tag[0] == "1" and code in "07"):
-            return re.sub(r"\d+$", NUMBER, text)
+            return re.sub(r"\d+$", NUMBER + str(next(places)) * (tag == "035"), text)
         if _PROSE.fullmatch(tag) and code in "abcpt":
             return _WORD.sub(lambda word: word[0] + _SUFFIX * (word[0].lower() in words), text)
         return text
@@ -43,8 +44,8 @@ def with_placeholders(fields: Sequence[Field]) -> list[Field]:
 
 def numbered(record: bytes, number: int) -> bytes:
     def fresh_isbn(match: re.Match[bytes]) -> bytes:
-        digits = f"9780{number:07}{int(match[1])}"
-        return (digits + ean.calc_check_digit(digits)).encode()
+        parts = ["978", "0", f"{number:07}{int(match[2])}"]
+        return match[1].decode().join([*parts, ean.calc_check_digit("".join(parts))]).encode()
 
     letters = "".join(ascii_lowercase[number // 26**place % 26] for place in range(len(_SUFFIX)))
     record = _ISBNS.sub(fresh_isbn, record).replace(_SUFFIX.encode(), letters.encode())
