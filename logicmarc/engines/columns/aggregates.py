@@ -7,7 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from logicmarc.engines.columns import limits
-from logicmarc.engines.columns.column import Column, Texts, Varying, from_arrow, listed, spread, texts_of
+from logicmarc.engines.columns.column import (
+    Column,
+    Texts,
+    Varying,
+    from_arrow,
+    listed,
+    numbers_of,
+    spread,
+    texts_of,
+)
 from logicmarc.engines.columns.grouping import groups
 from logicmarc.engines.scalar import aggregate
 from logicmarc.facts.arrays import Numbers, kernels, offsets_of, scalar, to_arrow
@@ -24,16 +33,12 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
         return np.bincount(numbers, minlength=count)
     first = spread(terms[0], len(numbers))
     if isinstance(first, Texts):
-        keys = [term for term in terms[1:] if not isinstance(term, Value)]
-        if (
-            literal.kind == "join"
-            and len(numbers) > limits.FEW
-            and not any(isinstance(key, Texts) for key in keys)
-        ):
-            # Groups of numbers are numbered in their order.
-            _, order = groups([numbers, *keys], len(numbers))
-            if len(order) == len(numbers):
-                return _joined(first.take(order), np.bincount(numbers, minlength=count), literal.separator)
+        if literal.kind == "join" and len(numbers) > limits.FEW:
+            keys = [numbers, *(_ranks(term) for term in terms[1:] if not isinstance(term, Value))]
+            _, order = groups(keys, len(numbers))  # groups of numbers are numbered in their order
+            if len(order) < len(numbers):
+                _, order = groups([*keys, _ranks(first)], len(numbers))
+            return _joined(first.take(order), np.bincount(numbers, minlength=count), literal.separator)
         limits.require(len(numbers) <= limits.PYTHON_CALLS)
         rows = sorted(zip(numbers.tolist(), *(listed(term, len(numbers)) for term in terms), strict=True))
         values = [""] * count
@@ -48,6 +53,16 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
         found[numbers] = first
         (np.minimum if literal.kind == "min" else np.maximum).at(found, numbers, first)
     return found
+
+
+def _ranks(column: Varying) -> Numbers:
+    """Numbers that sort as the values do."""
+    if not isinstance(column, Texts):
+        return column
+    texts = column.encoded()
+    ranks = np.empty(texts.pool.size, np.int64)
+    ranks[numbers_of(kernels().sort_indices(texts.pool.array))] = np.arange(texts.pool.size)
+    return ranks.take(texts.narrow_at)
 
 
 def _joined(texts: Texts, counts: Numbers, separator: str) -> Varying:

@@ -11,6 +11,7 @@ from logicmarc.facts.arrays import Numbers, column_of, kernels, to_arrow, to_num
 from logicmarc.language.core import Value
 
 _CELLS_A_SORT = 200
+_LOOKS_A_KERNEL = 500
 
 
 class Pool:
@@ -78,7 +79,8 @@ class Pool:
 
     def places_of(self, other: "Pool") -> Numbers:
         """Where each of the other's texts is in this distinct pool, or -1."""
-        if self._is_short and limits.is_for_python(other.size):
+        is_listed = other._list is not None and other.size <= _LOOKS_A_KERNEL
+        if self._is_short and (is_listed or limits.is_for_python(other.size)):
             if self._places is None:
                 self._places = {text: place for place, text in enumerate(self.values)}
             return np.array([self._places.get(text, -1) for text in other.values], np.int64)
@@ -128,6 +130,11 @@ class Texts:
 
     @property
     def at(self) -> Numbers:
+        return self.narrow_at.astype(np.int64, copy=False)
+
+    @property
+    def narrow_at(self) -> Numbers:
+        """Of any width, and so not for arithmetic."""
         return np.arange(self.pool.size) if self._at is None else self._at
 
     def take(self, rows: Numbers) -> "Texts":
@@ -169,21 +176,21 @@ class Texts:
         if self.pool is pool:
             return self.at
         if pool.root and pool.root is self.pool.root:
-            table = np.full(pool.root.size, -1)
-            table[Texts(pool).in_root] = np.arange(pool.size)
-            return table.take(self.in_root)
+            table = np.full(pool.root.size, -1, np.int32)
+            table[Texts(pool).in_root] = np.arange(pool.size, dtype=np.int32)
+            return table.take(self.in_root).astype(np.int64)
         own = self.compact()
-        return pool.places_of(own.pool).take(own.at)
+        return pool.places_of(own.pool).take(own.narrow_at)
 
 
 def _renumbered(numbers: Numbers, span: int) -> tuple[Numbers, Numbers]:
     """The different numbers in order, and the place of each number among them."""
     if len(numbers) * _CELLS_A_SORT < span:
         return np.unique(numbers, return_inverse=True)
-    is_used = np.zeros(span, bool)
+    numbers, is_used = numbers.astype(np.int64, copy=False), np.zeros(span, bool)
     is_used[numbers] = True
-    used, places = np.flatnonzero(is_used), np.empty(span, np.int64)
-    places[used] = np.arange(len(used))
+    used, places = is_used.nonzero()[0], np.empty(span, np.int32)
+    places[used] = np.arange(len(used), dtype=np.int32)
     return used, places.take(numbers)
 
 
@@ -193,7 +200,7 @@ def interned(column: pa.ChunkedArray) -> Texts:
         return Texts(pool_of(column))
     chunks = column.dictionary_encode().chunks
     root = Root(chunks[-1].dictionary, True)
-    return Texts(root, to_numpy(pa.chunked_array([chunk.indices for chunk in chunks])).astype(np.int64))
+    return Texts(root, to_numpy(pa.chunked_array([chunk.indices for chunk in chunks])))
 
 
 Varying: TypeAlias = Numbers | Texts
@@ -202,6 +209,11 @@ Column: TypeAlias = Varying | Value
 
 def taken(column: Column, rows: Numbers) -> Column:
     return column if isinstance(column, Value) else column.take(rows)
+
+
+def widened(column: Varying) -> Varying:
+    """A batch keeps its numbers narrow, and rules work on 64 bits."""
+    return column if isinstance(column, Texts) else column.astype(np.int64, copy=False)
 
 
 def spread(column: Column, size: int) -> Varying:
@@ -274,7 +286,7 @@ def joined(columns: Sequence[Column], sizes: Sequence[int]) -> Column:
     if not isinstance(first, Texts | str):
         return np.concatenate(parts)
     if all(part.pool is parts[0].pool for part in parts):
-        return Texts(parts[0].pool, np.concatenate([part.at for part in parts]))
+        return Texts(parts[0].pool, np.concatenate([part.narrow_at for part in parts]))
     if (root := parts[0].pool.root) and all(part.pool.root is root for part in parts):
         return Texts(root, np.concatenate([part.in_root for part in parts]))
     parts = [part.compact() for part in parts]

@@ -13,7 +13,7 @@ from logicmarc.engines.columns.frame import START
 from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import EMPTY, Relation, union
 from logicmarc.engines.columns.solver import Solver
-from logicmarc.engines.columns.steps import Step, steps_of
+from logicmarc.engines.columns.steps import Steps, steps_of
 from logicmarc.engines.searches import Searches
 from logicmarc.engines.workspace import Given, schema_of, stated_rows
 from logicmarc.facts.arrays import to_arrow
@@ -45,7 +45,7 @@ class Evaluator:
         self._held = 0  # bytes, in the relations of this batch
         self._pools: set[int] = set()
         self._searches = Searches(plan, self._rows)
-        self._steps: dict[int, list[Step]] = {}
+        self._steps: dict[int, Steps] = {}
         self._lists: dict[tuple[Value, ...], Relation] = {}
 
     def load(self, batch: Batch | None) -> None:
@@ -72,9 +72,8 @@ class Evaluator:
             parts.append(([column_from(values, kind is TEXT) for values, kind in pairs], len(rows)))
         for rule in stratum.rules:
             if id(rule) not in self._steps:
-                if self._lacks_facts(
-                    rule
-                ):  # as most rules do on a few records, and need then not be prepared
+                # Most rules lack facts on a few records, and need then not be prepared.
+                if self._lacks_facts(rule):
                     continue
                 self._steps[id(rule)] = steps_of(self._searches.rewritten(rule).body, self._types)
             terms = rule.head.arguments

@@ -2,10 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-import numpy as np
-
 from logicmarc.engines.columns import limits
-from logicmarc.engines.columns.column import Column, Varying
+from logicmarc.engines.columns.column import Column, Varying, widened
 from logicmarc.facts.arrays import Numbers
 from logicmarc.language.core import Value
 
@@ -41,6 +39,7 @@ class Deferred:
     def read(self) -> Varying:
         if self.selection:
             self.column, self.selection = self.column.take(self.selection.rows()), None
+        self.column = widened(self.column)
         return self.column
 
 
@@ -74,8 +73,7 @@ class Frame:
         return Frame(columns, len(rows))
 
     def where(self, kept: Numbers) -> "Frame":
-        rows = np.flatnonzero(kept)
-        return self if len(rows) == self.size else self.take(rows)
+        return self if kept.all() else self.take(kept.nonzero()[0])
 
     def plus(self, columns: Mapping[str, Column | Deferred]) -> "Frame":
         return Frame({**self.columns, **columns}, self.size)

@@ -66,7 +66,10 @@ def holds(function: str, arguments: Sequence[Column], size: int) -> Numbers:
         if function in ("=", "!=") and isinstance(left, Texts) and _compare_as_numbers(left, right):
             other = spread(right, 1)
             assert isinstance(other, Texts)
-            return np.asarray(COMPARISONS[function](left.at, other.places_in(left.pool)))
+            places = other.places_in(left.pool)
+            return np.asarray(
+                COMPARISONS[function](left.narrow_at, places if other is right else int(places[0]))
+            )
     found, _ = apply(function, arguments, size)
     return np.full(size, bool(found)) if isinstance(found, Value) else np.asarray(found, bool)
 
@@ -96,9 +99,9 @@ def apply(function: str, arguments: Sequence[Column], size: int) -> Result:
         ):
             _require_room(function, on_pool, texts.pool.size)
             if (found := _in_parts(on_texts, texts.pool, others)) is not None:
-                return _at(_from_kernel(found), texts.at)
-        return _at(_row_by_row(function, on_pool, texts.pool.size), texts.at)
-    is_test = _entry(function).kernel and not _entry(function).result
+                return _at(_from_kernel(found), texts.narrow_at)
+        return _at(_row_by_row(function, on_pool, texts.pool.size), texts.narrow_at)
+    is_test = others and _entry(function).kernel and not _entry(function).result
     if is_test and size > limits.FEW and isinstance(first, Texts) and isinstance(others[0], Texts):
         seconds = others[0].encoded()
         used = np.flatnonzero(np.bincount(seconds.at)).tolist()

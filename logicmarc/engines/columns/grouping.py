@@ -70,13 +70,16 @@ def _digits(column: Varying) -> tuple[Numbers, int]:
 
 
 def _numbered(keys: Numbers, span: int) -> tuple[Numbers, Numbers]:
-    if span <= 4 * len(keys):
-        table = np.full(span, -1)
-        table[keys] = np.arange(len(keys))
-        used = np.flatnonzero(table >= 0)
-        rows = table.take(used)
-        table[used] = np.arange(len(used))
-        return table.take(keys), rows
+    if (keys[1:] >= keys[:-1]).all():
+        starts = run_starts(keys)
+        return starts.cumsum() - 1, starts.nonzero()[0]
+    if span <= 8 * len(keys) < 2**31:
+        table = np.full(span, -1, np.int32)
+        table[keys] = np.arange(len(keys), dtype=np.int32)
+        used = (table >= 0).nonzero()[0]
+        rows = table.take(used).astype(np.int64)
+        table[used] = np.arange(len(used), dtype=np.int32)
+        return table.take(keys).astype(np.int64), rows
     order = np.argsort(keys, kind="stable")  # fast, as rows mostly come in the order of their records
     starts = run_starts(keys.take(order))
     numbers = np.empty(len(keys), np.int64)

@@ -12,8 +12,74 @@ from logicmarc.facts.arrays import Numbers, ranges
 # A table with a cell for each key is filled this many times faster than a key is searched for.
 _CELLS_A_SEARCH = 50
 _CELLS_KEPT = 8  # for each key; an emptier table is made again, to save memory
+_MARKS_A_SEARCH, _FEW_CELLS = 100, 100_000
 _MOST_CELLS = 4_000_000
 _NEAR = range(-(2**31), 2**31)  # where a difference that wraps round cannot land among the keys
+
+
+# The asking rows, or None where each is there once, and beside each a row that matches it.
+Pairs = tuple[Numbers | None, Numbers]
+
+
+class Slots:
+    """Finds the fact of a field, where the field's number is its row."""
+
+    def __init__(self, present: Numbers) -> None:
+        self.present = present
+
+    def pairs(self, fields: Numbers) -> Pairs:
+        present = self.present.take(fields)
+        if present.all():
+            return None, fields
+        own = present.nonzero()[0]
+        return own, fields.take(own)
+
+
+class Halves(Slots):
+    """Finds the two indicators of a field, one in each half of the rows."""
+
+    def pairs(self, fields: Numbers) -> Pairs:
+        rows = fields.repeat(2)
+        rows[1::2] += len(self.present) // 2
+        own, rows = super().pairs(rows)
+        return (np.arange(len(rows)) if own is None else own) >> 1, rows
+
+
+class Runs:
+    """Finds the subfields of a field, which lie together."""
+
+    def __init__(self, starts: Numbers, places: Numbers) -> None:
+        self._starts = starts
+        # Whether no subfield before the last was left out in reading. Places rise, so then they add up to no more.
+        counts = np.diff(starts).astype(np.int64)
+        self.is_complete = bool(2 * places.sum(dtype=np.int64) == counts @ counts + len(places))
+
+    def pairs(self, fields: Numbers, most: int) -> Pairs | None:
+        starts = self._starts.take(fields)
+        return _in_runs(None, starts, self._starts[1:].take(fields) - starts, most)
+
+    def nth(self, fields: Numbers, places: Numbers | int) -> Pairs:
+        """Counted from 1, where `is_complete`."""
+        starts = self._starts.take(fields)
+        before = np.clip(places, 0, 2**31) - 1
+        rows = starts + before
+        own = ((before >= 0) & (rows < self._starts[1:].take(fields))).nonzero()[0]
+        return (None, rows) if len(own) == len(fields) else (own, rows.take(own))
+
+
+def _in_runs(own: Numbers | None, starts: Numbers, counts: Numbers, most: int) -> Pairs | None:
+    ends = np.cumsum(counts, dtype=np.int64)
+    total = int(ends[-1]) if len(ends) else 0
+    if total > min(most, limits.ROWS):
+        return None
+    if total == len(counts) and counts.all():
+        return own, starts.astype(np.int64, copy=False)
+    # Summing marks is several times faster than `repeat`, which copies each run by itself.
+    runs = np.bincount(ends, minlength=total + 1)[:total].cumsum()
+    ends -= counts
+    rows = (starts - ends).take(runs)
+    rows += np.arange(total)
+    return runs if own is None else own.take(runs), rows
 
 
 class Index:
@@ -37,38 +103,47 @@ class Index:
                 self._bounds, keys = np.append(firsts, len(keys)), keys.take(firsts)
         self._keys = keys
         self._table: Numbers | None = None
+        self._marks: Numbers | None = None
 
     def __len__(self) -> int:
         return len(self._keys)
 
     def holds(self, columns: Sequence[Varying]) -> Numbers:
-        return self._find(columns) >= 0
+        if self._span > min(_MARKS_A_SEARCH * len(self._keys) + _FEW_CELLS, _MOST_CELLS):
+            return self._find(columns) >= 0
+        if self._marks is None:
+            self._marks = np.zeros(self._span, bool)
+            self._marks[self._keys] = True
+        return self._marks.take(self._wanted(columns), mode="clip")
 
-    def pairs(self, columns: Sequence[Varying], most: int) -> tuple[Numbers, Numbers] | None:
+    def pairs(self, columns: Sequence[Varying], most: int) -> Pairs | None:
         """The rows of these columns, in order, and the relation's rows that match them; unless they are too many."""
-        found = self._find(columns)
-        own = np.flatnonzero(found >= 0)
-        rows = found.take(own).astype(np.int64, copy=False)
+        rows, own = self._find(columns), None
+        if rows.min() < 0:
+            own = (rows >= 0).nonzero()[0]
+            rows = rows.take(own)
+        rows = rows.astype(np.int64, copy=False)
         if self._bounds is not None:
             starts = self._bounds.take(rows)
-            counts = self._bounds[1:].take(rows) - starts
-            if counts.sum() > min(most, limits.ROWS):
+            if (pairs := _in_runs(own, starts, self._bounds[1:].take(rows) - starts, most)) is None:
                 return None
-            own, rows = own.repeat(counts), ranges(starts, counts)
+            own, rows = pairs
         return own, rows if self._order is None else self._order.take(rows)
+
+    def _wanted(self, columns: Sequence[Varying]) -> Numbers:
+        first, domain = columns[0], self._domains[0]
+        if (
+            len(columns) > 1
+            or isinstance(domain, Pool)
+            or isinstance(first, Texts)
+            or domain.start not in _NEAR
+        ):
+            return self._keys_of(columns)
+        return first - domain.start  # one that lies outside is clipped, or simply not found
 
     def _find(self, columns: Sequence[Varying]) -> Numbers:
         """The number of each row's key, or -1."""
-        first, domain, table = columns[0], self._domains[0], self._table
-        if (
-            len(columns) == 1
-            and isinstance(domain, range)
-            and not isinstance(first, Texts)
-            and domain.start in _NEAR
-        ):
-            wanted = first - domain.start  # one that lies outside is clipped below, or simply not found
-        else:
-            wanted = self._keys_of(columns)
+        wanted, table = self._wanted(columns), self._table
         if table is None and self._span <= min(_CELLS_A_SEARCH * len(wanted), _MOST_CELLS):
             table = np.full(self._span, -1, np.int32)
             table[self._keys] = np.arange(len(self._keys), dtype=np.int32)

@@ -5,11 +5,11 @@ from collections.abc import Collection
 import numpy as np
 
 from logicmarc.engines.columns import limits
-from logicmarc.engines.columns.column import Column, Varying, spread, taken
+from logicmarc.engines.columns.column import Column, Texts, Varying, spread, taken
 from logicmarc.engines.columns.frame import NOTHING, Frame
 from logicmarc.engines.columns.functions import holds
 from logicmarc.engines.columns.grouping import is_cheap, is_rising, run_starts
-from logicmarc.engines.columns.index import Index
+from logicmarc.engines.columns.index import Index, Pairs, Slots
 from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import Relation
 from logicmarc.engines.columns.steps import Step
@@ -20,6 +20,8 @@ from logicmarc.language.core import Const, Value
 # A part of a relation is worth an index of its own unless it has this many times the rows that ask for it.
 _FAR_LARGER = 8
 _PAIRS_A_ROW = 4
+_WORTH_AN_INDEX = 3_000
+_PLACE = 1  # the argument of `subfield`
 
 
 def join(
@@ -37,19 +39,21 @@ def join(
         elif new.setdefault(term.name, number) != number:
             repeated.append((new[term.name], number))
     key = _key(step, given)
-    if any(step.types[n] is FIELD for n in key if step.types) and relation.size > _FAR_LARGER * frame.size:
-        relation = relation.whole or relation
-    else:
-        constants = tuple((number, value) for number, value in given.items() if isinstance(value, Value))
-        relation = relation.where(constants)
-        given = {number: column for number, column in given.items() if not isinstance(column, Value)}
+    names = {name: number for name, number in new.items() if name in live}
+    if relation.whole and key and step.types[next(iter(key))] is FIELD:
+        ((number, fields),) = key.items()
+        others = {n: column for n, column in given.items() if n != number}
+        if pairs := _by_field(relation, np.asarray(fields), others):
+            return _joined(frame.only(live), relation.whole, pairs, others, repeated, names)
+    constants = tuple((number, value) for number, value in given.items() if isinstance(value, Value))
+    relation = relation.where(constants)
+    given = {number: column for number, column in given.items() if not isinstance(column, Value)}
     if not relation.size:
         return NOTHING
     by_record = _records_of(frame, step, relation, given, records) if records and step.places else None
     frame = frame.only(live)
-    wanted = {name: number for name, number in new.items() if name in live}
-    unchecked = [number for number in given if number not in key]
-    if not wanted and not unchecked and not repeated:
+    unchecked = {number: column for number, column in given.items() if number not in key}
+    if not names and not unchecked and not repeated:
         return frame.where(relation.index(tuple(key)).holds(list(key.values()))) if key else frame
     if (
         frame.size == 1
@@ -57,31 +61,65 @@ def join(
         and not repeated
         and all(isinstance(c, Value) for c in frame.columns.values())
     ):
-        return Frame(frame.columns | relation.deferred(wanted), relation.size)
+        return Frame(frame.columns | relation.deferred(names), relation.size)
     if by_record or key:
-        most = _PAIRS_A_ROW * (frame.size + relation.size) if given.keys() - key.keys() else limits.ROWS
+        most = _PAIRS_A_ROW * (frame.size + relation.size) if unchecked else limits.ROWS
         pairs = _pairs(relation, key, by_record, most)
         if pairs is None:  # a record with very many fields, whose texts are then worth hashing
             every = {number: spread(column, frame.size) for number, column in given.items()}
-            pairs, unchecked = _pairs(relation, every, by_record, limits.ROWS), []
-        own, rows = limits.required(pairs)
+            pairs, unchecked = _pairs(relation, every, by_record, limits.ROWS), {}
     else:
-        own, rows = _product(frame, relation)
+        pairs = _product(frame, relation)
+    return _joined(frame, relation, limits.required(pairs), unchecked, repeated, names)
+
+
+def _by_field(relation: Relation, fields: Numbers, others: dict[int, Column]) -> Pairs | None:
+    """With the rows of the whole relation; None where an index of this part will do better."""
+    assert relation.whole
+    finder = relation.whole.by_field
+    if isinstance(finder, Slots):
+        return finder.pairs(fields)
+    assert finder
+    if _PLACE in others and finder.is_complete:
+        place = others.pop(_PLACE)
+        assert not isinstance(place, Texts | str)
+        return finder.nth(fields, place)
+    if relation.size < relation.whole.size and relation.size < _FAR_LARGER * len(fields):
+        return None if len(fields) > _WORTH_AN_INDEX else finder.pairs(fields, _FAR_LARGER * _WORTH_AN_INDEX)
+    return finder.pairs(fields, _PAIRS_A_ROW * (len(fields) + relation.size) if others else limits.ROWS)
+
+
+def _joined(
+    frame: Frame,
+    relation: Relation,
+    pairs: Pairs,
+    unchecked: dict[int, Column],
+    repeated: list[tuple[int, int]],
+    names: dict[str, int],
+) -> Frame:
+    """Of the pairs, those that also agree in the `unchecked` and `repeated` columns."""
+    own, rows = pairs
     for number, other in [*((number, None) for number in unchecked), *repeated]:
-        if len(own):
-            expected = taken(given[number], own) if other is None else relation.column(other, rows)
-            kept = np.flatnonzero(holds("=", [relation.column(number, rows), expected], len(own)))
-            own, rows = (own, rows) if len(kept) == len(own) else (own.take(kept), rows.take(kept))
-    if not wanted:
-        own = own[run_starts(own)]
-    if len(own) != frame.size or not is_rising(own):
-        frame = frame.take(own)
-    return frame.plus(relation.deferred(wanted, rows))
+        if not len(rows):
+            break
+        if other is None:
+            expected = unchecked[number] if own is None else taken(unchecked[number], own)
+        else:
+            expected = relation.column(other, rows)
+        agrees = holds("=", [relation.column(number, rows), expected], len(rows))
+        if not agrees.all():
+            kept = agrees.nonzero()[0]
+            own, rows = kept if own is None else own.take(kept), rows.take(kept)
+    if own is not None:
+        own = own if names else own[run_starts(own)]
+        if len(own) != frame.size or not is_rising(own):
+            frame = frame.take(own)
+    return frame.plus(relation.deferred(names, rows)) if names else frame
 
 
 def _pairs(
     relation: Relation, key: dict[int, Varying], by_record: tuple[Numbers, Numbers] | None, most: int
-) -> tuple[Numbers, Numbers] | None:
+) -> Pairs | None:
     if not by_record:
         return relation.index(tuple(key)).pairs(list(key.values()), most)
     index = Index([by_record[1], *(spread(relation.column(number), relation.size) for number in key)])

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-import numpy as np
-
-from logicmarc.engines.columns.column import Column, joined, spread, taken
+from logicmarc.engines.columns.column import Column, joined, spread, taken, widened
 from logicmarc.engines.columns.frame import Deferred, Selection
 from logicmarc.engines.columns.functions import holds
 from logicmarc.engines.columns.grouping import distinct
-from logicmarc.engines.columns.index import Index
+from logicmarc.engines.columns.index import Index, Runs, Slots
 from logicmarc.facts.arrays import Numbers
 from logicmarc.language.core import Value
 
@@ -18,27 +16,28 @@ Constants = tuple[tuple[int, Value], ...]  # by the number of the column
 class Relation:
     """A part of another relation shares its columns, and finds its own rows in them when they are needed."""
 
-    def __init__(
-        self,
-        columns: Sequence[Column],
-        size: int,
-        rows: Callable[[], Numbers] | None = None,
-        whole: "Relation | None" = None,
-    ) -> None:
-        self.size = size
-        self.whole = whole  # has more rows, and may be read in place of this one
-        self._columns, self._find_rows = columns, rows
+    def __init__(self, columns: Sequence[Column], size: int, by_field: Slots | Runs | None = None) -> None:
+        self.size, self.by_field = size, by_field
+        self.whole: Relation | None = None  # has more rows, and may be read by field in place of this one
+        self._columns = columns
+        self._find_rows: Callable[[], Numbers] | None = None
         self._rows: Numbers | None = None
         # None where all rows match: as its own part, a relation would outlive its batch in a cycle.
         self._parts: dict[Constants, Relation | None] = {}
         self._indexes: dict[tuple[int, ...], Index] = {}
+
+    def part(self, size: int, rows: Callable[[], Numbers] | None) -> "Relation":
+        """Without `rows`, all of them."""
+        part = Relation(self._columns, size)
+        part.whole, part._find_rows = self, rows
+        return part
 
     def column(self, number: int, rows: Numbers | None = None) -> Column:
         column = self._columns[number]
         if isinstance(column, Value):
             return column
         rows = self._shared_rows(rows)
-        return column if rows is None else column.take(rows)
+        return widened(column if rows is None else column.take(rows))
 
     def deferred(
         self, numbers: Mapping[str, int], rows: Numbers | None = None
@@ -58,7 +57,7 @@ class Relation:
             if before.size:
                 kept = holds("=", [before.column(number), value], before.size)
                 if not kept.all():
-                    before = before._part(np.flatnonzero(kept))
+                    before = before._part(kept.nonzero()[0])
             self._parts[constants] = None if before is self else before
         return self._parts[constants] or self
 

@@ -1,7 +1,6 @@
 """Finds the valuations for which a body holds, one step at a time for all rows."""
 
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -15,15 +14,16 @@ from logicmarc.engines.columns.grouping import distinct, groups
 from logicmarc.engines.columns.join import join
 from logicmarc.engines.columns.records import Records
 from logicmarc.engines.columns.relation import Relation, union
-from logicmarc.engines.columns.steps import Step, cost, is_ready
+from logicmarc.engines.columns.steps import Step, Steps, cost, is_ready
 from logicmarc.facts.arrays import Numbers
 from logicmarc.language import core
-from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS
+from logicmarc.language.builtins import FIELD, RECORD
 from logicmarc.language.builtins.matching import SEARCH
 from logicmarc.language.core import Aggregate, Apply, Atom, Compare, Const, OneOf, Term, Var
 
 _ROW = "#row"  # in an inner body, the row of the outer one
 _STEPS_WEIGHED = 12
+_CHOICES_KEPT = 100
 _LONG_RUN = 32  # of equal rows; one of twice as many is always noticed
 
 
@@ -39,38 +39,61 @@ class Solver:
     def __init__(self, facts: Facts) -> None:
         self._facts, self._records = facts, facts.records
 
-    def solve(self, steps: Sequence[Step], frame: Frame, needed: Collection[str]) -> Frame:
+    def solve(self, steps: Steps, frame: Frame, needed: Collection[str]) -> Frame:
         relations: dict[Step, Relation] = {}
-        # The facts of records first: where a tag is missing, nothing has to be derived.
-        for step in sorted(steps, key=_is_derived):
-            if isinstance(step.literal, Atom | OneOf):
-                relations[step] = self._facts.relation(step.literal)
-                if not relations[step].size:
-                    return NOTHING
-        live = Counter([*needed, *(name for step in steps for name in step.names)])
-        records = self._records.count if self._records else 1
-        in_order = cheapest_first(  # by the rows at hand when each step is chosen
-            list(steps),
-            lambda step: self._cost(step, relations.get(step), frame, records),
-            lambda step: is_ready(step, frame),
-            _STEPS_WEIGHED,
-        )
-        for step in in_order:
+        for step, literal in steps.joins:
+            relations[step] = self._facts.relation(literal)
+            if not relations[step].size:
+                return NOTHING
+        live = dict(steps.uses)
+        for name in needed:
+            live[name] = live.get(name, 0) + 1
+        waiting, may_repeat = list(steps), False
+        sizes = (*frame.columns, *(_magnitude(relation.size) for relation in relations.values()))
+        while waiting and frame.size:
             self._facts.require_running()
-            before = len(live)
+            step = self._next(steps, waiting, relations, frame, sizes)
+            if may_repeat and not step.names <= frame.columns.keys():
+                frame, may_repeat = _without_repeats(frame), False
             for name in step.names:
                 live[name] -= 1
                 if not live[name]:
                     del live[name]
+                    may_repeat = True
             if step in relations:
                 frame = join(frame, step, relations[step], live, self._records)
             else:
                 frame = self._take(step, frame, live).only(live)
-            if not frame.size:
-                break
-            if len(live) < before:
-                frame = _without_repeats(frame)
         return frame
+
+    def _next(
+        self,
+        steps: Steps,
+        waiting: list[Step],
+        relations: dict[Step, Relation],
+        frame: Frame,
+        sizes: Hashable,
+    ) -> Step:
+        """Takes out the cheapest, by the rows at hand. A batch with much the same sizes gets the same choice."""
+        if len(waiting) == 1:
+            return waiting.pop()
+        situation = sizes, _magnitude(frame.size), *waiting[:_STEPS_WEIGHED]
+        if (step := steps.choices.get(situation)) and is_ready(step, frame):
+            waiting.remove(step)
+            return step
+        records = self._records.count if self._records else 1
+        step = next(
+            cheapest_first(
+                waiting,
+                lambda step: self._cost(step, relations.get(step), frame, records),
+                lambda step: is_ready(step, frame),
+                _STEPS_WEIGHED,
+            )
+        )
+        if len(steps.choices) > _CHOICES_KEPT:
+            steps.choices.clear()
+        steps.choices[situation] = step
+        return step
 
     def _cost(self, step: Step, relation: Relation | None, frame: Frame, records: int) -> tuple[int, float]:
         found = cost(step, relation, frame, records)
@@ -145,12 +168,12 @@ class Solver:
             return convert(np.asarray(arguments[0])), None
         return apply(function, arguments, size)
 
-    def _inside(self, steps: Sequence[Step], frame: Frame, names: Sequence[str]) -> tuple[list[Column], int]:
+    def _inside(self, steps: Steps, frame: Frame, names: Sequence[str]) -> tuple[list[Column], int]:
         """The outer row and these variables, for each valuation for which an inner body holds."""
         found = self.solve(steps, frame.plus({_ROW: np.arange(frame.size)}), {_ROW, *names})
         return [found[name] for name in (_ROW, *names)] if found.size else [], found.size
 
-    def _holds_in(self, bodies: Sequence[Sequence[Step]], frame: Frame) -> Numbers:
+    def _holds_in(self, bodies: Sequence[Steps], frame: Frame) -> Numbers:
         if _has_long_run(frame):
             numbers, firsts = groups([frame[name] for name in frame.columns], frame.size)
             if len(firsts) < frame.size:
@@ -173,14 +196,16 @@ class Solver:
         (rows, *columns), _ = union(parts)
         return outer.take(np.asarray(rows)).plus(dict(zip(new, columns, strict=True)))
 
-    def _aggregate(self, literal: Aggregate, steps: Sequence[Step], frame: Frame) -> Frame:
+    def _aggregate(self, literal: Aggregate, steps: Steps, frame: Frame) -> Frame:
         shared = frame.only(literal.shared)
         numbers, firsts = groups([shared[name] for name in shared.columns], frame.size)
         columns, size = self._inside(steps, shared.take(firsts), [term.name for term in literal.terms])
         has_zero = literal.kind in ("count", "sum")
         if not size:
             return _bound(frame, literal.variable, 0) if has_zero else NOTHING
-        (owners, *terms), _ = union([(columns, size)])
+        if literal.kind not in ("min", "max") and not _has_distinct_rows(literal):
+            columns, size = union([(columns, size)])
+        owners, *terms = columns
         values = aggregated(literal, np.asarray(owners), terms, len(firsts))
         if not has_zero:
             filled = np.bincount(np.asarray(owners), minlength=len(firsts)).take(numbers) > 0
@@ -188,8 +213,18 @@ class Solver:
         return _bound(frame, literal.variable, values.take(numbers))
 
 
+def _has_distinct_rows(literal: Aggregate) -> bool:
+    """Whether its body is one atom, none of whose variables is left out."""
+    atom, kept = literal.body[0], literal.shared | core.names(literal.terms)
+    return len(literal.body) == 1 and isinstance(atom, Atom) and core.names(atom.arguments) <= kept
+
+
+def _magnitude(size: int) -> int:
+    return (size + 1).bit_length() // 2 + (size > 1)
+
+
 def _has_long_run(frame: Frame) -> bool:
-    """Whether a sample shows many rows on end with the same records, fields and numbers."""
+    """Whether a sample shows so many rows on end with the same records, fields and numbers that their pairs count."""
     if frame.size <= _LONG_RUN:
         return False
     sample, same = frame.take(np.arange(0, frame.size, _LONG_RUN)), None
@@ -198,7 +233,10 @@ def _has_long_run(frame: Frame) -> bool:
             same = (column[1:] == column[:-1]) & (True if same is None else same)
             if not same.any():
                 return False
-    return same is not None
+    if same is None:
+        return False
+    lengths = np.diff((~same).nonzero()[0], prepend=-1, append=len(same)) - 1
+    return bool(lengths @ lengths * _LONG_RUN**2 >= frame.size)
 
 
 def _without_repeats(frame: Frame) -> Frame:
@@ -207,10 +245,6 @@ def _without_repeats(frame: Frame) -> Frame:
         return frame
     rows = distinct([frame[name] for name in frame.columns], frame.size)
     return frame if rows is None or len(rows) == frame.size else frame.take(np.sort(rows))
-
-
-def _is_derived(step: Step) -> bool:
-    return not isinstance(step.literal, Atom) or step.literal.predicate not in RECORD_FACTS
 
 
 def _bound(frame: Frame, variable: Var, column: Column) -> Frame:

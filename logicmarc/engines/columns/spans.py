@@ -1,5 +1,7 @@
 """Parts of texts, found by arithmetic on their bytes."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pyarrow as pa
 
@@ -11,6 +13,9 @@ _ASCII = Pool([*map(chr, range(128)), ""], True)
 _WORD = 8
 _MASKS = np.array([2 ** (8 * length) - 1 for length in range(_WORD)], np.int64)
 _LONGEST = 2**31
+# Rules ask for many positions of the control fields, so a pool up to so many bytes is looked through once.
+_WORTH_KEEPING = 8_000_000
+_SPELT: WeakKeyDictionary[Pool, tuple[Numbers, Numbers, Numbers]] = WeakKeyDictionary()
 
 
 def labels(column: pa.Array | pa.ChunkedArray) -> Texts:
@@ -21,28 +26,41 @@ def labels(column: pa.Array | pa.ChunkedArray) -> Texts:
     data, lengths = _bytes_of(pool), np.diff(pool.offsets)
     width = int(lengths[0])
     if not 0 < width < _WORD or (lengths != width).any():
-        return _texts_at(data, pool.offsets[:-1] - pool.offsets[0], lengths).encoded()
+        return _texts_at(_padded(data), pool.offsets[:-1] - pool.offsets[0], lengths).encoded()
     if width == 1:
-        return Texts(_ASCII, data.astype(np.int64))
-    return _unpacked(_words(data)[:-1:width] & _MASKS[width] | width << 56)
+        return Texts(_ASCII, data)
+    return _unpacked(_words(_padded(data))[:-1:width] & _MASKS[width] | width << 56)
 
 
 def characters(texts: Texts, first: Numbers, last: Numbers) -> tuple[Texts, Numbers]:
     """From the first to the last, counted from 1; and whether each text reaches the last."""
-    texts = texts.compact()
-    data, offsets = _bytes_of(texts.pool), texts.pool.offsets - texts.pool.offsets[0]
-    following = np.flatnonzero(data.view(np.int8) < -64)  # the bytes of a character after its first
-    if len(following):
-        offsets = offsets - following.searchsorted(offsets)
-    starts, ends = offsets.take(texts.at), offsets[1:].take(texts.at)
+    if texts.pool.root or len(_bytes_of(texts.pool)) > _WORTH_KEEPING:
+        texts = texts.compact()
+    if texts.pool not in _SPELT:
+        _SPELT[texts.pool] = _spelt(texts.pool)
+    data, offsets, following = _SPELT[texts.pool]
+    at = texts.at
+    starts, ends = offsets.take(at), offsets[1:].take(at)
     wanted = starts + last.clip(0, _LONGEST)
     ends = np.minimum(ends, wanted)
     reaches = ends == wanted
     starts = np.minimum(starts + (first.clip(1, _LONGEST) - 1), ends)
     if len(following):
-        following -= np.arange(len(following))
         starts, ends = (places + following.searchsorted(places, "right") for places in (starts, ends))
     return _texts_at(data, starts, ends - starts), reaches
+
+
+def _spelt(pool: Pool) -> tuple[Numbers, Numbers, Numbers]:
+    """Its bytes, padded; and, counted in characters, where its texts start and where bytes follow a first one."""
+    data, offsets = _bytes_of(pool), pool.offsets - pool.offsets[0]
+    following = np.flatnonzero(data.view(np.int8) < -64)
+    if len(following):
+        offsets = offsets - following.searchsorted(offsets)
+    return _padded(data), offsets, following - np.arange(len(following))
+
+
+def _padded(data: Numbers) -> Numbers:
+    return np.concatenate([data, np.zeros(_WORD, np.uint8)])
 
 
 def _bytes_of(pool: Pool) -> Numbers:
@@ -53,15 +71,15 @@ def _bytes_of(pool: Pool) -> Numbers:
 def _texts_at(data: Numbers, starts: Numbers, lengths: Numbers) -> Texts:
     longest = lengths.max()
     if longest == 1:
-        return Texts(_ASCII, np.where(lengths, data.take(starts, mode="clip"), np.int64(_ASCII.size - 1)))
+        return Texts(_ASCII, np.where(lengths, data.take(starts, mode="clip"), np.uint8(_ASCII.size - 1)))
     if longest >= _WORD:
         return Texts(_pool_at(data, starts, lengths))
     return _unpacked(_words(data)[starts] & _MASKS.take(lengths) | lengths.astype(np.int64) << 56)
 
 
-def _words(data: Numbers) -> Numbers:
+def _words(padded: Numbers) -> Numbers:
     """The eight bytes from each place on, as a number."""
-    return np.ndarray(len(data) + 1, "<i8", np.concatenate([data, np.zeros(_WORD, np.uint8)]), strides=(1,))
+    return np.ndarray(len(padded) - _WORD + 1, "<i8", padded, strides=(1,))
 
 
 def _unpacked(words: Numbers) -> Texts:

@@ -1,13 +1,14 @@
 """A body as steps, and what each costs, by the sizes in the batch at hand."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from logicmarc.analysis.binding import COPY, FILTER, JOIN, LOOSE, MULTIPLY, PRODUCT, WIDEN, rank
 from logicmarc.engines.columns.frame import Frame
 from logicmarc.engines.columns.relation import Relation
 from logicmarc.language import core
-from logicmarc.language.builtins import FIELD, RECORD, Type
+from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS, Type
 from logicmarc.language.core import Apply, Atom, Body, Compare, Const, OneOf, Var
 
 _SLIGHT_GROWTH = 3
@@ -19,14 +20,28 @@ class Step:
     literal: core.Literal
     names: frozenset[str]
     needs: frozenset[str]  # must have values first
-    inner: list[list["Step"]]
+    inner: list["Steps"]
     arguments: tuple[Var | Const, ...] = ()  # of an atom, or of a list that is read as one
     types: Sequence[Type] = ()
     # The rule's variables that are records or fields. On columns they all belong to one record.
     places: Mapping[str, Type] = field(default_factory=dict)
+    # Of `M = N + 1`, the right side's variable. Such a sum is computed at once, so that a join can look M up.
+    offset: frozenset[str] | None = None
 
 
-def steps_of(body: Body, types: Mapping[str, Sequence[Type]]) -> list[Step]:
+class Steps(list[Step]):
+    """A body, with what every solving of it needs."""
+
+    def __init__(self, steps: list[Step]) -> None:
+        super().__init__(steps)
+        self.uses = dict(Counter(name for step in steps for name in step.names))
+        # The facts of records first: where a tag is missing, nothing has to be derived.
+        self.joins = [(step, step.literal) for step in steps if isinstance(step.literal, Atom | OneOf)]
+        self.joins.sort(key=lambda pair: getattr(pair[1], "predicate", "") not in RECORD_FACTS)
+        self.choices: dict[Hashable, Step] = {}  # of the next step, by the situation
+
+
+def steps_of(body: Body, types: Mapping[str, Sequence[Type]]) -> Steps:
     """The body must be in an order that works."""
     typed = (
         pair for atom in core.atoms(body) for pair in zip(atom.arguments, types[atom.predicate], strict=True)
@@ -37,7 +52,7 @@ def steps_of(body: Body, types: Mapping[str, Sequence[Type]]) -> list[Step]:
 
 def _steps(
     body: Body, bound: frozenset[str], types: Mapping[str, Sequence[Type]], places: Mapping[str, Type]
-) -> list[Step]:
+) -> Steps:
     steps = []
     for literal in body:
         names = frozenset(core.interface(literal))
@@ -51,9 +66,16 @@ def _steps(
         elif isinstance(literal, core.Generate):
             steps.append(Step(literal, names, frozenset(core.names([literal.source])), inner))
         else:
-            steps.append(Step(literal, names, names & bound, inner))
+            steps.append(Step(literal, names, names & bound, inner, offset=_offset(literal)))
         bound |= names
-    return steps
+    return Steps(steps)
+
+
+def _offset(literal: core.Literal) -> frozenset[str] | None:
+    match literal:
+        case Compare("=", Var(), Apply("+" | "-", (Var(name), Const()))):
+            return frozenset([name])
+    return None
 
 
 def is_ready(step: Step, frame: Frame) -> bool:
@@ -61,12 +83,14 @@ def is_ready(step: Step, frame: Frame) -> bool:
     if isinstance(literal, Compare) and Apply not in (type(literal.left), type(literal.right)):
         is_copy = literal.operator == "=" and literal.left != literal.right
         return len(step.names - bound) <= is_copy
-    return step.needs <= bound
+    return step.needs <= bound or (step.offset is not None and step.offset <= bound)
 
 
 def cost(step: Step, relation: Relation | None, frame: Frame, records: int) -> tuple[int, float]:
     if relation is not None:
         return _join_cost(step, relation, frame, records)
+    if step.offset is not None:
+        return FILTER, 0
     found = rank(step.literal, step.names, frame.columns.keys())
     return FILTER if found == COPY else found, 0
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from logicmarc.facts.arrays import kernels
 from logicmarc.language import patterns
+from logicmarc.language.builtins import bytewise
 from logicmarc.language.builtins.entry import NUMBER, TEXT, Builtin, kernel, once
 from logicmarc.language.patterns import compiled
 from logicmarc.language.refusal import RefusalError
@@ -163,7 +164,7 @@ BUILTINS = {
         None,
         operator.contains,
         "contains({}, {})",
-        kernel("match_substring"),
+        bytewise.contains,
         as_pattern=patterns.escaped,
     ),
     "has_words": Builtin(_TWO, None, _has_words, as_pattern=_words_pattern),
@@ -198,7 +199,7 @@ BUILTINS = {
         TEXT,
         _substitute,
         "regexp_replace({}, {}, {}, 'g')",
-        kernel("replace_substring_regex"),
+        bytewise.substitute,
         grows=lambda text, pattern, new: text * new / 5,
         takes_pattern=True,
     ),

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from logicmarc.facts.arrays import column_of, kernels
 from logicmarc.language import limits
+from logicmarc.language.builtins import bytewise
 from logicmarc.language.builtins.entry import FIELD, NUMBER, TEXT, Builtin, kernel, once, sql_literal
 from logicmarc.language.refusal import RefusalError
 from logicmarc.wording import Phrase
@@ -17,6 +18,7 @@ _WHITE_SPACE = " \t\n\v\f\r\u00a0\u1680" + "".join(map(chr, range(0x2000, 0x200B
 _SIMPLY_CASED = re.compile(r"[\0-\xde\xe0-\u012f\u0131-\u0148\u014a-\u017f]*")  # Latin, but for ß, İ and ŉ
 # Phonetic letters that got a capital only after Unicode 15, which Arrow knows of and DuckDB does not.
 _WITHOUT_CAPITAL = "[\u019b\u0264\u0277\u027c\ua7d3\ua7d5\uab4b\uab4c]"
+_JOINING = re.compile("[\u1100-\u11ff\U00010000-\U0010ffff]")  # has all letters that compose with a neighbour
 _TOO_WIDE = Phrase("the width {width} is past the limit of {limit} characters")
 
 
@@ -48,6 +50,15 @@ def _unaccent(text: str) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).translate(_WITHOUT_MARKS))
+
+
+@cache
+def _unaccented() -> bytewise.CharacterTable:
+    return bytewise.CharacterTable(lambda letter: None if _JOINING.match(letter) else _unaccent(letter))
+
+
+def _unaccent_kernel(texts: pa.Array) -> pa.Array:
+    return bytewise.translated(texts, _unaccented(), _unaccent)
 
 
 def _unaccent_sql(text: str) -> str:
@@ -156,7 +167,9 @@ BUILTINS = {
         kernel("utf8_trim", _WHITE_SPACE),
         costly=True,
     ),
-    "unaccent": Builtin((TEXT,), TEXT, _unaccent, lambda text: once(text, _unaccent_sql), costly=True),
+    "unaccent": Builtin(
+        (TEXT,), TEXT, _unaccent, lambda text: once(text, _unaccent_sql), _unaccent_kernel, costly=True
+    ),
     "concat": Builtin(
         (None,),  # and any number more
         TEXT,
