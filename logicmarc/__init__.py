@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from logicmarc.api.proving import prove
     from logicmarc.api.querying import Answers, pydatalog_logic, query
     from logicmarc.api.selecting import select, show
-    from logicmarc.api.storing import Loaded, export, load
+    from logicmarc.api.storing import Loaded, export, harvest, load
     from logicmarc.errors import InputError, LogicMarcError, RuleError
     from logicmarc.language.source import RuleText
     from logicmarc.marcio import Content
@@ -40,6 +40,7 @@ __all__ = [
     "compare",
     "export",
     "fix",
+    "harvest",
     "iter_findings",
     "load",
     "prove",
@@ -58,7 +59,7 @@ _HOMES = {
     "api.querying": ("Answers", "pydatalog_logic", "query"),
     "api.selecting": ("select", "show"),
     "runtime.rules": ("Rules",),
-    "api.storing": ("Loaded", "export", "load"),
+    "api.storing": ("Loaded", "export", "harvest", "load"),
     "errors": ("InputError", "LogicMarcError", "RuleError"),
     "language.source": ("RuleText",),
     "marcio": ("Content",),

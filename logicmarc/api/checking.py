@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Unpack
 
@@ -16,7 +17,7 @@ from logicmarc.results.summary import Summary
 from logicmarc.runtime.checking import Checking
 from logicmarc.runtime.rules import RulesLike, compile_rules
 from logicmarc.runtime.run import Options, Run, Sources
-from logicmarc.runtime.staleness import stale_entries
+from logicmarc.runtime.staleness import Staleness, stale_entries
 
 
 @dataclass
@@ -43,14 +44,20 @@ def check(
     *,
     baseline: str | os.PathLike[str] | None = None,
     flagged: str | os.PathLike[str] | None = None,
+    since: str | date | None = None,
     **options: Unpack[Options],
 ) -> Report:
     """Checks files, folders, stores or `pymarc.Record`s. Damage in the input is a finding, not an exception.
 
     With `flagged`, the records that have findings are written to that file, in the form that its ending says.
+    With `since`, only the records that a store has got from then on are checked.
     """
     accepted = None if baseline is None else Baseline(Path(baseline))
     checking = Checking(compile_rules(rules), Run(**options), baseline=accepted)
+    if since is not None:
+        from logicmarc.runtime.recent import limit_to_recent
+
+        limit_to_recent(checking.run, checking.rules, sources, since)
     notices: list[str] = []
     with ExitStack() as stack:
         if flagged is not None:
@@ -62,7 +69,8 @@ def check(
             refuse_overwriting(Path(flagged), [*paths, *checking.rules.files])
             stack.enter_context(writing_flagged(checking, given, Path(flagged), notices.append))
         findings = list(checking.findings(sources))
-    checking.summary.stale = len(stale_entries(accepted, checking.rules)) if accepted else 0
+    causes = stale_entries(accepted, checking.rules).values() if accepted else ()
+    checking.summary.stale = sum(since is None or cause is not Staleness.ABSENT for cause in causes)
     return Report(findings, checking.summary, notices)
 
 

@@ -13,10 +13,12 @@ _SAVED = Phrase("{path}: entries: {count}, removed: {removed}")
 
 
 def conclude_baseline(
-    baseline: Baseline, rules: Compiled, language: Language, update: bool, prune: bool
+    baseline: Baseline, rules: Compiled, language: Language, update: bool, prune: bool, is_part: bool
 ) -> None:
     """An update drops only the entries that this run showed to have lapsed, since the input may be a part."""
     causes = stale_entries(baseline, rules)
+    if is_part:
+        causes = {entry: cause for entry, cause in causes.items() if cause is not Staleness.ABSENT}
     if update or prune:
         removed = {entry for entry, cause in causes.items() if prune or cause is Staleness.LAPSED}
         remark(_SAVED.say(language, path=baseline.path, count=baseline.save(removed), removed=len(removed)))

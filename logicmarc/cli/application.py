@@ -27,6 +27,7 @@ COMMANDS = (
     "show",
     "rules",
     "load",
+    "harvest",
     "export",
     "compare",
     "prove",

@@ -41,6 +41,13 @@ def check(
             help="Also write the records that have findings: .mrc, .xml, .seq, .mrk, .json or .txt.",
         ),
     ] = None,
+    since: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE",
+            help="Only what a store has got since 2026-01-31, today or yesterday; or in its last load: last.",
+        ),
+    ] = None,
     fail_on: Annotated[
         Literal["error", "warning", "note", "never"] | None,
         typer.Option(help="Exit 1 from this severity up; by default warning."),
@@ -81,6 +88,10 @@ def check(
     remark_all(notice.say(language) for notice in (accepted.notices if accepted else ()))
     if accepted is None and (update_baseline or prune_baseline):
         raise LogicMarcError(Phrase("name the baseline with --baseline FILE, or in logicmarc.toml"))
+    if since is not None and prune_baseline:
+        raise LogicMarcError(
+            Phrase("--prune-baseline would drop the entries of all the records that --since leaves out")
+        )
     if reason and not update_baseline:
         raise LogicMarcError(Phrase("--reason goes with --update-baseline"))
     if accepted and (written, engine) == ("parquet", "spark"):
@@ -106,6 +117,10 @@ def check(
         processes=True,
         memory_limit=memory_limit,
     )
+    if since is not None:
+        from logicmarc.runtime.recent import limit_to_recent
+
+        limit_to_recent(run, compiled, files, since)
     checking = Checking(compiled, run, written in DETAILED, accepted, folding=written != "parquet")
     with (
         _writing_flagged(checking, files, flagged, out) as sources,
@@ -114,12 +129,12 @@ def check(
     ):
         write_findings(checking, sources, written, out)
     remark(summary_text(checking.summary, compiled.coverage, language))
-    if nothing_was_read(checking.summary):
+    if since is None and nothing_was_read(checking.summary):
         raise InputError(NOTHING_READ.say(language))
     if accepted:
         from logicmarc.cli.accepting import conclude_baseline
 
-        conclude_baseline(accepted, compiled, language, update_baseline, prune_baseline)
+        conclude_baseline(accepted, compiled, language, update_baseline, prune_baseline, since is not None)
     return int(fail_on != "never" and checking.summary.reaches(fail_on))
 
 

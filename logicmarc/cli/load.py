@@ -12,19 +12,19 @@ from logicmarc.wording import Phrase
 
 _DONE = Phrase("Replaced: {replaced}, deleted: {deleted}, now in the store: {stored}")
 _UNKNOWN = Phrase("Deletions that named no stored record: {unknown_deletions}")
+Store = Annotated[
+    str, typer.Argument(metavar="STORE.duckdb", help="The store; it is made if it is not there.")
+]
+OaiEndsIn001 = Annotated[
+    bool,
+    typer.Option("--oai-ends-in-001", help="Let an OAI-PMH deletion name a record by the 001 at its end."),
+]
 
 
 def load(
-    store: Annotated[
-        str, typer.Argument(metavar="STORE.duckdb", help="The store; it is made if it is not there.")
-    ],
+    store: Store,
     files: options.Files,
-    oai_ends_in_001: Annotated[
-        bool,
-        typer.Option(
-            "--oai-ends-in-001", help="Let an OAI-PMH deletion name a record by the 001 at its end."
-        ),
-    ] = False,
+    oai_ends_in_001: OaiEndsIn001 = False,
     lang: options.Lang = None,
     encoding: options.Encoding = None,
     workers: options.Workers = None,

@@ -28,6 +28,16 @@ def progress_bar(files: Sequence[str], language: Language) -> Iterator[Callable[
         bar.hide()
 
 
+@contextmanager
+def counting_bar(language: Language) -> Iterator["_Bar"]:
+    """For records whose bytes are not known."""
+    bar = _Bar((), language)
+    try:
+        yield bar
+    finally:
+        bar.hide()
+
+
 class _Bar:
     def __init__(self, files: Sequence[str], language: Language) -> None:
         self._files, self._language = files, language
@@ -38,6 +48,13 @@ class _Bar:
     def advance(self, records: int, size: int) -> None:
         self._records += records
         self._bytes += size
+        self._show(completed=self._bytes)
+
+    def count(self, records: int, total: int | None) -> None:
+        self._records = records
+        self._show(completed=records, total=total)
+
+    def _show(self, **state: int | None) -> None:
         if time.monotonic() - self._started < _PATIENCE:
             return
         if self._display is None:
@@ -49,9 +66,9 @@ class _Bar:
             self._display = Progress(
                 console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
             )
-            self._display.add_task("", total=input_size(self._files))
+            self._display.add_task("", total=input_size(self._files) if self._files else None)
         description = _RECORDS.say(self._language, count=self._records)
-        self._display.update(self._display.task_ids[0], completed=self._bytes, description=description)
+        self._display.update(self._display.task_ids[0], description=description, **state)
         self._display.start()
 
     def hide(self) -> None:

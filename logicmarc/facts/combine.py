@@ -117,6 +117,21 @@ def sliced(batch: Batch, size: int) -> Iterator[Batch]:
         )
 
 
+def from_record(batch: Batch, r: int) -> Batch:
+    """The batch without what comes before this record."""
+
+    def rest(table: pa.Table, key: str, first: int) -> pa.Table:
+        return table.slice(int(np.searchsorted(to_numpy(table[key]), first)))
+
+    return replace(
+        batch,
+        records=rest(batch.records, "r", r),
+        fields=rest(batch.fields, "f", r << POSITION_BITS),
+        subfields=rest(batch.subfields, "f", r << POSITION_BITS),
+        problems=[problem for problem in batch.problems if problem.r >= r],
+    )
+
+
 def _joined(tables: list[pa.Table], schema: pa.Schema) -> pa.Table:
     filled = [table for table in tables if len(table)]
     if filled:

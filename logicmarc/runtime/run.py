@@ -62,6 +62,8 @@ class Run:
     deadline: float | None = None  # by the clock, which workers share
     log: Log = field(default_factory=Log)
     warns: bool = True
+    first_read: int = 0  # the records of a store before this `r` are not read
+    first_checked: int = 0  # and those before this one are only there for the cross-record rules
 
     def __post_init__(self) -> None:
         if self.engine not in ("duckdb", "pydatalog", "spark"):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from logicmarc.facts.batch import POSITION_BITS
+from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK
 from logicmarc.store.format import number_of
 
 # A mark is a record that says that it is deleted. A header has no record, and `r` is the one that follows it.
@@ -34,6 +34,7 @@ FROM stored_records LEFT JOIN (
 ) USING (r);
 """
 # Duplicates of a number within one load are all kept. Without a 003, a 001 does not overrule two different identifiers.
+# Nor does it among the records of one repository, which lie from `own` on, as a harvest is many loads.
 # A record that has lost a part may have lost its 003, so its 001 alone can hold it back, though not let it replace.
 _SOUGHT = """
 CREATE TEMP TABLE sought AS
@@ -41,9 +42,13 @@ FROM (
     SELECT r AS change, key: by_identifier(oai_id), before: r, deletes: is_mark, damage, acts: true
     FROM graded WHERE r >= $first
     UNION ALL
-    SELECT r, if(coalesce(agency, '') = '' AND oai_id IS NOT NULL, from_dump(agency, id), by_number(agency, id)),
+    SELECT r, if((coalesce(agency, '') = '' OR $own >= 0) AND oai_id IS NOT NULL,
+            from_dump(agency, id), by_number(agency, id)),
         if(is_mark, r, $first), is_mark, damage, true
     FROM graded WHERE r >= $first AND (is_mark OR $first > 0)
+    UNION ALL
+    SELECT r, by_number(agency, id), $own, is_mark, damage, true
+    FROM graded WHERE r >= $first AND $own > 0 AND agency != ''
     UNION ALL
     SELECT r, by_001(id), $first, false, damage, false FROM graded WHERE r >= $first AND damage = 2 AND agency IS NULL
     UNION ALL
@@ -144,6 +149,26 @@ DELETE FROM stored_fields WHERE f >> {POSITION_BITS} IN (FROM gone);
 DELETE FROM stored_subfields WHERE f >> {POSITION_BITS} IN (FROM gone);
 DELETE FROM stored_problems WHERE recovered AND r IN (FROM gone);
 """
+# An identifier that comes twice, or with a deletion, is left to the usual way.
+_TWINS = """
+CREATE TEMP TABLE twins AS SELECT new.r AS new, old.r AS old
+FROM (SELECT oai_id, r: min(r) FROM stored_records WHERE r >= $first GROUP BY oai_id HAVING count(*) = 1) AS new
+    JOIN stored_records AS old USING (oai_id) ANTI JOIN headers USING (oai_id)
+WHERE old.r < $first AND new.r NOT IN (FROM marks)
+"""
+_UNCHANGED = f"""
+CREATE TEMP TABLE compared AS SELECT new AS r FROM twins UNION SELECT old FROM twins;
+CREATE TEMP TABLE digests AS SELECT r, digest: bit_xor(md5_number(part)) FROM (
+    SELECT r: f >> {POSITION_BITS}, part: concat_ws(chr(31), f & {POSITION_MASK}, tag, ind1, ind2, text)
+    FROM stored_fields WHERE f >> {POSITION_BITS} IN (FROM compared)
+    UNION ALL SELECT f >> {POSITION_BITS}, concat_ws(chr(30), f & {POSITION_MASK}, n, code, text)
+    FROM stored_subfields WHERE f >> {POSITION_BITS} IN (FROM compared)
+    UNION ALL SELECT DISTINCT r, concat_ws(chr(29), check_id, severity)
+    FROM stored_problems WHERE recovered AND r IN (FROM compared)
+) GROUP BY r;
+CREATE TEMP TABLE gone AS SELECT DISTINCT new AS r
+FROM twins JOIN digests AS one ON one.r = new JOIN digests AS other ON other.r = old WHERE one.digest = other.digest;
+"""
 
 
 class Named(NamedTuple):
@@ -168,8 +193,21 @@ class Changes:
     unused_endings: int = 0  # of those, the ones whose identifier ends in a stored 001
 
 
-def apply_changes(connection: DuckDBPyConnection, first: int, oai_ends_in_001: bool) -> Changes:
-    """The records from `first` on are the incoming ones."""
+def drop_unchanged(connection: DuckDBPyConnection, first: int) -> int:
+    """Takes out the incoming records that the store has just so, under their identifier. Gives their number."""
+    connection.execute(_TWINS, {"first": first})
+    if not number_of(connection, "SELECT count(*) FROM twins"):
+        return 0
+    connection.execute(_UNCHANGED)
+    count = number_of(connection, "SELECT count(*) FROM gone")
+    connection.execute(f"{_REMOVE if count else ''} DROP TABLE gone")
+    return count
+
+
+def apply_changes(
+    connection: DuckDBPyConnection, first: int, oai_ends_in_001: bool, own: int = -1
+) -> Changes:
+    """The records from `first` on are the incoming ones. A harvest gives the `r` at which its repository began."""
 
     def named(select: str) -> list[Named]:
         return list(map(Named._make, connection.execute(select).fetchall()))
@@ -177,7 +215,7 @@ def apply_changes(connection: DuckDBPyConnection, first: int, oai_ends_in_001: b
     number = partial(number_of, connection)
     changes = Changes()
     connection.execute(_PREPARE)
-    connection.execute(_SOUGHT, {"first": first})
+    connection.execute(_SOUGHT, {"first": first, "own": own})
     if not number(
         "SELECT (SELECT count(*) FROM sought) + (SELECT count(*) FROM marks) + count(*) FROM headers"
     ):

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from logicmarc.errors import InputError, LogicMarcError, file_fault
 from logicmarc.files import WRITING, temporary
+from logicmarc.store.format import is_store
 from logicmarc.wording import Phrase
 
+_NO_STORE = Phrase("{path}: this is no store, and is left as it is; name the store first, then the files")
 _OVERTAKEN = Phrase(
     "{path}: another load made this store meanwhile, and nothing of this one was kept; run it again"
 )
@@ -40,6 +42,13 @@ def new_store(path: Path) -> Iterator[Path]:
         raise InputError(_OVERTAKEN.fill(path=path)) from None
     except OSError as error:
         raise LogicMarcError(file_fault(path, error, WRITING)) from None
+
+
+def is_new(path: Path) -> bool:
+    """Whether the store is still to be made. Raises where the name is that of something else."""
+    if is_taken(path) and not is_store(path):
+        raise InputError(_NO_STORE.fill(path=path))
+    return not is_taken(path)
 
 
 def is_taken(path: Path) -> bool:

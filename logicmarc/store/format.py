@@ -14,10 +14,11 @@ from logicmarc.wording import Phrase
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-VERSION = 1
+VERSION = 2
+# Of version 1, from which a new store is migrated too.
 # Rows lie batch by batch, and by tag within a batch, so DuckDB's zone maps skip both other records and other tags.
 DEFINITION = f"""
-CREATE TABLE logicmarc_store AS SELECT {VERSION} AS version;
+CREATE TABLE logicmarc_store AS SELECT 1 AS version;
 CREATE TABLE stored_records (r BIGINT, file TEXT, ordinal BIGINT, id TEXT, oai_id TEXT, agency TEXT);
 CREATE TABLE stored_fields (f BIGINT, tag TEXT, occurrence INTEGER, ind1 TEXT, ind2 TEXT, text TEXT);
 CREATE TABLE stored_subfields (f BIGINT, tag TEXT, n INTEGER, code TEXT, text TEXT);
@@ -31,8 +32,15 @@ CREATE VIEW fields AS
     FROM stored_fields;
 CREATE VIEW subfields AS SELECT f >> {POSITION_BITS} AS r, f, tag, n, code, text FROM stored_subfields;
 """
-# The stores of 0.1.0 lack these. They are read as they are, and get them at their next load.
-ADDED_COLUMNS = """
+# A store of version 1 is read as it is, and gets these at its next load. Some have the two columns already.
+# A load is one transaction. A harvest may take several, whose `whole_from` is the `first` of the earliest.
+ADDED_IN_2 = """
+UPDATE logicmarc_store SET version = 2;
+CREATE TABLE stored_loads (number BIGINT, first BIGINT, whole_from BIGINT, time DOUBLE);
+CREATE TABLE stored_harvests (
+    url TEXT, set_spec TEXT, prefix TEXT, asked TEXT, since TEXT, started TEXT, token TEXT,
+    received BIGINT, first BIGINT, list_first BIGINT
+);
 ALTER TABLE stored_problems ADD COLUMN IF NOT EXISTS tag TEXT;
 ALTER TABLE stored_problems ADD COLUMN IF NOT EXISTS occurrence INTEGER;
 """
@@ -86,7 +94,8 @@ def attach(
     connection.execute("SET enable_external_access = false")
 
 
-def require_known_format(connection: "DuckDBPyConnection", path: Path) -> None:
+def require_known_format(connection: "DuckDBPyConnection", path: Path) -> int:
+    """Gives the version."""
     import duckdb
 
     try:
@@ -95,9 +104,10 @@ def require_known_format(connection: "DuckDBPyConnection", path: Path) -> None:
         raise InputError(_NO_STORE.fill(path=path)) from None
     except duckdb.Error as error:
         raise _failure(path, error) from None
-    if versions != [(VERSION,)]:
+    if versions not in ([(1,)], [(VERSION,)]):
         found = versions[0][0] if versions else "?"
         raise InputError(_OTHER_FORMAT.fill(path=path, found=found, version=VERSION))
+    return int(versions[0][0])
 
 
 @contextmanager

@@ -8,20 +8,19 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from logicmarc.errors import InputError
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.combine import renumbered
 from logicmarc.facts.deleted import marked_deleted
-from logicmarc.store.changes import INCOMING, Changes, Named, apply_changes
-from logicmarc.store.creating import is_taken, new_store
+from logicmarc.store import creating
+from logicmarc.store.bookmarks import Bookmark, move_bookmark
+from logicmarc.store.changes import INCOMING, Changes, Named, apply_changes, drop_unchanged
 from logicmarc.store.format import (
-    ADDED_COLUMNS,
     DEFINITION,
-    is_store,
     number_of,
     opened,
     require_known_format,
 )
+from logicmarc.store.history import last_written, migrate, note_load, now
 from logicmarc.wording import Language, Phrase, printable
 
 _ADD_RECORDS = f"""
@@ -37,7 +36,17 @@ DELETE FROM stored_problems WHERE NOT recovered AND place < $place AND file IN (
     SELECT file FROM stored_records WHERE r >= $first UNION SELECT file FROM stored_problems WHERE place >= $place
 )
 """
-_NO_STORE = Phrase("{path}: this is no store, and is left as it is; name the store first, then the files")
+# A harvested record that could not be read has its identifier as `id`, and is forgotten when that comes again.
+_FORGET_LOST = """
+DELETE FROM stored_problems AS lost WHERE NOT recovered AND EXISTS (
+    FROM (
+        SELECT oai_id, r, NULL AS ordinal FROM stored_records WHERE r >= $first
+        UNION ALL SELECT oai_id, r, NULL FROM headers
+        UNION ALL SELECT id, r, ordinal FROM stored_problems WHERE unreadable AND r >= $first
+    ) AS later
+    WHERE later.oai_id = lost.id AND later.r >= lost.r AND coalesce(later.ordinal > lost.ordinal, true)
+)
+"""
 _DELETED = Phrase("Deleted: {record}")
 _HELD_BACK = Phrase("{record} is damaged and was not stored; the record that was in the store stays.")
 _UNKNOWN = Phrase("A deletion names no stored record: {record}")
@@ -72,10 +81,41 @@ def load_batches(
     language: Language = "en",
 ) -> Loaded:
     with _transaction(path, threads) as connection:
-        first, read = _add_all(connection, batches)
+        first, place, read = _add_all(connection, batches)
+        connection.execute(_FORGET_PROBLEMS, {"first": first, "place": place})
         changes = apply_changes(connection, first, oai_ends_in_001)
-        stored = number_of(connection, "SELECT count(*) FROM stored_records")
-    notices = [printable(notice.say(language)) for notice in _notices(changes)]
+        note_load(connection, first, first, now())
+        return _loaded(connection, read, changes, _MOST_UNKNOWN, language)
+
+
+def load_harvested(
+    path: Path,
+    batches: Iterable[Batch],
+    old: Bookmark | None,
+    new: Bookmark,
+    is_last: bool,
+    threads: int,
+    oai_ends_in_001: bool,
+    language: Language,
+) -> tuple[Loaded, int, Bookmark]:
+    """Adds some pages of a harvest. Also gives the number of unchanged records, and the bookmark as it was saved."""
+    with _transaction(path, threads) as connection:
+        first, _, read = _add_all(connection, batches)
+        own, whole_from = (first if r is None else r for r in (new.first, new.list_first))
+        new = new._replace(first=own, list_first=None if is_last else whole_from)
+        move_bookmark(connection, path, old, new)
+        connection.execute(_FORGET_LOST, {"first": first})
+        unchanged = drop_unchanged(connection, first)
+        changes = apply_changes(connection, first, oai_ends_in_001, own)
+        note_load(connection, first, whole_from, now())
+        return _loaded(connection, read, changes, 0, language), unchanged, new
+
+
+def _loaded(
+    connection: duckdb.DuckDBPyConnection, read: int, changes: Changes, most_unknown: int, language: Language
+) -> Loaded:
+    stored = number_of(connection, "SELECT count(*) FROM stored_records")
+    notices = [printable(notice.say(language)) for notice in _notices(changes, most_unknown)]
     deleted, unknown, held_back = map(len, (changes.deleted, changes.unknown, changes.held_back))
     return Loaded(read, changes.replaced, deleted, unknown, stored, held_back, notices)
 
@@ -88,20 +128,19 @@ def copy_batches(path: Path, batches: Iterable[Batch], threads: int) -> None:
 
 @contextmanager
 def _transaction(path: Path, threads: int) -> Iterator[duckdb.DuckDBPyConnection]:
-    is_new = not is_taken(path)
-    if not is_new and not is_store(path):
-        raise InputError(_NO_STORE.fill(path=path))
+    is_new = creating.is_new(path)
+    written = 0.0 if is_new else last_written(path)
     with (
-        new_store(path) if is_new else nullcontext(path) as file,
+        creating.new_store(path) if is_new else nullcontext(path) as file,
         opened(file, threads, writing=True, name=path) as connection,
     ):
-        if not is_new:
-            require_known_format(connection, path)
+        version = 1 if is_new else require_known_format(connection, path)
         # The commit then only writes the log, and so either fails or holds.
         connection.execute("USE store; SET checkpoint_threshold = '1TB'; BEGIN")
         if is_new:
             connection.execute(DEFINITION)
-        connection.execute(ADDED_COLUMNS)
+        if version == 1:
+            migrate(connection, written)
         yield connection
         connection.execute("COMMIT")
         # A new store is renamed, so it must not depend on its log. An old one can, until there is room.
@@ -109,11 +148,14 @@ def _transaction(path: Path, threads: int) -> Iterator[duckdb.DuckDBPyConnection
             connection.execute("CHECKPOINT store")
 
 
-def _add_all(connection: duckdb.DuckDBPyConnection, batches: Iterable[Batch]) -> tuple[int, int]:
-    """Gives the `r` of the first record, and how many there were."""
-    first = max(
-        number_of(connection, f"SELECT max(r) + 1 FROM stored_{table}") for table in ("records", "problems")
+def _add_all(connection: duckdb.DuckDBPyConnection, batches: Iterable[Batch]) -> tuple[int, int, int]:
+    """Gives the `r` of the first record, the place of the first problem, and the number of records."""
+    ends = (
+        "max(r) + 1 FROM stored_records",
+        "max(r) + 1 FROM stored_problems",
+        "max(first) FROM stored_loads",
     )
+    first = max(number_of(connection, f"SELECT {end}") for end in ends)
     place = first_place = number_of(connection, "SELECT max(place) + 1 FROM stored_problems")
     connection.execute(INCOMING)
     read = 0
@@ -121,14 +163,13 @@ def _add_all(connection: duckdb.DuckDBPyConnection, batches: Iterable[Batch]) ->
         _add(connection, renumbered(batch, first), place)
         read += len(batch)
         place += len(batch.problems)
-    connection.execute(_FORGET_PROBLEMS, {"first": first, "place": first_place})
-    return first, read
+    return first, first_place, read
 
 
-def _notices(changes: Changes) -> Iterator[Phrase]:
+def _notices(changes: Changes, most_unknown: int) -> Iterator[Phrase]:
     yield from (_DELETED.fill(record=_described(record)) for record in changes.deleted)
     yield from (_HELD_BACK.fill(record=_described(record)) for record in changes.held_back)
-    yield from (_UNKNOWN.fill(record=_described(record)) for record in changes.unknown[:_MOST_UNKNOWN])
+    yield from (_UNKNOWN.fill(record=_described(record)) for record in changes.unknown[:most_unknown])
     if changes.unused_endings:
         yield _ENDINGS.fill(count=changes.unused_endings)
 

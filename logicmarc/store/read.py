@@ -24,13 +24,13 @@ _END = 1 << (62 - POSITION_BITS)  # past any r
 _MOST_WHOLE_RECORDS, _MOST_RECORDS, _FEW_TAGS = 20_000, 50_000, 100
 
 
-def store_ranges(path: Path, batch_size: int) -> list[tuple[int, int]]:
+def store_ranges(path: Path, batch_size: int, first: int = 0) -> list[tuple[int, int]]:
     """Half-open ranges of `r` that cover the store, each with at most that many records. There is always one."""
     with opened(path, 1) as connection:
         require_known_format(connection, path)
-        keys = connection.sql("SELECT r FROM store.stored_records").to_arrow_table()
+        keys = connection.sql(f"SELECT r FROM store.stored_records WHERE r >= {first}").to_arrow_table()
     starts = np.sort(to_numpy(keys["r"]))[batch_size::batch_size].tolist() if len(keys) else []
-    return list(zip([0, *starts], [*starts, _END], strict=True))
+    return list(zip([first, *starts], [*starts, _END], strict=True))
 
 
 def read_store(
@@ -40,13 +40,14 @@ def read_store(
     threads: int = 1,
     ranges: list[tuple[int, int]] | None = None,
     only: Numbers | None = None,
+    first: int = 0,
 ) -> Iterator[Batch]:
     """The records keep the store's `r`, which rises but may have gaps. `only` has the rising keys of some."""
     most = _MOST_WHOLE_RECORDS if tags is None or len(tags) > _FEW_TAGS else _MOST_RECORDS
     if only is not None:
         parts = (only[start : start + most].tolist() for start in range(0, len(only), most))
         ranges = [(part[0], part[-1] + 1) for part in parts] or [(0, 0)]
-    ranges = ranges or store_ranges(path, min(batch_size, most))
+    ranges = ranges or store_ranges(path, min(batch_size, most), first)
     share = path.stat().st_size // len(ranges)
     with opened(path, threads) as connection, ThreadPoolExecutor(1) as pool:
         require_known_format(connection, path)

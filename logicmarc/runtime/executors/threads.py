@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
+import pyarrow as pa
 
 from logicmarc.engines.workspace import Rows, derived_rows
-from logicmarc.facts.arrays import to_numpy
+from logicmarc.facts.arrays import to_arrow, to_numpy
 from logicmarc.facts.batch import Batch
-from logicmarc.facts.combine import concatenate, renumbered
+from logicmarc.facts.combine import concatenate, from_record, renumbered
 from logicmarc.facts.tags import TagSelection
 from logicmarc.marcio.jobs import Job, jobs_of
 from logicmarc.marcio.pipeline import batches_of, size_of
@@ -65,7 +66,10 @@ class ThreadExecutor(Executor):
         size, threads = self._run.records_a_batch, self._run.threads
         for stored, group in groupby(self._sources, is_store):
             if stored:
-                yield from (read_store(Path(cast(str, store)), tags, size, threads) for store in group)
+                yield from (
+                    read_store(Path(cast(str, store)), tags, size, threads, first=self._run.first_read)
+                    for store in group
+                )
             else:
                 yield self._of_files(group, tags)
 
@@ -117,7 +121,9 @@ def rows_by_record(
         with Spool[tuple[Batch, Rows]]() as spool:
             for batch, rows in evaluation.batches(batches):
                 run.done(batch)
-                spool.add((batch, rows))
+                spool.add(
+                    _from_record(batch, rows, run.first_checked) if run.first_checked else (batch, rows)
+                )
                 del batch, rows
             across = derived_rows(evaluation.across_records(), evaluation.global_goals, order=[0])
             evaluation.across_records().close()
@@ -128,6 +134,13 @@ def rows_by_record(
                     start, end = np.searchsorted(records[goal], [own[0], own[-1] + 1]).tolist()
                     rows.update({goal: table.slice(start, end - start)} if end > start else {})
                 yield batch, rows
+
+
+def _from_record(batch: Batch, rows: Rows, r: int) -> tuple[Batch, Rows]:
+    kept = {goal: np.flatnonzero(to_numpy(table["c0"]) >= r) for goal, table in rows.items()}
+    return from_record(batch, r), {
+        goal: rows[goal].take(to_arrow(places, pa.int64())) for goal, places in kept.items() if len(places)
+    }
 
 
 def _in_store(task: Task[Item], store: Path, run: Run) -> Iterator[Output[Item]]:

@@ -1,0 +1,1 @@
+"""`harvest`: a store filled over OAI-PMH, and kept up to date."""
