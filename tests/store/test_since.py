@@ -68,12 +68,12 @@ def test_version_1_is_read_as_it_is_and_migrates_whole(tmp_path, load_on):
     before, old = logicmarc.check(store).findings, reported(store, None)
     assert "Žena" in old
     assert (reported(store, "2026-02-09"), reported(store, "2026-02-11")) == (old, [])
-    load_on(1, lines("CZ b Nový"))
+    load_on(1, lines("CZ new Nový"))
     with duckdb.connect(store, read_only=True) as connection:
         assert connection.sql("FROM logicmarc_store").fetchall() == [(2,)]
-    assert [finding for finding in logicmarc.check(store) if finding.id != "b"] == before
+    assert [finding for finding in logicmarc.check(store) if finding.id != "new"] == before
     assert (reported(store, "2026-02-09"), reported(store, "2026-02-11")) == ([*old, "Nový"], ["Nový"])
-    assert titles(store) == ["Žena", "Nový"]
+    assert titles(store) == ["Žena", "Muž", "Nový"]
 
 
 def test_a_nightly_job(tmp_path, monkeypatch):
