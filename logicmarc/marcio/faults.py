@@ -9,16 +9,20 @@ from logicmarc.wording import Phrase
 
 INPUT_CHECKS: dict[str, Phrase] = {
     "input-file": Phrase(
-        "A file is empty, is not MARC 21, holds a server's error reply or cannot be read to its end."
+        "A file must hold MARC 21 records, and not a server's error reply, and be readable to its end."
     ),
-    "input-unreadable": Phrase("A record cannot be read and was not checked."),
-    "input-damaged": Phrase("The input is damaged. What could be recovered was checked."),
+    "input-unreadable": Phrase("A record must be readable, or it cannot be checked."),
+    "input-damaged": Phrase(
+        "A record must arrive undamaged. Of a damaged one, only what can be recovered is checked."
+    ),
     "input-encoding": Phrase(
-        "The encoding was guessed or cannot be told, a byte is not valid in it, or text was encoded twice."
+        "The encoding should be clear without guessing, every byte valid in it, and no text encoded twice."
     ),
-    "input-leader": Phrase("A record's leader is missing or does not have 24 characters."),
-    "input-reply": Phrase("A server's reply has no records, or is only a part of the result."),
-    "input-layout": Phrase("A dollar sign could be read in two ways, or a system's own field was left out."),
+    "input-leader": Phrase("A record should have a leader of 24 characters."),
+    "input-reply": Phrase("A server's reply should have records, and be the whole of the result."),
+    "input-layout": Phrase(
+        "An export should have no dollar sign that can be read in two ways, and no field that MARC 21 cannot hold."
+    ),
 }
 
 _LONGEST_QUOTE = 60

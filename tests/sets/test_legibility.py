@@ -8,6 +8,8 @@ from logicmarc import RuleText, sets
 from logicmarc.language import syntax
 from logicmarc.language.parse import parse_file
 from logicmarc.language.recovery import Errors
+from logicmarc.marcio import INPUT_CHECKS
+from logicmarc.runtime.rules import Rules, compile_rules
 
 COLUMNS = 120
 PATTERN_LENGTH = 80
@@ -70,3 +72,12 @@ def test_the_bundled_files_are_legible():
 )
 def test_what_is_too_long_is_found(rules):
     assert len(list(faults(RuleText(rules)))) == 1
+
+
+@pytest.mark.parametrize("name", sets.set_names())
+def test_a_reason_is_worded_as_a_rule(name):
+    """Under "The record has no 040", "A record has a 040" would read as a contradiction."""
+    rule = re.compile(r"\b(must|should|may|belongs?|needs|has no place|(is|are) (only )?for)\b")
+    reasons = [*INPUT_CHECKS.values(), *(clause.reason for clause in compile_rules(Rules(name)).clauses)]
+    assert [reason.text for reason in reasons if not rule.search(reason.text)] == []
+    assert all(reason.say("cs") != reason.text for reason in reasons)
