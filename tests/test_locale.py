@@ -18,7 +18,7 @@ from tests.support import ROOT, invoke, run_cli
 
 
 def holes(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name is not None}
+    return {tuple(hole) for _, *hole in Formatter().parse(text) if hole[0] is not None}
 
 
 @pytest.mark.parametrize("language", LANGUAGES[1:])
