@@ -22,6 +22,7 @@ from logicmarc.marcio.numbering import FileState
 from logicmarc.marcio.parse import Collector, Parsed, only_fault, parse
 from logicmarc.marcio.streams.archives import Stream, broken, members
 from logicmarc.marcio.streams.chunks import Chunk, cut, open_stream
+from logicmarc.marcio.streams.extents import Extent, common_path
 from logicmarc.marcio.streams.sources import (
     STANDARD_INPUT,
     Content,
@@ -33,6 +34,7 @@ from logicmarc.marcio.streams.sources import (
 from logicmarc.wording import Phrase
 
 _OBJECTS_AT_ONCE = 1000
+_WORTH_READING = 10_000  # fewer bytes are sent for less than it costs to open their file
 
 
 class Job(NamedTuple):
@@ -42,6 +44,11 @@ class Job(NamedTuple):
     last: bool = False
     held_bytes: int = 0
     is_vectorised: bool = True
+    from_file: Callable[[], Parsed] | None = None  # the same work, which reads its own bytes
+
+    def light(self) -> "Job":
+        """For another process."""
+        return self._replace(work=self.from_file) if self.from_file else self
 
     def run(self) -> tuple[FileState, Parsed, bool]:
         parsed = self.work()
@@ -102,7 +109,8 @@ def _path_jobs(path: str, tags: TagSelection, encoding: str | None) -> Iterator[
             continue
         with opened as binary:
             size = os.path.getsize(file) if file != STANDARD_INPUT and os.path.isfile(file) else None
-            yield from _file_jobs(shown(file), binary, size, tags, encoding)
+            plain = None if size is None else common_path(file, binary)
+            yield from _file_jobs(shown(file), binary, size, tags, encoding, plain)
     if empty:
         yield _fault_job(shown(path), faults.EMPTY_FOLDER)
 
@@ -116,7 +124,7 @@ def _open(path: str) -> AbstractContextManager[IO[bytes]]:
 
 
 def _file_jobs(
-    name: str, binary: IO[bytes], size: int | None, tags: TagSelection, encoding: str | None
+    name: str, binary: IO[bytes], size: int | None, tags: TagSelection, encoding: str | None, path: str | None = None
 ) -> Iterator[Job]:
     outer = Stream(binary)
     reported = 0
@@ -126,21 +134,29 @@ def _file_jobs(
             if isinstance(stream, Fault) or not stream.fault:  # the stream's own fault says more
                 yield _fault_job(member, opened)
             continue
-        file = FileState(member)
+        file, passed = FileState(member), 0
         for chunk in cut(opened):
             if file.refused:
                 break
             consumed = outer.consumed if size is None else min(outer.consumed, size)
             if isinstance(chunk, Chunk):
                 work = partial(parse, chunk, member, tags)
-                yield Job(
+                job = Job(
                     file, work, consumed - reported, chunk.last, len(chunk.data), bool(opened.form.scanner)
                 )
-                reported = consumed
+                if path and stream is outer and opened.offset is not None and len(chunk.data) > _WORTH_READING:
+                    extent = Extent.of(path, opened.offset + passed, chunk.data)
+                    job = job._replace(from_file=partial(_parse_at, extent, replace(chunk, data=b""), member, tags))
+                reported, passed = consumed, passed + len(chunk.data)
+                yield job
             else:
                 yield _fault_job(member, chunk)
     if size is not None and size > reported:
         yield Job(FileState(name), _nothing, size - reported)
+
+
+def _parse_at(extent: Extent, chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
+    return parse(replace(chunk, data=extent.read()), file, tags)
 
 
 def _nothing() -> Parsed:

@@ -13,6 +13,7 @@ from logicmarc.marcio.decoding.decoder import MARC8, MARK_BAD_BYTES, UTF8
 from logicmarc.marcio.faults import Fault, excerpt
 from logicmarc.marcio.forms.form import Form
 from logicmarc.marcio.forms.registry import recognise
+from logicmarc.marcio.search import has
 from logicmarc.marcio.streams.archives import Stream
 
 CHUNK_BYTES = 4 * limits.MEGABYTE
@@ -46,6 +47,7 @@ class Opened:
     encoding: str | None  # of the blocks, where it is known
     stored_encoding: str | None  # of the file
     origin: int
+    offset: int | None = None  # of the blocks in the stream, for as long as they are its own bytes
 
 
 def open_stream(stream: Stream, encoding: str | None) -> Opened | Fault:
@@ -66,9 +68,10 @@ def open_stream(stream: Stream, encoding: str | None) -> Opened | Fault:
             return faults.EMPTY_FILE
         return faults.NOT_MARC.fill(text=excerpt(head.lstrip()))
     rest: Iterator[bytes] = chain([head], decoded)
+    opened = Opened(form, rest, stored if as_stored else UTF8, stored, len(mark), len(mark) if as_stored else None)
     if form.unit == "line":
-        return Opened(form, _as_lines(rest), stored if as_stored else UTF8, stored, 0)
-    return Opened(form, rest, stored if as_stored else UTF8, stored, len(mark))
+        opened.blocks, opened.origin = _as_lines(rest, opened), 0
+    return opened
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -88,19 +91,30 @@ def _transcoded(blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
 
 def _with_line_feeds(data: bytes) -> bytes:
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        values = np.frombuffer(data, np.uint8)
+        if (values.take(np.flatnonzero(values == 13) + 1, mode="clip") == 10).all():
+            data = data.replace(b"\r", b"")  # one byte is found many times as fast as two
+        else:
+            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Files that were joined keep their byte-order marks.
-    return data.replace(b"\n" + codecs.BOM_UTF8, b"\n") if b"\xef" in data else data
+    return data.replace(b"\n" + codecs.BOM_UTF8, b"\n") if has(data, codecs.BOM_UTF8) else data
 
 
-def _as_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
+def _as_lines(blocks: Iterator[bytes], opened: Opened) -> Iterator[bytes]:
     held = b""
     for block in blocks:
         block = held + block
         tail = block[-8:]
         held = tail[len(tail.rstrip(b"\r\n\xef\xbb\xbf\x1a\x00")) :]
-        yield _with_line_feeds(block[: len(block) - len(held)])
-    yield _with_line_feeds(held.rstrip(b"\x1a\x00"))
+        yield _fed(block[: len(block) - len(held)], opened)
+    yield _fed(held.rstrip(b"\x1a\x00"), opened)
+
+
+def _fed(block: bytes, opened: Opened) -> bytes:
+    fed = _with_line_feeds(block)
+    if fed is not block:
+        opened.offset = None
+    return fed
 
 
 def cut(opened: Opened) -> Iterator[Chunk | Fault]:
@@ -129,6 +143,7 @@ def cut(opened: Opened) -> Iterator[Chunk | Fault]:
             middle = pending[kept : -limits.MEGABYTE]
             pending = pending[:kept] + pending[-limits.MEGABYTE :]
             gap, dropped = (kept, gap[1] + _units(form, middle)), dropped + len(middle)
+            opened.offset = None
             if dropped > limits.SEARCH_BYTES:
                 yield Chunk(pending, form, opened.encoding, origin, first)
                 yield faults.ENDLESS_RECORD.fill(limit=limits.SEARCH_BYTES // limits.MEGABYTE)

@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from logicmarc.facts.arrays import Numbers, offsets_of, ranges, to_arrow
 from logicmarc.marcio.decoding import twice
+from logicmarc.marcio.search import places
 from logicmarc.marcio.vectorised.layout import Records
 
 # First bytes of the UTF-8 characters that NFC may change or combine. Latin, Cyrillic and most Han are stable.
 _UNSTABLE = np.arange(256) >= 0xCC
 _UNSTABLE[[0xD0, 0xD1, *range(0xE4, 0xEA)]] = False
 _SHORT, _LONG, _FOLLOWING = 1, 2, 4  # the parts of `twice.alphabet`
-_CACHED_BYTES = 1 << 17  # a pass over so many stays in the processor's cache
 
 
 @dataclass
@@ -110,11 +110,7 @@ def _roles() -> Numbers:
 
 def maybe_encoded_twice(records: Records) -> list[int]:
     """The positions at which `twice.suspect` matches."""
-    pairs = [np.empty(0, np.int64)]
-    for start in range(0, len(records.bytes), _CACHED_BYTES):
-        block = records.bytes[start : start + _CACHED_BYTES + 2]
-        pairs.append((np.minimum(block[:-2], block[2:]) >= 0xC2).nonzero()[0] + start)
-    at = np.concatenate(pairs)
+    at = places(records.bytes, lambda block: np.minimum(block[:-2], block[2:]) >= 0xC2, 2)
     at = at[_roles().take(records.words(at + 2, 2)) & _FOLLOWING > 0]
     first = _roles().take(records.words(at, 2))
     third = _roles().take(records.words(at + 4 + (records.at(at, 2) >= 0xE0), 2))

@@ -5,7 +5,6 @@ from bisect import bisect_left
 
 import numpy as np
 
-from logicmarc.facts.arrays import Numbers
 from logicmarc.facts.field import Field
 from logicmarc.marcio import faults
 from logicmarc.marcio.decoding.decoder import MARC8, UTF8, decode
@@ -13,6 +12,7 @@ from logicmarc.marcio.draft import Draft, is_control
 from logicmarc.marcio.faults import excerpt
 from logicmarc.marcio.forms.form import Form, Outline
 from logicmarc.marcio.forms.iso2709.directory import LONGEST_RECORD, locate
+from logicmarc.marcio.search import rare
 from logicmarc.marcio.spelling import LEADER_LENGTH
 
 # A leader and the first entry of a directory.
@@ -31,7 +31,8 @@ def recognise(head: bytes) -> Form | None:
 
 def outline(data: bytes) -> Outline:
     values = np.frombuffer(data, np.uint8)
-    bounds = np.concatenate([[0], _after_terminators(data), [len(data)]] if data else [[0]])
+    ends = rare(data, 0x1D) + 1
+    bounds = np.concatenate([[0], ends[ends < len(data)], [len(data)]] if data else [[0]])
     digits = values.take(bounds[:-1, None] + np.arange(5), mode="clip") - np.uint8(0x30)
     is_sound = (digits @ 10 ** np.arange(4, -1, -1) == np.diff(bounds)) & (digits < 10).all(axis=1)
     cuts = bounds.tolist()
@@ -49,17 +50,6 @@ def outline(data: bytes) -> Outline:
     found.starts += cuts[done:-1]
     found.ends += cuts[done + 1 :]
     return found
-
-
-def _after_terminators(data: bytes) -> Numbers:
-    """Short of the last byte. `find` is faster than NumPy while they are as far apart as records are."""
-    found: list[int] = []
-    place, last = 0, len(data) - 1
-    for _ in range(len(data) // 200):
-        if not (place := data.find(0x1D, place, last) + 1):
-            return np.array(found, np.int64)
-        found.append(place)
-    return np.flatnonzero(np.frombuffer(data, np.uint8, last) == 0x1D) + 1
 
 
 def _skip_filler(data: bytes, start: int, end: int) -> int:

@@ -8,8 +8,6 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from logicmarc.errors import InputError
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import UTF8, canonical
@@ -17,6 +15,7 @@ from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.forms.form import Form, Outline
 from logicmarc.marcio.forms.marcxml import replies
 from logicmarc.marcio.forms.marcxml.text import FOLD_MARKS, PREFIX, unescaped
+from logicmarc.marcio.search import occurrences
 
 _FIELD = re.compile(rb"(?:<|&lt;)" + PREFIX + rb"(?:leader|controlfield|datafield|fixfield|varfield)[\s>/&]")
 _RECORD_TAG = re.compile(rb"</?" + PREFIX + rb"(record|oai_marc)(?:\s[^<>]{0,4000})?/?>")
@@ -118,20 +117,9 @@ def _record_tags(data: bytes, start: int = 0) -> Iterator[tuple[int, int]]:
 
 
 def _occurrences(data: bytes, word: bytes, start: int) -> list[int]:
-    """Where a word stands. On XML this is several times as fast as `bytes.find`."""
-    values = np.frombuffer(data, np.uint8)[start:]
-    last = len(word) - 1
-    rare = max(word.find(b"_"), word.find(b"!"))
-    if rare >= 0:
-        found = np.flatnonzero(values[rare : max(len(values) - last + rare, 0)] == word[rare])
-    else:
-        both = values[:-last] == word[0]
-        both &= values[last:] == word[last]
-        found = np.flatnonzero(both)
-    for place, byte in enumerate(word):
-        found = found[values[found + place] == byte]
-    places: list[int] = (found + start).tolist()
-    return places
+    seldom = max(word.find(b"_"), word.find(b"!"))
+    found: list[int] = (occurrences(data[start:], word, seldom if seldom >= 0 else None) + start).tolist()
+    return found
 
 
 def boundary(data: bytes) -> int:

@@ -55,7 +55,7 @@ def _partitions(jobs: Iterable[Job], fair: int, most: int) -> Iterator[_Partitio
     partition.first_r.set_result(0)
     held = consumed = 0
     for job in jobs:
-        partition.jobs.append(job)
+        partition.jobs.append(job.light())
         held, consumed = held + max(job.held_bytes, _JOB_BYTES), consumed + job.input_bytes
         if held >= most * 1.1 or 0 < fair <= consumed:
             yield partition
