@@ -43,7 +43,7 @@ class Job(NamedTuple):
     input_bytes: int = 0  # as they lie on disk
     last: bool = False
     held_bytes: int = 0
-    is_vectorised: bool = True
+    is_text: bool = False
     from_file: Callable[[], Parsed] | None = None  # the same work, which reads its own bytes
 
     def light(self) -> "Job":
@@ -124,7 +124,12 @@ def _open(path: str) -> AbstractContextManager[IO[bytes]]:
 
 
 def _file_jobs(
-    name: str, binary: IO[bytes], size: int | None, tags: TagSelection, encoding: str | None, path: str | None = None
+    name: str,
+    binary: IO[bytes],
+    size: int | None,
+    tags: TagSelection,
+    encoding: str | None,
+    path: str | None = None,
 ) -> Iterator[Job]:
     outer = Stream(binary)
     reported = 0
@@ -142,11 +147,18 @@ def _file_jobs(
             if isinstance(chunk, Chunk):
                 work = partial(parse, chunk, member, tags)
                 job = Job(
-                    file, work, consumed - reported, chunk.last, len(chunk.data), bool(opened.form.scanner)
+                    file, work, consumed - reported, chunk.last, len(chunk.data), opened.form.unit == "line"
                 )
-                if path and stream is outer and opened.offset is not None and len(chunk.data) > _WORTH_READING:
+                if (
+                    path
+                    and stream is outer
+                    and opened.offset is not None
+                    and len(chunk.data) > _WORTH_READING
+                ):
                     extent = Extent.of(path, opened.offset + passed, chunk.data)
-                    job = job._replace(from_file=partial(_parse_at, extent, replace(chunk, data=b""), member, tags))
+                    job = job._replace(
+                        from_file=partial(_parse_at, extent, replace(chunk, data=b""), member, tags)
+                    )
                 reported, passed = consumed, passed + len(chunk.data)
                 yield job
             else:

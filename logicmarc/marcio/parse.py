@@ -18,6 +18,7 @@ from logicmarc.marcio.faults import Fault
 from logicmarc.marcio.forms import registry
 from logicmarc.marcio.forms.form import Outline
 from logicmarc.marcio.normalise import legible, normalise
+from logicmarc.marcio.search import count as count_bytes
 from logicmarc.marcio.streams.chunks import Chunk
 
 # Below this the careful path is done before the fast one has loaded.
@@ -78,8 +79,7 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
         chunk = replace(chunk, data=chunk.form.translate(chunk.data))
     data, form = chunk.data, chunk.form
     outline = form.outline(data)
-    spans = zip(outline.starts, outline.ends, strict=True)
-    decoder = Decoder((data[start:end] for start, end in spans), chunk.encoding)
+    decoder = Decoder(data, outline.starts, outline.ends, chunk.encoding)
     odd, regular = np.ones(len(outline.starts), bool), None
     if form.scanner and len(odd) and len(data) >= FAST_PATH_BYTES:
         from logicmarc.marcio.regular import Regular
@@ -157,7 +157,7 @@ def _drafts(chunk: Chunk, outline: Outline, index: int, decoder: Decoder) -> Ite
     if form.field_to_a_line and len(raw) > limits.LINE_BYTES < max(map(len, raw.split(b"\n"))):
         yield Draft().report(faults.LONG_LINE.fill(limit=limits.LINE_BYTES // limits.MEGABYTE))
         return
-    for draft in form.drafts(raw, decoder.encoding_of(raw, form.claim(raw))):
+    for draft in form.drafts(raw, decoder.encoding_of(raw, form.claim(raw), index)):
         if index in outline.damage:
             draft.faults.append((outline.damage[index], 0))
         yield draft
@@ -175,6 +175,6 @@ class _Places:
         origin = chunk.origin + (chunk.gap[1] if position >= chunk.gap[0] else 0)
         if chunk.form.unit == "byte":
             return origin + position
-        self._lines += chunk.data.count(b"\n", self._position, position)
+        self._lines += count_bytes(chunk.data, 10, self._position, position)
         self._position = position
         return origin + self._lines + 1

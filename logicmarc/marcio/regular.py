@@ -11,12 +11,20 @@ from logicmarc.facts.arrays import Numbers, column_of, offsets_of, to_arrow
 from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch
 from logicmarc.facts.field import BLANK
 from logicmarc.facts.tags import TagSelection, codes_of
-from logicmarc.marcio import limits, spelling
-from logicmarc.marcio.decoding.decoder import UTF8, Decoder
+from logicmarc.marcio import limits, recoding, spelling
+from logicmarc.marcio.decoding.decoder import Decoder
 from logicmarc.marcio.forms.form import Outline
 from logicmarc.marcio.streams.chunks import Chunk
 from logicmarc.marcio.vectorised import texts
-from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, is_indicator, packed
+from logicmarc.marcio.vectorised.layout import (
+    LEADER,
+    Layout,
+    Records,
+    is_code,
+    is_indicator,
+    is_letter,
+    packed,
+)
 
 _VALID, _WANTED, _FIXED, _CONTROL, _DATA = 1, 2, 4, 8, 16
 _ASCII_BLANKS = list(spelling.BLANKS.encode("ascii", "ignore"))
@@ -56,9 +64,19 @@ class Regular:
         self._records = records = Records(chunk.data, outline.starts, outline.ends)
         self.odd = odd = records.odd
         odd[list(outline.damage)] = True
-        odd |= records.ends - records.starts > limits.RECORD_BYTES
-        self._reject_other_encodings(chunk)
-        self._layout = layout = self._with_leaders_first(scan(records))
+        form = chunk.form
+        odd |= records.ends - records.starts > (
+            limits.LINE_BYTES if form.field_to_a_line else limits.RECORD_BYTES
+        )
+        encodings = recoding.other_encodings(records, form, decoder)
+        if form.unit == "byte":  # its lengths count the bytes as they were
+            layout = scan(records)
+            for move in recoding.recode(records, form, encodings):
+                layout = layout.moved(move)
+        else:
+            recoding.recode(records, form, encodings)
+            layout = scan(records)
+        self._layout = layout = self._with_leaders_first(layout)
         self._flags = _tag_table(tags).take(layout.tag)
         other_kind = _CONTROL << layout.is_control.view(np.uint8)
         wrong = self._flags & (other_kind | _VALID) != _VALID
@@ -66,38 +84,8 @@ class Regular:
         wrong |= layout.tag == packed("200")  # may be UNIMARC
         odd[layout.record[wrong]] = True
         self._check_leaders()
-        self._check_claims(chunk, decoder)
         self._reject_textless()
         records.reject_at(texts.maybe_encoded_twice(records))
-
-    def _raw(self, index: int) -> bytes:
-        return self._records.data[self._outline.starts[index] : self._outline.ends[index]]
-
-    def _reject_other_encodings(self, chunk: Chunk) -> None:
-        if chunk.encoding in (None, UTF8) and texts.is_utf8(chunk.data):
-            return
-        for index in range(len(self.odd)):
-            raw = self._raw(index)
-            if chunk.encoding not in (None, UTF8):
-                self.odd[index] |= not raw.isascii() or b"&#x" in raw
-            elif not raw.isascii():
-                self.odd[index] |= len(raw.decode(errors="ignore").encode()) < len(raw)
-
-    def _check_claims(self, chunk: Chunk, decoder: Decoder) -> None:
-        """Lets the decoder see the records that do not claim to be UTF-8, though they are valid as such."""
-        if chunk.encoding:
-            return
-        if chunk.form.unit == "byte":
-            doubtful = self._records.at(self._records.starts + 9) != ord("a")
-        else:
-            doubtful = np.full(len(self.odd), chunk.form.claim(b"") not in (None, UTF8))
-        remarked = False
-        for index in np.flatnonzero(doubtful & ~self.odd).tolist():
-            raw = self._raw(index)
-            is_ascii = raw.isascii()
-            if b"&" in raw if is_ascii else not remarked:
-                self.odd[index] = decoder.encoding_of(raw, chunk.form.claim(raw)) != UTF8
-                remarked |= not is_ascii and not self.odd[index]
 
     def _reject_textless(self) -> None:
         """Nearly always the field after the leader shows that a record has text."""
@@ -109,7 +97,7 @@ class Regular:
             filled = np.flatnonzero(layout.subfield_count[rows] > 0)
             _, starts[filled], ends[filled] = layout.subfields(layout.first_subfield[rows[filled]])
             last = records.at(ends - 1)
-            kept = kept[(starts >= ends) | ~is_code(last) | (last == ord(";"))]  # it may end a reference
+            kept = kept[(starts >= ends) | ~is_code(last) | _IS_BLANK.take(last)]
             if not len(kept):
                 return
         self.odd[kept] = True
@@ -137,11 +125,11 @@ class Regular:
         self.odd[kept] = ~layout.is_control[leaders] | (words & 0x8080_8080_8080_8080 != 0)
         self._material = np.zeros(len(self.odd), np.uint8)
         self._material[kept] = records.at(start + 6)
-        unusual = (end - start != spelling.LEADER_LENGTH) | (records.at(start + 6) <= 0x20)
+        unusual = (end - start != spelling.LEADER_LENGTH) | ~is_letter(records.at(start, 6))
         for i in np.flatnonzero(unusual & ~self.odd[kept]).tolist():
             raw = records.data[start[i] : end[i]].decode(errors="replace")
             text = spelling.leader_text(raw)
-            if len(text) == spelling.LEADER_LENGTH and text.isascii() and raw.strip():
+            if len(text) == spelling.LEADER_LENGTH and text.isascii() and text.strip():
                 self._material[kept[i]] = ord(text[6])
             else:
                 self.odd[kept[i]] = True

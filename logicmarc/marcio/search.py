@@ -7,29 +7,33 @@ import numpy as np
 from logicmarc.facts.arrays import Numbers
 
 _CACHED_BYTES = 1 << 17  # several passes over so many stay in the processor's cache
-_FEW = 200  # `find` is faster for a byte that is rarer than one in so many
+_FEW = 5000  # `find` is faster for a byte that is rarer than one in so many
 
 
 def places(values: Numbers, test: Callable[[Numbers], Numbers], reach: int = 0) -> Numbers:
     """Where `test` holds. It gets a block with `reach` more bytes than it gives answers."""
-    found = [np.empty(0, np.int64)]
-    for start in range(0, len(values) - reach, _CACHED_BYTES):
-        found.append(test(values[start : start + _CACHED_BYTES + reach]).nonzero()[0])
-        found[-1] += start
-    return np.concatenate(found)
+    blocks = (values[at : at + _CACHED_BYTES + reach] for at in range(0, len(values) - reach, _CACHED_BYTES))
+    bits = np.concatenate(
+        [np.empty(0, np.uint8), *(np.packbits(test(block), bitorder="little") for block in blocks)]
+    )
+    # Eight answers to a byte are skipped faster, and what is left is dense enough for a loop without branches.
+    filled = (bits != 0).nonzero()[0]
+    found = np.unpackbits(bits.take(filled), bitorder="little").view(bool).nonzero()[0]
+    filled -= np.arange(len(filled))
+    filled <<= 3
+    found += filled.take(found >> 3)
+    return found
 
 
 def rare(data: bytes, byte: int) -> Numbers:
     """Where a byte stands that is mostly far from the next."""
     found: list[int] = []
     at = -1
-    for _ in range(len(data) // _FEW + 1):
-        if (at := data.find(byte, at + 1)) < 0:
-            return np.array(found, np.int64)
+    while (at := data.find(byte, at + 1)) >= 0:
         found.append(at)
-        if len(found) > _FEW < len(found) * _FEW - at:
-            break
-    return np.flatnonzero(np.frombuffer(data, np.uint8) == byte)
+        if len(found) > 100 and len(found) * _FEW > at:
+            return places(np.frombuffer(data, np.uint8), lambda block: block == byte)
+    return np.array(found, np.int64)
 
 
 def occurrences(data: bytes, word: bytes, seldom: int | None = None) -> Numbers:
@@ -56,3 +60,9 @@ def occurrences(data: bytes, word: bytes, seldom: int | None = None) -> Numbers:
 def has(data: bytes, word: bytes) -> bool:
     """For a word whose first byte is rare."""
     return bool(len(occurrences(data, word, 0)))
+
+
+def count(data: bytes, byte: int, start: int = 0, end: int | None = None) -> int:
+    values = np.frombuffer(data, np.uint8)[start:end]
+    blocks = (values[at : at + _CACHED_BYTES] for at in range(0, len(values), _CACHED_BYTES))
+    return sum(int(np.count_nonzero(block == byte)) for block in blocks)

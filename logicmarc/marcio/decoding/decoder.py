@@ -2,7 +2,10 @@
 
 import codecs
 import re
-from collections.abc import Iterable
+from functools import cache, cached_property
+
+import numpy as np
+import pyarrow as pa
 
 from logicmarc.errors import InputError
 from logicmarc.marcio import faults
@@ -28,6 +31,7 @@ _FEW_BYTES = 3  # so many bad bytes are damage; more are another encoding
 _ENOUGH_BYTES = 12  # to tell a record's encoding apart from that of its neighbours
 _POSSIBLE, _CONVINCING = 0.45, 0.85  # scores
 _SAMPLE_BYTES = 1 << 19
+_AT_ONCE = 32  # records
 
 codecs.register_error(MARK_BAD_BYTES, lambda error: (marc8.BAD, getattr(error, "end", 0)))
 
@@ -61,28 +65,47 @@ def claim_of_leader(raw: bytes) -> str | None:
 
 
 class Decoder:
-    def __init__(self, records: Iterable[bytes], chosen: str | None = None) -> None:
-        """`records` are those of the chunk, read only if a guess is needed. `chosen` overrules all."""
-        self.remarks: list[Fault] = []  # about the file as a whole
+    def __init__(self, data: bytes, starts: list[int], ends: list[int], chosen: str | None = None) -> None:
+        """The records of a chunk, which are looked at only if a guess is needed. `chosen` overrules all."""
+        self.chosen = chosen
         self.unknown = False  # whether the encoding of the last record could not be told
-        self._records = records
-        self._chosen = chosen
+        self._data, self._starts, self._ends = data, starts, ends
+        self._remarks: dict[Fault, int] = {}  # with the first record that gave cause
+        self._index = 0
         self._scores: dict[str, float] = {}
         self._utf8_records = self._other_records = 0  # of those beyond ASCII
         self._most_bad_bytes = 0  # in one of the others
 
-    def encoding_of(self, raw: bytes, claim: str | None) -> str:
-        """`claim` is what the leader or the XML declaration says."""
-        self.unknown = False
-        if self._chosen:
-            return self._chosen
+    @property
+    def remarks(self) -> list[Fault]:
+        """About the file as a whole, in the order of the records."""
+        return sorted(self._remarks, key=self._remarks.__getitem__)
+
+    @cached_property
+    def not_utf8(self) -> dict[int, tuple[int, int]]:
+        """By index, the records with a byte that is bad in UTF-8, and their `_utf8_counts`."""
+        found: dict[int, tuple[int, int]] = {}
+        for first in range(0, len(self._starts), _AT_ONCE):
+            last = min(first + _AT_ONCE, len(self._starts)) - 1
+            if not _is_utf8(self._data, self._starts[first], self._ends[last]):
+                raws = ((index, self._raw(index)) for index in range(first, last + 1))
+                found |= {
+                    i: counts for i, raw in raws if not raw.isascii() and (counts := _utf8_counts(raw))[1]
+                }
+        return found
+
+    def encoding_of(self, raw: bytes, claim: str | None, index: int | None = None) -> str:
+        """`claim` is what the leader or the XML declaration says. The record's `index` saves work."""
+        self.unknown, self._index = False, index or 0
+        if self.chosen:
+            return self.chosen
         changes_script = b"\x1b" in raw and _SCRIPT_ESCAPE.search(raw)
         if raw.isascii():
             if changes_script and claim != MARC8:
                 self._survey()
                 return UTF8 if self._utf8_records else self._guessed(MARC8, claim)
             return MARC8 if claim == MARC8 and (b"\x1b" in raw or b"&#x" in raw) else UTF8
-        good, bad = _utf8_counts(raw)
+        good, bad = _utf8_counts(raw) if index is None else self.not_utf8.get(index, (1, 0))
         if claim not in (None, UTF8, MARC8):
             # A word such as “RŮŽE” in a code page is valid UTF-8 by chance, so the chunk decides.
             self._survey()
@@ -101,7 +124,7 @@ class Decoder:
                 self.remark(faults.DOUBTFUL_ENCODING.fill(encoding=_NAMES[best]))
             return claim
         if bad >= _ENOUGH_BYTES:
-            own = scores(raw)
+            own = scores([raw])[0] if index is None else self._own_scores[index]
             if best is None or own[best] < PLAUSIBLE:
                 best = _best(own, claim) or best
         if best:
@@ -113,29 +136,48 @@ class Decoder:
         return claim or UTF8
 
     def remark(self, fault: Fault) -> None:
-        if fault not in self.remarks:
-            self.remarks.append(fault)
+        self._remarks[fault] = min(self._remarks.get(fault, self._index), self._index)
+
+    def _raw(self, index: int) -> bytes:
+        return self._data[self._starts[index] : self._ends[index]]
+
+    @cached_property
+    def _own_scores(self) -> dict[int, dict[str, float]]:
+        indexes = [index for index, (_, bad) in self.not_utf8.items() if bad >= _ENOUGH_BYTES]
+        return dict(zip(indexes, scores(list(map(self._raw, indexes))), strict=True))
 
     def _guessed(self, encoding: str, claim: str | None) -> str:
         if encoding != claim:
-            self.remark(faults.GUESSED_ENCODING.fill(encoding=_NAMES[encoding]))
+            self.remark(_guess(encoding))
         return encoding
 
     def _survey(self) -> None:
         if self._scores:
             return
+        others = {index: counts for index, counts in self.not_utf8.items() if counts[0] <= counts[1]}
+        beyond_ascii = sum(not self._raw(index).isascii() for index in range(len(self._starts)))
+        self._other_records, self._utf8_records = len(others), beyond_ascii - len(others)
+        self._most_bad_bytes = max((bad + 2 * good for good, bad in others.values()), default=0)
         sample = bytearray()
-        for raw in self._records:
-            if not raw.isascii():
-                good, bad = _utf8_counts(raw)
-                if good > bad:
-                    self._utf8_records += 1
-                    continue
-                self._other_records += 1
-                self._most_bad_bytes = max(self._most_bad_bytes, bad + 2 * good)
-                if len(sample) < _SAMPLE_BYTES:
-                    sample += raw
-        self._scores = scores(bytes(sample))
+        for index in others:
+            if len(sample) >= _SAMPLE_BYTES:
+                break
+            sample += self._raw(index)
+        (self._scores,) = scores([bytes(sample)])
+
+
+@cache
+def _guess(encoding: str) -> Fault:
+    return faults.GUESSED_ENCODING.fill(encoding=_NAMES[encoding])
+
+
+def _is_utf8(data: bytes, start: int, end: int) -> bool:
+    buffers = [None, pa.py_buffer(np.array([start, end], np.int32)), pa.py_buffer(data)]
+    try:
+        pa.Array.from_buffers(pa.string(), 1, buffers).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _best(scored: dict[str, float], claim: str | None) -> str | None:

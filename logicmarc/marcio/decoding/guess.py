@@ -1,11 +1,15 @@
 """Which 8-bit encoding makes the most plausible text of some bytes that are not UTF-8."""
 
-import re
 import unicodedata
-from collections import Counter
-from functools import cache
+from array import array
+from collections.abc import Sequence
+from functools import cache, lru_cache
 
+import numpy as np
+
+from logicmarc.facts.arrays import Numbers, ranges
 from logicmarc.marcio.decoding import marc8
+from logicmarc.marcio.search import places
 
 PLAUSIBLE = 0.7
 
@@ -13,24 +17,54 @@ _CENTRAL = {"áčďéěíňóřšťúůýž": 1.0, "äöüß": 0.95, "ąćęłń
 _WESTERN = {"áéíóú": 1.0, "äöüß": 0.95, "àâãåæçèêëîïñôõøœ": 0.9, "ìòùûðþýšž": 0.4}
 _LETTERS = {"cp1250": _CENTRAL, "iso8859-2": _CENTRAL, "cp1252": _WESTERN}
 _SIGNS = "\xa0©®°§×–—„“”‚‘’«»…€£·±"
+_NAMES = (*_LETTERS, marc8.NAME)
 _MOST_BYTES = 5000
+_WHOLE = 1000  # weights are added up as whole numbers, whose order cannot matter
+_PADDING = b"    "
+_IS_SIGN, _IS_CODE = np.zeros(256, bool), np.zeros(256, bool)
+_IS_SIGN[list(b"\x1f$|")] = _IS_CODE[list(b"abcdefghijklmnopqrstuvwxyz0123456789")] = True
 
 
-def scores(sample: bytes) -> dict[str, float]:
-    """From 0 to 1 for each encoding. Among equals, the first is the likeliest."""
-    padded = b"  " + re.sub(rb"[\x1f$|][a-z0-9]", b" ", sample) + b"  "  # a code is no letter of a word
-    contexts: Counter[bytes] = Counter()
-    for count, match in enumerate(re.finditer(rb"[\x80-\xff]", padded)):
-        if count == _MOST_BYTES:
-            break
-        contexts[padded[match.start() - 2 : match.start() + 3]] += 1
-    total = contexts.total() or 1
-    result = {
-        name: sum(_in_code_page(name, context) * count for context, count in contexts.items()) / total
-        for name in _LETTERS
-    }
-    result[marc8.NAME] = sum(_in_marc8(context) * count for context, count in contexts.items()) / total
-    return result
+def scores(samples: Sequence[bytes]) -> list[dict[str, float]]:
+    """For each sample, from 0 to 1 for each encoding. Among equals, the first is the likeliest."""
+    values = np.frombuffer(_PADDING.join([b"", *samples, b""]), np.uint8)
+    at = places(values, lambda block: block > 0x7F)
+    bounds = np.searchsorted(at, np.cumsum([0, *(len(sample) + len(_PADDING) for sample in samples)]))
+    counts = np.minimum(np.diff(bounds), _MOST_BYTES)
+    if counts.sum() < len(at):
+        at = at.take(ranges(bounds[:-1], counts))
+    contexts, rows = np.unique(_contexts(values, at), return_inverse=True)
+    weights = np.frombuffer(b"".join(map(_weights, contexts.tolist())), np.uint16).reshape(-1, len(_NAMES))
+    owners = np.repeat(np.arange(len(samples)), counts)
+    sums = [np.bincount(owners, column.astype(float).take(rows), len(samples)) for column in weights.T]
+    means = np.array(sums) / (_WHOLE * np.maximum(counts, 1))
+    return [dict(zip(_NAMES, row, strict=True)) for row in means.T.tolist()]
+
+
+def _contexts(values: Numbers, at: Numbers) -> Numbers:
+    """Each of these bytes with two on either side, as one number. A sign and its code count as one space."""
+
+    def is_code(signs: Numbers) -> Numbers:
+        found: Numbers = _IS_SIGN.take(values.take(signs)) & _IS_CODE.take(values.take(signs + 1))
+        return found
+
+    code_before, code_after = is_code(at - 2), is_code(at + 1)
+    before = np.where(code_before, 0x20, values.take(at - 1))
+    after = np.where(code_after, 0x20, values.take(at + 1))
+    end = at + 2 + code_after
+    last = values.take(end)
+    # Mostly it only matters whether the outer two are beyond ASCII, so there are few different numbers.
+    last = np.where(after > 0x7F, last, last & 0x80)
+    first = values.take(at - 2 - code_before) & 0x80
+    return np.stack([before, values.take(at) & 0x7F | first, after, last], axis=1).view("<u4").ravel()
+
+
+@lru_cache(1 << 16)
+def _weights(number: int) -> bytes:
+    before, middle, after, last = number.to_bytes(4, "little")
+    context = bytes([middle & 0x80, before, middle | 0x80, after, last])
+    found = [*(_in_code_page(name, context) for name in _LETTERS), _in_marc8(context)]
+    return array("H", (round(weight * _WHOLE) for weight in found)).tobytes()
 
 
 @cache

@@ -69,9 +69,15 @@ def _code_sets() -> dict[int, dict[int, tuple[int, int]]]:
 
 
 @cache
+def accents() -> frozenset[str]:
+    return frozenset(
+        chr(code) for codes in _code_sets().values() for code, combines in codes.values() if combines
+    )
+
+
+@cache
 def _accents_first() -> re.Pattern[str]:
-    accents = {chr(code) for codes in _code_sets().values() for code, combines in codes.values() if combines}
-    return re.compile(f"([{''.join(sorted(accents))}]+)(&#x[0-9A-Fa-f]{{4,6}};|[^\x1d-\x1f\n]?)")
+    return re.compile(f"([{''.join(sorted(accents()))}]+)(&#x[0-9A-Fa-f]{{4,6}};|[^\x1d-\x1f\n]?)")
 
 
 def _east_asian(run: bytes) -> str:

@@ -44,6 +44,7 @@ class Form:
     needs_leader: bool = True
     field_to_a_line: bool = False
     boundary: Callable[[bytes], int] | None = None  # the last place to cut at, if `outline` cannot tell
+    reach: int = 1 << 19  # the bytes in which `outline` finds its footing, if it starts within a record
     missing_end: Callable[[bytes], str | None] = nothing  # what the last chunk should end with
 
     def drafts(self, raw: bytes, encoding: str) -> list[Draft]:

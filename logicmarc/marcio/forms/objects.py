@@ -26,7 +26,7 @@ def draft_of(record: "pymarc.Record | None", encoding: str | None) -> Draft:
         if not found:  # the record was read with to_unicode=False
             values: list[object] = [value for field in record.fields for _, value in field.subfields]
             raw = b"\x1f".join(value for value in values if isinstance(value, bytes))
-            decoder = Decoder([raw], encoding)
+            decoder = Decoder(raw, [0], [len(raw)], encoding)
             found.append(decoder.encoding_of(raw, UTF8 if leader[9:10] == "a" else MARC8))
             draft.remarks += decoder.remarks
         return decode(value, found[0])

@@ -1,10 +1,14 @@
 """Records that are set apart by blank lines, or by nothing but their leaders."""
 
 import re
+from collections.abc import Iterator
+
+import numpy as np
 
 from logicmarc.marcio.forms.form import Outline
+from logicmarc.marcio.search import places
 
-_PARAGRAPH = re.compile(rb"(?m)(?:^(?!(?:[ \t\f]|\xc2?\xa0|###)*+$).+\n?)++")
+_BLANK_LINE = re.compile(rb"(?:[ \t\f]|\xc2?\xa0|###)*+(?:\n|\Z)")
 _TAG = re.compile(rb"(?m)^(?:[ \t=|*]|<b>|\xc2\xa0)*+(\d{3}|[A-Z][A-Z0-9]{2}(?![A-Za-z]))")
 _SUBFIELD = re.compile(rb"[ \t]*(?:\$\$?|\||\xe2\x80\xa1|\xc7\x82|[ \t]_)[a-z0-9]")
 _OWN_TO_A_RECORD = {b"001", b"008", b"245"}
@@ -13,9 +17,7 @@ _OWN_TO_A_RECORD = {b"001", b"008", b"245"}
 def paragraphs(data: bytes, leader: re.Pattern[bytes]) -> Outline:
     found = Outline()
     record = None
-    for paragraph in _PARAGRAPH.finditer(data):
-        start, end = paragraph.span()
-        leaders = [match.start() for match in leader.finditer(data, start, end)]
+    for start, end, leaders in _paragraphs(data, leader):
         for index, stop in enumerate([*leaders[1:], end]):
             if index or not (record and record.takes(start, stop, bool(leaders))):
                 if record:
@@ -25,6 +27,35 @@ def paragraphs(data: bytes, leader: re.Pattern[bytes]) -> Outline:
     if record:
         record.add_to(found)
     return found
+
+
+def _paragraphs(data: bytes, leader: re.Pattern[bytes]) -> Iterator[tuple[int, int, list[int]]]:
+    """The start and the end of each, and the leaders in it."""
+    start = matched = 0
+    leaders: list[int] = []
+    for line in _other_lines(data):
+        if blank := _BLANK_LINE.match(data, line):
+            if line > start:
+                yield start, line, leaders
+            start, leaders = blank.end(), []
+        elif line >= matched and (match := leader.match(data, line)):
+            leaders.append(line)
+            matched = match.end()
+    if len(data) > start:
+        yield start, len(data), leaders
+
+
+def _other_lines(data: bytes) -> list[int]:
+    """Where the lines start that are not plainly a field with a numeric tag, as nearly all are."""
+    if not data:
+        return []
+    values = np.frombuffer(data, np.uint8)
+    lines = np.append(0, places(values, lambda block: block == 10) + 1)
+    tags = lines + (values.take(lines, mode="clip") == ord("="))
+    first, second, third, after = (values.take(tags + column, mode="clip") ^ 0x30 for column in range(4))
+    largest = np.maximum(np.maximum(first, second), third)
+    others: list[int] = lines[(largest == 0) | (largest > 9) | (after != 0x20 ^ 0x30)].tolist()
+    return others
 
 
 class _Record:

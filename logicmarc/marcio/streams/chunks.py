@@ -13,7 +13,7 @@ from logicmarc.marcio.decoding.decoder import MARC8, MARK_BAD_BYTES, UTF8
 from logicmarc.marcio.faults import Fault, excerpt
 from logicmarc.marcio.forms.form import Form
 from logicmarc.marcio.forms.registry import recognise
-from logicmarc.marcio.search import has
+from logicmarc.marcio.search import count, has
 from logicmarc.marcio.streams.archives import Stream
 
 CHUNK_BYTES = 4 * limits.MEGABYTE
@@ -68,7 +68,9 @@ def open_stream(stream: Stream, encoding: str | None) -> Opened | Fault:
             return faults.EMPTY_FILE
         return faults.NOT_MARC.fill(text=excerpt(head.lstrip()))
     rest: Iterator[bytes] = chain([head], decoded)
-    opened = Opened(form, rest, stored if as_stored else UTF8, stored, len(mark), len(mark) if as_stored else None)
+    opened = Opened(
+        form, rest, stored if as_stored else UTF8, stored, len(mark), len(mark) if as_stored else None
+    )
     if form.unit == "line":
         opened.blocks, opened.origin = _as_lines(rest, opened), 0
     return opened
@@ -153,7 +155,7 @@ def cut(opened: Opened) -> Iterator[Chunk | Fault]:
 
 
 def _units(form: Form, data: bytes) -> int:
-    return len(data) if form.unit == "byte" else int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
+    return len(data) if form.unit == "byte" else count(data, 10)
 
 
 def _boundary(form: Form, data: bytes) -> int:
@@ -162,7 +164,7 @@ def _boundary(form: Form, data: bytes) -> int:
         return form.boundary(data)
     if form.field_to_a_line:
         data = data[: data.rfind(b"\n") + 1] if len(data) > limits.RECORD_BYTES else data
-    for window in (1 << 15, 1 << 19, len(data))[not form.scanner :]:
+    for window in dict.fromkeys((form.reach, 1 << 19, len(data))):
         start = max(len(data) - window, 0)
         # The window may begin and end within a record, so neither its first start nor its last is sure.
         starts = form.outline(data[start:]).starts

@@ -1,11 +1,11 @@
 """What a scanner finds in a chunk, and the helpers that scanners share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from logicmarc.facts.arrays import Numbers
+from logicmarc.facts.arrays import Numbers, ranges
 
 
 def packed(tag: str) -> int:
@@ -13,6 +13,13 @@ def packed(tag: str) -> int:
 
 
 LEADER = packed("LDR")
+Move = Callable[
+    [Numbers], Numbers
+]  # from positions in the bytes as they were to those in the bytes as they are
+
+
+def unmoved(positions: Numbers) -> Numbers:
+    return positions
 
 
 class Records:
@@ -27,10 +34,9 @@ class Records:
 
     def words(self, positions: Numbers, size: int) -> Numbers:
         """The `size` bytes at each position as one number. Near the end of the chunk it is a wrong one."""
-        count = len(self.data) - size + 1
-        words: Numbers = np.ndarray(count, f"<u{size}", self.data, strides=(1,))[
-            np.minimum(positions, count - 1)
-        ]
+        data = self.data.ljust(size)
+        count = len(data) - size + 1
+        words: Numbers = np.ndarray(count, f"<u{size}", data, strides=(1,))[np.minimum(positions, count - 1)]
         return words
 
     def at(self, positions: Numbers, further: int = 0) -> Numbers:
@@ -42,10 +48,21 @@ class Records:
             owners = np.searchsorted(self.starts, positions, "right") - 1
             self.odd[owners[(owners >= 0) & (positions < self.ends[owners])]] = True
 
-    def reject_controls(self, positions: Numbers) -> None:
-        """Given the positions of bytes below 32, rejects all but white space."""
-        values = self.bytes[positions]
-        self.reject_at(positions[(values != 9) & (values != 10) & (values != 13)])
+    def within(self, positions: Numbers, indexes: list[int]) -> Numbers:
+        """Those of the positions that lie in these records. Both are in order."""
+        firsts = np.searchsorted(positions, self.starts[indexes])
+        counts = np.searchsorted(positions, self.ends[indexes]) - firsts
+        return positions if counts.sum() == len(positions) else positions.take(ranges(firsts, counts))
+
+    def adopt(self, data: bytes, move: Move) -> None:
+        self.data, self.bytes = data, np.frombuffer(data, np.uint8)
+        self.starts, self.ends = move(self.starts), move(self.ends)
+
+    def overwrite(self, positions: Numbers, character: str) -> None:
+        if len(positions):
+            values = self.bytes.copy()
+            values[positions] = ord(character)
+            self.adopt(values.tobytes(), unmoved)
 
 
 @dataclass
@@ -65,6 +82,32 @@ class Layout:
     escapes: bytes = b""  # the bytes that show a subfield's text to need `unescape`
     unescape: Callable[[str], str] = str
 
+    def moved(self, move: Move) -> "Layout":
+        def subfields(indexes: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            codes, starts, ends = self.subfields(indexes)
+            return codes, move(starts), move(ends)
+
+        return replace(self, start=move(self.start), end=move(self.end), subfields=subfields)
+
+
+def ends_at(records: Records, starts: Numbers, last: bytes, longest: int) -> Numbers:
+    """After the first such byte from each start, or after the start itself where there is none that near."""
+    ends, rows = starts + 1, np.arange(len(starts))
+    for length in range(2, longest + 1):
+        is_last = records.at(starts.take(rows), length - 1) == last[0]
+        ends[rows[is_last]] += length - 1
+        if not len(rows := rows[~is_last]):
+            break
+    return ends
+
+
+def is_digit(values: Numbers) -> Numbers:
+    return (values - np.uint8(0x30)) < 10
+
+
+def is_letter(values: Numbers) -> Numbers:
+    return ((values | 0x20) - np.uint8(0x61)) < 26
+
 
 def is_code(values: Numbers) -> Numbers:
     return (values - np.uint8(0x21)) < 0x7F - 0x21
@@ -82,4 +125,10 @@ def is_numeric(tags: Numbers) -> Numbers:
 
 def starts_with_00(tags: Numbers) -> Numbers:
     found: Numbers = tags & 0xFFFF == 0x3030
+    return found
+
+
+def may_be_control(tags: Numbers) -> Numbers:
+    """As `draft.is_control`."""
+    found: Numbers = starts_with_00(tags) | ~is_numeric(tags)
     return found

@@ -29,8 +29,13 @@ class Texts:
 
     def unstable_rows(self, also: bytes = b"") -> Numbers:
         """The rows that may not be NFC, or that hold one of the bytes in `also`."""
-        late = np.flatnonzero(self.utf8 >= 0xCC)
-        found = [late[_UNSTABLE[self.utf8[late]]], *(np.flatnonzero(self.utf8 == byte) for byte in also)]
+        late = places(self.utf8, lambda block: block >= 0xCC)
+        first, second, third = (self.utf8.take(late + place, mode="clip") for place in range(3))
+        is_punctuation = (first == 0xE2) & (second == 0x80) & (third >= 0x90)
+        found = [
+            late[_UNSTABLE[first] & ~is_punctuation],
+            *(np.flatnonzero(self.utf8 == byte) for byte in also),
+        ]
         return self.rows_at(np.concatenate(found))
 
     def rewritten(self, rows: Numbers, rewrite: Callable[[int, str], str]) -> "Texts":
@@ -67,15 +72,38 @@ def _rising_spans(data: bytes, starts: Numbers, ends: Numbers) -> Texts:
     """Spans in order. With their gaps they are an Arrow array, of which every other row is taken."""
     if not len(starts):
         return Texts(np.zeros(1, np.int32), np.empty(0, np.uint8))
+    bounds = _bounds(starts, ends)
+    return of_arrow(
+        binary(data, bounds).take(to_arrow(np.arange(0, len(bounds), 2, dtype=np.int32), pa.int32()))
+    )
+
+
+def distinct(data: bytes, starts: Numbers, ends: Numbers) -> tuple[Numbers, list[bytes]]:
+    """For spans in order, the number of each among the different ones, and those."""
+    gaps_are_null = pa.py_buffer(b"\x55" * (len(starts) // 4 + 1))
+    encoded = binary(data, _bounds(starts, ends), gaps_are_null).dictionary_encode()
+    numbers = np.frombuffer(encoded.indices.buffers()[1], np.int32, len(encoded))
+    return numbers[::2].astype(np.int64), encoded.dictionary.to_pylist()
+
+
+def _bounds(starts: Numbers, ends: Numbers) -> Numbers:
     bounds = np.empty(2 * len(starts), np.int32)
     bounds[0::2], bounds[1::2] = starts, ends
-    whole = pa.Array.from_buffers(
-        pa.binary(), len(bounds) - 1, [None, pa.py_buffer(bounds), pa.py_buffer(data)]
+    return bounds
+
+
+def binary(data: bytes, bounds: Numbers, validity: pa.Buffer | None = None) -> pa.Array:
+    """Arrow trusts its bounds, and would read past the bytes for wrong ones."""
+    if bounds[0] < 0 or bounds[-1] > len(data) or np.any(bounds[1:] < bounds[:-1]):
+        raise ValueError("spans are out of order")
+    return pa.Array.from_buffers(
+        pa.binary(), len(bounds) - 1, [validity, pa.py_buffer(bounds), pa.py_buffer(data)]
     )
-    _, offsets, text = whole.take(
-        to_arrow(np.arange(0, len(bounds), 2, dtype=np.int32), pa.int32())
-    ).buffers()
-    taken = np.frombuffer(offsets, np.int32, len(starts) + 1)
+
+
+def of_arrow(array: pa.Array) -> Texts:
+    _, offsets, text = array.buffers()
+    taken = np.frombuffer(offsets, np.int32, len(array) + 1)
     return Texts(taken, np.frombuffer(text, np.uint8, taken[-1]))
 
 
@@ -89,14 +117,6 @@ def fixed_width(values: Numbers, width: int) -> Texts:
     for place in range(width):
         text[place::width] = source[place::4]
     return Texts(offsets, text)
-
-
-def is_utf8(data: bytes) -> bool:
-    try:
-        Texts(np.array([0, len(data)], np.int32), np.frombuffer(data, np.uint8)).arrow().validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
 
 
 @cache

@@ -44,7 +44,7 @@ class Located:
         outline = chunk.form.outline(self.data)
         self.spans = list(zip(outline.starts, outline.ends, strict=True))
         self.damaged = {outline.starts[index] for index in outline.damage}  # their starts
-        self._decoder = Decoder((self.data[start:end] for start, end in self.spans), chunk.encoding)
+        self._decoder = Decoder(self.data, outline.starts, outline.ends, chunk.encoding)
 
     def encoding_of(self, raw: bytes) -> str:
         return self._decoder.encoding_of(raw, self._form.claim(raw))
@@ -52,7 +52,8 @@ class Located:
     def numbered(self) -> Iterator[tuple[int, int]]:
         """Where each record lies that has an ordinal, the unreadable ones among them."""
         # Where the fast reader counts as many records as there are stretches, none need be read here.
-        if self._form.scanner and parse(self._chunk, "", frozenset()).count == len(self.spans):
+        read = parse(self._chunk, "", frozenset()) if self._form.scanner else None
+        if read and len(read.batch) == read.count == len(self.spans):
             yield from self.spans
             return
         for start, end in self.spans:

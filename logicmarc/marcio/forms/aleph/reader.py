@@ -69,4 +69,4 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
     return [draft]
 
 
-FORM = Form("aleph", outline, read, claim_of_leader, scanner=True, field_to_a_line=True)
+FORM = Form("aleph", outline, read, claim_of_leader, scanner=True, reach=1 << 15, field_to_a_line=True)

@@ -127,4 +127,4 @@ def claim(raw: bytes) -> str:
     return UTF8 if raw[9:10] == b"a" else MARC8
 
 
-FORM = Form("iso2709", outline, read, claim, unit="byte", scanner=True)
+FORM = Form("iso2709", outline, read, claim, unit="byte", scanner=True, reach=1 << 15)

@@ -6,8 +6,9 @@ import numpy as np
 
 from logicmarc.facts.arrays import Numbers, ranges
 from logicmarc.marcio.forms.iso2709.directory import ENTRY_LENGTH, LONGEST_FIELD, LONGEST_RECORD
+from logicmarc.marcio.search import places
 from logicmarc.marcio.spelling import LEADER_LENGTH
-from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, is_numeric, starts_with_00
+from logicmarc.marcio.vectorised.layout import LEADER, Layout, Records, is_code, may_be_control
 from logicmarc.marcio.vectorised.texts import spans
 
 
@@ -24,17 +25,17 @@ def _digits() -> Numbers:
 def scan(records: Records) -> Layout:
     starts, ends, odd = records.starts, records.ends, records.odd
     digits = _digits()
-    marks = np.flatnonzero(records.bytes < 0x20)
+    marks = places(records.bytes, lambda block: block < 0x20)
     if not len(marks):
         marks = np.zeros(1, np.int64)  # no record is regular, as the checks below will find
-    kinds = records.bytes.take(marks)
-    others = marks[np.flatnonzero(kinds < 0x1E)]
+    kinds, codes = records.at(marks), records.at(marks, 1)
     closing = records.at(ends - 1) == 0x1D
     odd |= ~closing | (records.at(ends - 2) != 0x1E) | (ends - starts > LONGEST_RECORD)
-    if len(others) != np.count_nonzero(closing):
+    if np.count_nonzero(kinds < 0x1E) != np.count_nonzero(closing):
+        others = marks[kinds < 0x1E]
         last = ends.take(np.searchsorted(ends, others, "right"), mode="clip") - 1
         records.reject_at(others[others != last])
-    records.reject_at(marks[np.flatnonzero((kinds == 0x1F) & ~is_code(records.at(marks, 1)))])
+    records.reject_at(marks[(kinds == 0x1F) & ~is_code(codes)])
 
     # The directory's terminator serves as the leader's, so that the leader is each record's first field.
     terminators = np.flatnonzero(kinds == 0x1E)
@@ -64,7 +65,7 @@ def scan(records: Records) -> Layout:
 
     tag = front.astype(np.uint32) & 0xFF_FFFF
     opening = records.at(start, 2)
-    is_control = (subfield_count == 0) & (starts_with_00(tag) | ~is_numeric(tag))
+    is_control = (subfield_count == 0) & may_be_control(tag)
     wrong |= ~is_control & ((opening != 0x1F) | (lengths < 5))
     wrong[leaders] = False
     odd[record[wrong]] = True
@@ -75,8 +76,7 @@ def scan(records: Records) -> Layout:
     positions[leaders] = start[leaders] + LEADER_LENGTH
 
     def subfields(indexes: Numbers) -> tuple[Numbers, Numbers, Numbers]:
-        delimiters = marks.take(indexes)
-        return records.at(delimiters, 1), delimiters + 2, marks.take(indexes + 1)
+        return codes.take(indexes), marks.take(indexes) + 2, marks[1:].take(indexes)
 
     return Layout(
         record, tag, is_control, start, positions, ind1, ind2, first_subfield, subfield_count, subfields

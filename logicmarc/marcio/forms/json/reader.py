@@ -8,11 +8,14 @@ import re
 from functools import partial
 from itertools import accumulate
 
+import numpy as np
+
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import UTF8, decode
 from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.forms.form import Form, Outline
 from logicmarc.marcio.forms.json.record import draft_of
+from logicmarc.marcio.search import occurrences
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _OTHER_MEMBER = rf'\s*+"[^"\n]*+"\s*+:\s*+(?:{_STRING}|[\w.+-]++|\{{[^{{}}\[]*+\}}|\[[^{{\[\]]*+\])\s*+,'
@@ -20,6 +23,12 @@ _CATMANDU = r'record"\s*+:\s*+\[\s*+\['
 _START = re.compile(
     rf'\{{(?:{_OTHER_MEMBER}){{0,20}}?\s*+"(?:(?:leader|fields|controlfield|datafield)"\s*+:|{_CATMANDU})'.encode()
 )
+_NAMES = (b'"leader"', b'"fields"', b'"record"', b'lfield"', b'afield"')
+# No other match can reach over this one: its brace is in no string, and opens no object that is a plain member.
+_SURE_START = re.compile(rb'\{\s*+("(?:leader|fields)")\s*+:[^{}\[]*+\[')
+# No match ends at a name that follows a list of objects.
+_AFTER_OBJECTS = re.compile(rb"\{[^\[]*\]\s*+,\s*+")
+_NEAR = 2000
 _MARC_KEY = re.compile(r'"(?:leader|fields|subfields?|ind1|LDR|00\d)"')
 _PUNCTUATION = " \t\n,[]\x1e"
 # An object becomes a tuple of pairs, which keeps repeated keys.
@@ -35,7 +44,14 @@ def recognise(head: bytes) -> Form | None:
     missing_end = _missing_bracket if head.lstrip().startswith(b"[") else Form.missing_end
     dialect = b'"fields"' not in head or bool(re.search(rb'"tag"\s*:', head))
     return Form(
-        "json", outline, partial(read, wrapped=wrapped), _claim, dialect=dialect, missing_end=missing_end
+        "json",
+        outline,
+        partial(read, wrapped=wrapped),
+        _claim,
+        scanner=not dialect,
+        reach=1 << 16,
+        dialect=dialect,
+        missing_end=missing_end,
     )
 
 
@@ -48,10 +64,29 @@ def _missing_bracket(data: bytes) -> str | None:
 
 
 def outline(data: bytes) -> Outline:
-    starts = [match.start() for match in _START.finditer(data)]
+    starts = _starts(data)
     if data[: starts[0] if starts else None].strip(_PUNCTUATION.encode()):
         starts.insert(0, 0)
     return Outline(starts, [*starts[1:], len(data)] if starts else [])
+
+
+def _starts(data: bytes) -> list[int]:
+    """Where `_START` matches. Trying it at every brace is slow, so it is tried only around a name that it needs."""
+    names = np.sort(np.concatenate([occurrences(data, name) for name in _NAMES])).tolist()
+    starts: list[int] = []
+    done, is_doubtful = 0, False
+    for name in names:
+        if name < done:
+            continue
+        brace = data.rfind(b"{", max(name - _NEAR, done), name)
+        if brace >= 0 and (sure := _SURE_START.match(data, brace)) and sure.start(1) == name:
+            if is_doubtful:
+                starts += [match.start() for match in _START.finditer(data, done, brace)]
+            starts.append(brace)
+            done, is_doubtful = sure.end(), False
+        elif not (brace >= 0 and _AFTER_OBJECTS.fullmatch(data, brace, name)):
+            is_doubtful = True
+    return starts + [match.start() for match in _START.finditer(data, done)] if is_doubtful else starts
 
 
 def read(raw: bytes, encoding: str, wrapped: bool) -> list[Draft]:

@@ -16,7 +16,7 @@ from logicmarc.marcio.spelling import CONTROL_TAGS, LEADER_LENGTH, padded_008
 
 _LEADER = re.compile(rb"(?m)^(?:FMT.*\n)?[ \t]*(?:(?:LDR|LEADER|000)[ \t\xc2]|\d{5}[a-z].{14}4500)")
 _NAMED_LEADER = re.compile(r"(?i)(?:LDR|LEADER|LAB|000):?(\s.*|\d{5}[a-z].*)")
-_BARE_LEADER = re.compile(r"[\d #^-]{5}[A-Za-z][^$|]{4}22[^$|]{11,12}|\d{5}[^$|]{15}4500")
+BARE_LEADER = re.compile(r"[\d #^-]{5}[A-Za-z][^$|]{4}22[^$|]{11,12}|\d{5}[^$|]{15}4500")
 _TAGGED = re.compile(r"(\d{3}|[A-Z][A-Z0-9]{2})(.*)")
 _NO_TEXT = re.compile(r"#.*|[-|: ]+|`{3}\w*")  # a comment, or the rule or fence of a page
 _WRAPPED_SIGNS = re.compile(r"#\w|[-|: ]{1,2}$")
@@ -84,7 +84,7 @@ def read(raw: bytes, encoding: str) -> list[Draft]:
         elif line:
             lines.append(line)
             has_leader |= line.tag == "LDR"
-            is_yaz |= line.tag == "LDR" and bool(_BARE_LEADER.fullmatch(bare))
+            is_yaz |= line.tag == "LDR" and bool(BARE_LEADER.fullmatch(bare))
         else:
             draft.report_line(text, place)
     _add_fields(draft, lines, is_yaz)
@@ -136,7 +136,7 @@ def _line(place: int, text: str, has_leader: bool, is_oclc: bool) -> _Line | Non
     indent = _indent(text)
     if named := _NAMED_LEADER.fullmatch(text, indent):
         return _Line(place, "LDR", [named[1]], True, indent)
-    if _BARE_LEADER.fullmatch(text.rstrip()) or _BARE_LEADER.fullmatch(text.strip()):
+    if BARE_LEADER.fullmatch(text.rstrip()) or BARE_LEADER.fullmatch(text.strip()):
         return _Line(place, "LDR", [" " + text], True, indent)
     tagged = _TAGGED.fullmatch(text, indent)
     if not tagged:
@@ -152,6 +152,14 @@ def _line(place: int, text: str, has_leader: bool, is_oclc: bool) -> _Line | Non
     if apart and (has_leader or tag in ("FMT", "SYS")):
         return _Line(place, tag, [rest], True, indent)
     return None
+
+
+def control_line(text: str) -> str | None:
+    """A line that is a control field wherever it stands, with one space between its tag and its own text."""
+    line = _line(0, text, has_leader=False, is_oclc=False)
+    if line is None or not line.is_control or line.tag != text[:3]:
+        return None
+    return f"{line.tag} {_control_text(line.tag, line.texts[0])}"
 
 
 def _control_text(tag: str, text: str) -> str:
@@ -170,4 +178,4 @@ def _control_text(tag: str, text: str) -> str:
     return bare if tag == "007" and len(bare.rstrip()) > 2 else bare.rstrip().replace("{dollar}", "$")
 
 
-FORM = Form("line", outline, read, claim_of_leader, needs_leader=False, field_to_a_line=True)
+FORM = Form("line", outline, read, claim_of_leader, scanner=True, needs_leader=False, field_to_a_line=True)

@@ -112,7 +112,10 @@ def read_record(raw: bytes, encoding: str, is_copy: bool) -> Draft:
         cause = re.sub(r" line \d+", "", errors[0].message)
         draft.report(faults.BAD_XML.fill(cause=faults.brief(translated(cause))), max(errors[0].line - 1, 0))
     if root is not None:
-        _add_fields(draft, root)
+        try:
+            _add_fields(draft, root)
+        except UnicodeDecodeError:  # in broken markup the parser lets a reference such as &#xD800; through
+            draft.refuse(text)
     if coded and all(field.tag != "LDR" for field in draft.fields):
         draft.add(Field("LDR", _leader(coded[0])))
     if bad := re.search("[\ud800-\udfff]", text):

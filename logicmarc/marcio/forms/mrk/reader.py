@@ -70,4 +70,4 @@ def _with_prices(draft: Draft, tag: str, text: str, place: int) -> list[str]:
     return [text[start : end - 1] for start, end in pairwise([*starts, len(text) + 1])]
 
 
-FORM = Form("mrk", outline, read, claim_of_leader, field_to_a_line=True)
+FORM = Form("mrk", outline, read, claim_of_leader, scanner=True, field_to_a_line=True)

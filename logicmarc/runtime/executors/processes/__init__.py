@@ -39,11 +39,11 @@ class ProcessExecutor(ThreadExecutor):
         return dispatch(task, jobs, size_of(self._sources), self._run)
 
     def batches(self, tags: TagSelection) -> Iterator[Batch]:
-        """Sending batches back pays only for the forms that Python reads record by record."""
+        """Sending batches back pays only for the text forms, which cost more to parse."""
         if not self._are_files:
             return super().batches(tags)
         first, jobs = self._looked_ahead(tags)
-        if sum(job.held_bytes for job in first if not job.is_vectorised) < WORTH_PROCESSES:
+        if sum(job.held_bytes for job in first if job.is_text) < WORTH_PROCESSES:
             return self._parsed(jobs, size_of(self._sources))
         from logicmarc.runtime.executors.processes.dispatch import dispatch
 
