@@ -3,11 +3,16 @@
 A message that is not here, or that a later version words anew, is passed on as it is.
 """
 
+import re
 from functools import lru_cache
 
 from logicmarc.wording import Phrase, recognised
 
 _KNOWN = (
+    # sockets
+    Phrase("Name or service not known"),
+    Phrase("Temporary failure in name resolution"),
+    Phrase("getaddrinfo failed"),
     # gzip, bz2, lzma, zlib, zipfile and tarfile
     Phrase("Compressed file ended before the end-of-stream marker was reached"),
     Phrase("CRC check failed {sums}"),
@@ -74,6 +79,7 @@ _PLACED = (Phrase("{cause} (at line {line}, column {column})"), Phrase("{cause} 
 
 @lru_cache(256)
 def translated(message: str) -> Phrase:
+    message = re.sub("( starting)? at$", "", message)  # json would go on with a position
     placed = recognised(message, _PLACED)
     if cause := dict(placed.values).get("cause"):
         return placed.fill(cause=translated(cause))

@@ -91,6 +91,7 @@ XML = b'<record><datafield tag="245"><subfield code="a">b</x></datafield></recor
         ),
         (None, "bad.json", b'{"leader": "", "fields": [{"001" "a"}]}', "chybí oddělovač ':'"),
         (None, "bad.xml", XML, "počáteční značka subfield neodpovídá koncové značce x"),
+        ("--baseline", "a.jsonl", b'{"a', "řádek není JSON (řetězec není ukončen)"),
         ("--config", "a.toml", b"lang = cs\n", "neplatná hodnota (řádek 1, sloupec 8)"),
         ("--config", "a.toml", b'lang = "de"', "`lang` musí být 'en' nebo 'cs'"),
         ("--rules", "a.dl", b'error "a" at R :- matches(R.245$a, "(a").', "chybí ): (a"),

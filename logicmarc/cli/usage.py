@@ -174,7 +174,7 @@ def _cause(error: UsageError, language: Language) -> Phrase:
     name = _metavar(param.get_error_hint(error.ctx), language)  # type: ignore[arg-type]
     if isinstance(error, MissingParameter):
         return _MISSING[param.param_type_name].fill(name=name)
-    if number := re.fullmatch(r"(.*) is not a valid (int|float)(?: range)?\.", error.message):
+    if number := re.fullmatch(r"(.*) is not a valid (int|float)[a-z ]*\.", error.message):
         cause = _NOT_A_NUMBER[number[2]].fill(value=number[1])
     elif allowed := _range(param):
         cause = _OUT_OF_RANGE.fill(range=allowed)

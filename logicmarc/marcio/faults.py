@@ -206,4 +206,4 @@ def bad_json(error: Exception) -> Fault:
     if isinstance(error, RecursionError):
         return DEEP_RECORD.fill(limit=limits.NESTING)
     cause = str(getattr(error, "msg", "a number is too long"))
-    return BAD_JSON.fill(cause=translated(cause.removesuffix(" at").removesuffix(" starting")))
+    return BAD_JSON.fill(cause=translated(cause))

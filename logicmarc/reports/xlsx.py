@@ -23,7 +23,7 @@ from logicmarc.wording import Language, Phrase, printable
 # Excel's limits. A cell is measured in UTF-16 code units.
 SHEET_ROWS = 1_048_576
 CELL_LENGTH = 32_767
-SHEET_LINKS = 65_530
+LINKED_ROWS = 10_000  # a link is slow to write and stays in memory, and Excel takes only 65,530 in a sheet
 HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A56"}
 
 # XlsxWriter escapes these twice in a text of several pieces.
@@ -118,7 +118,7 @@ class _Book:
         about = (finding.message, self._reasons.of(finding), finding.source, finding.file, finding.record)
         self._cells(sheet, row, (None, *cells, *about))
         self._severity(sheet, row, _SEVERITY_COLUMN, finding.severity)
-        if row <= SHEET_LINKS and (link := self._reasons.link(finding.check, finding.source)):
+        if row <= LINKED_ROWS and (link := self._reasons.link(finding.check, finding.source)):
             sheet.write_url(row, _SOURCE_COLUMN, link, self._link)
             source = printable(finding.source or "")
             write_string(sheet, row, _SOURCE_COLUMN, source, self._link, self._language)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from logicmarc.causes import translated
 from logicmarc.decoding import decode, read_bytes
 from logicmarc.errors import InputError
 from logicmarc.files import whole_or_nothing
@@ -86,7 +87,11 @@ def _object(line: str, place: str) -> dict[str, Any]:
     try:
         item = json.loads(line)
     except (ValueError, RecursionError) as error:
-        cause = getattr(error, "msg", Phrase("too deep or too long"))
+        cause = (
+            translated(error.msg)
+            if isinstance(error, json.JSONDecodeError)
+            else Phrase("too deep or too long")
+        )
         raise InputError(_NOT_JSON.fill(place=place, cause=cause)) from None
     if not isinstance(item, dict):
         raise InputError(_NO_OBJECT.fill(place=place))
