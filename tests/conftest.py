@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 import re
@@ -6,12 +7,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from logicmarc.runtime.tuning import tune_process
 from tests.support import ROOT
-
-settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
-)
-settings.load_profile("seeded")
 
 _EXTRA_FIXTURES = {"spark_installed", "browser"}
 # The only reasons to skip that no installation can remove.
@@ -24,6 +21,19 @@ def pytest_addoption(parser):
         action="store_true",
         help="run the slow tests too, and fail where a package is missing",
     )
+
+
+def pytest_configure(config):
+    tune_process()
+    settings.register_profile(
+        "seeded",
+        max_examples=100 if config.getoption("--everything") else 12,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
 
 
 def _listed_as_slow():
@@ -44,15 +54,26 @@ def _of_later_seeds(items):
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(config, items):
+def pytest_collection_modifyitems(items):
     listed, later_seeds = _listed_as_slow(), _of_later_seeds(items)
     for item in items:
         if _EXTRA_FIXTURES.intersection(item.fixturenames):
             item.add_marker("extra")
         if "real_records" in item.fixturenames or item in later_seeds or listed.fullmatch(item.nodeid):
             item.add_marker("slow")
-        if item.get_closest_marker("slow") and not config.getoption("--everything"):
-            item.add_marker(pytest.mark.skip(reason="slow; it runs with --everything"))
+    gc.freeze()  # or each search for cycles would go through all the tests
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Skipped from here, all the tests with one reason take one line of the summary."""
+    config = item.config
+    if config.getoption("--everything"):
+        return
+    if item.get_closest_marker("slow"):
+        pytest.skip("slow; they run with --everything")
+    if item.get_closest_marker("extra") and config.args_source is not config.ArgsSource.ARGS:
+        pytest.skip("they need the extra `test-all`, and run with --everything or when their file is named")
 
 
 def _refuse_skip(report, config):

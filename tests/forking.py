@@ -1,7 +1,10 @@
 """Runs the command in a fork of a process that has done its imports, which is several times quicker than a start."""
 
+import gc
 import json
 import os
+import pkgutil
+import re
 import socket
 import subprocess
 import sys
@@ -12,7 +15,7 @@ from importlib import import_module
 from threading import Lock
 
 _LIBRARIES = ("duckdb", "lxml.etree", "pyarrow.compute", "pyarrow.parquet", "rich.console")
-_OWN = ("analysis.passes", "cli.formats", "runtime.checking", "runtime.querying")
+_NOT_LOADED = re.compile(r"__main__|spark|web|pydatalog|prove\.(solver|audit|relating)")
 _busy = Lock()
 
 
@@ -58,11 +61,19 @@ def _read(descriptor):
         return pipe.read()
 
 
+def _load(name):
+    for module in pkgutil.iter_modules(getattr(import_module(name), "__path__", ()), f"{name}."):
+        if not _NOT_LOADED.search(module.name):
+            _load(module.name)
+
+
 def _serve(channel):
     """Returns only in a fork, which is then set up as the command."""
     import_module("logicmarc.cli.application").tune_process()
-    for name in (*_LIBRARIES, *(f"logicmarc.{name}" for name in _OWN)):
+    for name in _LIBRARIES:
         import_module(name)
+    _load("logicmarc")
+    gc.freeze()
     while True:
         request, descriptors, _, _ = socket.recv_fds(channel, 1 << 20, 3)
         if not request:

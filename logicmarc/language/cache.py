@@ -40,7 +40,11 @@ class Entry:
     def read(self) -> Any:
         # A damaged pickle can fail in any way; it is then simply made again.
         with suppress(Exception), collector_paused():
-            return pickle.loads(self._path.read_bytes()) if self._path else None
+            if self._path:
+                value = pickle.loads(self._path.read_bytes())
+                with suppress(OSError):
+                    os.utime(self._path)  # those that were not used for longest make room
+                return value
         return None
 
     def write(self, value: object) -> None:

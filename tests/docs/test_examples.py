@@ -16,7 +16,7 @@ import sys
 import pytest
 
 from logicmarc.runtime.rules import compile_rules
-from tests.support import ROOT
+from tests.support import ROOT, run_cli
 
 BLOCK = re.compile(r"(?ms)^(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)^```$")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -26,6 +26,9 @@ WITH_EXAMPLES = [
 
 
 def run(command, folder):
+    unquoted = re.sub(r"'[^']*'", "", command)
+    if command.startswith("logicmarc ") and re.fullmatch(r"[\w ,./:=+-]*", unquoted):  # it needs no shell
+        return run_cli(*shlex.split(command)[1:], cwd=folder)
     script = f'logicmarc() {{ {shlex.quote(sys.executable)} -m logicmarc "$@"; }}\n{command}'
     env = os.environ | {"LC_ALL": "C.UTF-8", "LANGUAGE": "", "PYTHONPATH": str(ROOT)}
     return subprocess.run(

@@ -112,9 +112,10 @@ def tangled_record(choose):
     return "\n".join(["001 x", *(make() for make in makers if choose([True, False, False]))])
 
 
+@pytest.mark.parametrize("count", [40, pytest.param(600, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("unsafe", [False, True])
-def test_tangled_records(unsafe, tmp_path):
+def test_tangled_records(unsafe, count, tmp_path):
     choose = random.Random(1).choice
     source = tmp_path / "in.txt"
-    source.write_text("\n\n".join(tangled_record(choose) for _ in range(600)), "utf-8")
+    source.write_text("\n\n".join(tangled_record(choose) for _ in range(count)), "utf-8")
     assert_sound(source, tmp_path / "out.txt", unsafe)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from logicmarc.facts.field import Field
@@ -51,7 +51,6 @@ def without_syntax(form, text):
 
 
 @pytest.mark.parametrize("form", TEXT_FORMS)
-@settings(max_examples=40)
 @given(TEXTS)
 def test_no_character_is_lost_in_silence(form, text):
     typed = (

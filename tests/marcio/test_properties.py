@@ -2,7 +2,7 @@ import unicodedata
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from logicmarc.facts.build import batch_of
@@ -53,14 +53,12 @@ def by_both_paths(reader, content):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@settings(max_examples=50)
 @given(RECORDS)
 def test_round_trip(form, records):
     assert list(by_both_paths(clean, written(records, form))) == [records, records]
 
 
 @pytest.mark.parametrize("form", FORMS)
-@settings(max_examples=80)
 @given(EDITS)
 def test_damage_reads_alike_by_both_paths_and_every_record_is_accounted_for(form, edits):
     content = written(BOOKS, form)
@@ -74,7 +72,6 @@ def test_damage_reads_alike_by_both_paths_and_every_record_is_accounted_for(form
     assert ordinals or fast.problems
 
 
-@settings(max_examples=30)
 @given(RECORDS, st.integers(1, 3))
 def test_batches_give_back_their_records(records, size):
     batch = concatenate([batch_of(records), renumbered(batch_of(records), len(records))])

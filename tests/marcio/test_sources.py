@@ -131,7 +131,9 @@ def test_batches_are_bounded_in_bytes(monkeypatch, small_chunks):
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
-    "options", [{"batch_size": 7}, {"workers": 3}, {"tags": frozenset(["650"])}], ids=str
+    "options",
+    [{"batch_size": 7}, {"workers": 3}, {"tags": frozenset(["650"])}],
+    ids=lambda own: next(iter(own)),
 )
 def test_settings_change_nothing(form, options, both_paths, request):
     content = written(MANY, form).replace(b"kn10", b"kn\x010").replace(b"kn20", b"kn\xff0")

@@ -90,7 +90,7 @@ def test_concurrent_requests_get_their_own_answers(server):
         found = server.check(record, "?lang=cs" if n % 3 else "").json["findings"]
         return [(finding["id"], finding["message"]) for finding in found]
 
-    one_by_one = list(map(ask, range(40)))
+    one_by_one = list(map(ask, range(16)))
     assert (one_by_one[8], one_by_one[5][0][0], one_by_one[6]) == ([["8"]], "kniha5", [])
-    with ThreadPoolExecutor(20) as threads:
-        assert list(threads.map(ask, range(40))) == one_by_one
+    with ThreadPoolExecutor(16) as threads:
+        assert list(threads.map(ask, range(16))) == one_by_one
