@@ -46,10 +46,10 @@ class Browser:
         self.complaints()
         self.driver.get(address)
 
-    def until(self, condition):
+    def until(self, condition, seconds=30):
         from selenium.webdriver.support.wait import WebDriverWait
 
-        return WebDriverWait(self.driver, 30, 0.02).until(lambda _: condition())
+        return WebDriverWait(self.driver, seconds, 0.02).until(lambda _: condition())
 
     def one(self, selector):
         """The first such element, once there is one."""
@@ -78,6 +78,7 @@ class Browser:
 
 # WebDriver's codes.
 TAB, ENTER, CONTROL, LEFT, RIGHT = "\ue004", "\ue007", "\ue009", "\ue012", "\ue014"
+DOWN, ESCAPE = "\ue015", "\ue00c"
 
 
 @pytest.fixture(scope="module", name="browser")

@@ -22,6 +22,7 @@ _EXPOSED = Phrase("Other computers can reach this server, which has no password 
 def serve(
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8246,
+    open_page: Annotated[bool, typer.Option("--open", help="Open the page in the browser.")] = False,
     rules: options.Sets = None,
     select: options.Select = None,
     ignore: options.Ignore = None,
@@ -44,6 +45,12 @@ def serve(
         print(address, flush=True)
         remark(_READY.say(language))
         remark_all([] if is_loopback(host) else [_EXPOSED.say(language)])
+        if open_page:
+            import threading
+            import webbrowser
+
+            # Some browsers do not return until they are closed.
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     chosen = options.rules_from(rules, param, facts, select, ignore)
     remark_all(compile_rules(chosen).notices)

@@ -13,11 +13,17 @@ class Limits:
     upload_bytes: int = 20 * MEGABYTE  # as sent, and again when unpacked
     rule_bytes: int = 200_000
     seconds: float = 20
+    whole_file_seconds: float = 180  # for fixing, converting or reporting all records
     waiting_seconds: float = 20  # for a free worker
     findings: int = 10_000
     rows: int = 1_000
     answer_bytes: int = 50 * MEGABYTE
     memory_bytes: int = 4096 * MEGABYTE
+
+    @property
+    def request_bytes(self) -> int:
+        """The page's form holds a baseline, and a little more, beside the records."""
+        return 2 * self.upload_bytes + 2 * MEGABYTE
 
 
 # The codes are part of the JSON route's promise.
@@ -47,6 +53,7 @@ _REFUSALS = {
         422,
         Phrase("No record could be read. {cause}"),
     ),
+    "not-done": (422, Phrase("{cause}")),
     "rule-error": (422, Phrase("{cause}")),
     "time-limit": (
         422,

@@ -49,7 +49,7 @@ class Pool:
         self._living: set[_Worker] = set()
         self._changing = threading.Lock()
         self._closed = False
-        # Posted rules never take the last worker from those who check records.
+        # Posted rules and long work never take the last worker from those who check records.
         self._trials = threading.Semaphore(self._size - 1)
 
     def __enter__(self) -> Self:
@@ -71,7 +71,7 @@ class Pool:
                 self._living.pop().end()
 
     def run(self, job: Call) -> tuple[int, bytes]:
-        if not (job.rules or job.query):
+        if not (job.rules or job.query or job.is_long):
             return self._run(job)
         if not self._trials.acquire(timeout=self._limits.waiting_seconds):
             raise Refusal("busy")
@@ -84,11 +84,11 @@ class Pool:
         worker = self._borrow()
         try:
             worker.connection.send(job)
-            if worker.connection.poll(self._limits.seconds + _GRACE_SECONDS):
+            if worker.connection.poll(job.seconds(self._limits) + _GRACE_SECONDS):
                 reply: tuple[int, bytes] = worker.connection.recv()
                 self._idle.put(worker)
                 return reply
-            refusal = Refusal("time-limit", seconds=self._limits.seconds)
+            refusal = Refusal("time-limit", seconds=job.seconds(self._limits))
         except (EOFError, OSError):
             refusal = Refusal("failed")
         self._replace(worker)

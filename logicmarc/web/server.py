@@ -32,6 +32,9 @@ def run_server(setup: Setup, host: str, port: int, announce: Callable[[str], Non
             ident="LogicMARC",
             # Waitress takes in a body before the routes can refuse it in JSON; past this it hangs up instead.
             max_request_body_size=10 * setup.limits.upload_bytes,
+            # Otherwise records would wait in temporary files.
+            inbuf_overflow=setup.limits.request_bytes,
+            outbuf_overflow=2 * setup.limits.answer_bytes,
         )
         announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
         server.run()

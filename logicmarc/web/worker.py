@@ -13,13 +13,17 @@ from multiprocessing.connection import Connection
 from logicmarc.errors import LogicMarcError, RuleError
 from logicmarc.marcio import Content
 from logicmarc.reports.html.cards import script_json
-from logicmarc.web.jobs import Call, Setup, list_findings, posted_places
+from logicmarc.runtime.tuning import tune_process
+from logicmarc.web.jobs import Call, Setup
 from logicmarc.web.limits import Limits, Refusal
+from logicmarc.web.listing import list_findings
+from logicmarc.web.trials import posted_places
 
 _WARM_UP = Content("warm-up", "245 10 $aTitle\n246 9# $aOther title\n")
 
 
 def work(connection: Connection, setup: Setup, folder: str) -> None:
+    tune_process()
     _confine(setup.limits, folder)
     _reply(Call(list_findings, _WARM_UP, "en"), setup)
     try:
@@ -53,15 +57,16 @@ def _reply(job: Call, setup: Setup) -> tuple[int, bytes]:
     """The status and the body of the response."""
     started, limits = time.monotonic(), setup.limits
     try:
-        body = script_json(job.do(setup)).encode()
+        answer = job.do(setup)
+        body = answer if isinstance(answer, bytes) else script_json(answer).encode()
         if len(body) <= limits.answer_bytes:
             return 200, body
         refusal = Refusal("size-limit")
     except Refusal as error:
         refusal = error
     except RuleError as error:
-        if time.monotonic() - started >= limits.seconds:
-            refusal = Refusal("time-limit", seconds=limits.seconds)
+        if time.monotonic() - started >= job.seconds(limits):
+            refusal = Refusal("time-limit", seconds=job.seconds(limits))
         else:
             places = posted_places(error.diagnostics, job.language)
             details = {"place": places[0], "places": places} if places else {}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from urllib.parse import urlsplit
 
 from tests.support import ROOT
 
+EXPORT = ROOT / "fixtures" / "export.seq"
 FAULTY = """\
 LDR 00000nam a2200000 i 4500
 001 kniha1
@@ -31,6 +33,13 @@ signal.signal(signal.SIGTERM, signal.default_int_handler)
 setup = Setup(Rules(), ("handbook",), "en", None, Limits(**json.loads(sys.argv[1])))
 run_server(setup, "127.0.0.1", 0, lambda address: print(address, flush=True))
 """
+
+
+def copies(count):
+    """The guide's six records so many times, each with numbers of its own."""
+    text = EXPORT.read_text("utf-8")
+    numbered = (re.sub("(?m)^000000", f"{n:06}", text).replace("uk2024", f"uk{n:04}") for n in range(count))
+    return "".join(numbered).encode()
 
 
 class Reply(NamedTuple):
@@ -72,7 +81,8 @@ class Server(NamedTuple):
         from werkzeug.datastructures import FileStorage
         from werkzeug.test import encode_multipart
 
-        parts = {name: FileStorage(BytesIO(text.encode()), "blob") for name, text in texts.items()}
+        datas = {name: text.encode() if isinstance(text, str) else text for name, text in texts.items()}
+        parts = {name: FileStorage(BytesIO(data), "blob") for name, data in datas.items()}
         boundary, body = encode_multipart(parts)
         kind = f'multipart/form-data; boundary="{boundary}"'
         return self.request("POST", f"/page/{route}", body, {"Content-Type": kind})

@@ -1,6 +1,9 @@
+import os
 import socket
 import subprocess
 import sys
+
+import pytest
 
 from tests.support import ROOT, run_cli
 from tests.web.support import FAULTY, serving
@@ -60,3 +63,13 @@ def test_a_librarys_own_rules_and_baseline_and_a_clean_end(tmp_path):
         assert (answer["ok"], answer["summary"]["accepted"]) == (True, 1)
     assert server.process.returncode in (130, 143)
     assert list(scratch.iterdir()) == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for a browser is a shell script")
+def test_it_opens_the_browser_when_asked(tmp_path):
+    stand_in, opened = tmp_path / "browser", tmp_path / "opened"
+    os.mkfifo(opened)
+    stand_in.write_text(f'#!/bin/sh\nprintf %s "$1" > "{opened}"\n')
+    stand_in.chmod(0o700)
+    with serving("--open", BROWSER=str(stand_in)) as server:
+        assert opened.read_text() == server.address

@@ -1,16 +1,17 @@
 """What each fix would do on its own, for the page."""
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Unpack
 
-from logicmarc.facts.batch import POSITION_MASK
+from logicmarc.facts.batch import POSITION_MASK, Batch
 from logicmarc.facts.field import Field
 from logicmarc.features.fix.changes import Change, changes_by_record
 from logicmarc.features.fix.revision import Revision, difference, revisions_of
 from logicmarc.features.fix.rounds import fix_clauses
 from logicmarc.runtime.executors import read
 from logicmarc.runtime.executors.threads import rows_by_record
-from logicmarc.runtime.rules import RulesLike, compile_rules
+from logicmarc.runtime.rules import Compiled, RulesLike, compile_rules
 from logicmarc.runtime.run import Options, Run, Sources
 
 
@@ -30,13 +31,20 @@ class Proposal:
 
 def proposed_fixes(sources: Sources, rules: RulesLike = None, **options: Unpack[Options]) -> list[Proposal]:
     """One proposal for each finding that has a fix, in the order of the findings. Nothing is changed."""
-    compiled, run = compile_rules(rules), Run(**options)
+    run = Run(**options)
+    return proposals_in(read(run, sources, None), compile_rules(rules), run)
+
+
+def proposals_in(
+    batches: Iterable[Batch], compiled: Compiled, run: Run, records: Container[int] | None = None
+) -> list[Proposal]:
+    """For the records with these keys, or for all."""
     clauses = fix_clauses(compiled, unsafe=True)
     goals = [clause.predicate for clause in clauses]
     proposals: dict[tuple[int, str], Proposal] = {}
-    for batch, rows in rows_by_record(compiled, goals, read(run, sources, None), run):
+    for batch, rows in rows_by_record(compiled, goals, batches, run):
         changes = changes_by_record(rows, clauses)
-        for revision in revisions_of(batch, changes):
+        for revision in revisions_of(batch, [r for r in changes if records is None or r in records]):
             for change in changes[revision.r]:
                 if proposal := _proposal(revision, change):
                     proposals.setdefault((change.place, change.clause.id), proposal)

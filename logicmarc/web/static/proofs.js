@@ -1,5 +1,5 @@
 // Draws the proof of a finding, from the JSON form of `logicmarc why`.
-"use strict";
+import { drawProblem } from "./notices.js";
 
 // A deep proof goes on in numbered parts.
 const stepsUnder = (step, parts) => (step.part ? parts[step.part - 1] : step.steps);
@@ -43,7 +43,7 @@ function drawProof(proof, parts, words) {
 }
 
 // A proof is searched for only when it is opened.
-function offerProof(fetchProof, words) {
+export function offerProof(fetchProof, words) {
   const body = element("div.proof", words.working);
   const details = element("details.why", element("summary", words.proof), body);
   let asked = false;
