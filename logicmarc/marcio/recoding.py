@@ -28,21 +28,25 @@ def other_encodings(records: Records, form: Form, decoder: Decoder) -> dict[str,
         doubtful = records.at(records.starts, 9) != ord("a")
     else:
         doubtful = np.full(len(records.odd), form.claim(b"") not in (None, UTF8))
-    doubtful[list(decoder.not_utf8)] = True
-    asked = np.flatnonzero(doubtful & ~records.odd)
-    spans = zip(asked.tolist(), records.starts[asked].tolist(), records.ends[asked].tolist(), strict=True)
-    for index, start, end in spans:
-        raw = records.data[start:end]
-        if b"&" in raw or not raw.isascii():
-            found[decoder.encoding_of(raw, form.claim(raw), index)].append(index)
-    records.odd[[index for index in found.pop(UTF8, ()) if index in decoder.not_utf8]] = True
+    not_utf8 = decoder.census.not_utf8
+    if doubtful.any():  # ASCII reads alike in all, but for the references of MARC-8
+        references = np.searchsorted(occurrences(records.data, b"&#x", 0), [records.starts, records.ends])
+        doubtful &= decoder.census.beyond_ascii | (references[0] < references[1])
+    doubtful[list(not_utf8)] = True
+    for index in np.flatnonzero(doubtful & ~records.odd).tolist():
+        raw = decoder.census.raw(index)
+        found[decoder.encoding_of(raw, form.claim(raw), index)].append(index)
+    records.odd[[index for index in found.pop(UTF8, ()) if index in not_utf8]] = True
     return found
 
 
 def recode(records: Records, form: Form, encodings: dict[str, list[int]]) -> list[Move]:
-    moves = []
-    for encoding, indexes in encodings.items():
-        high = records.within(places(records.bytes, lambda block: block > 0x7F), indexes)
+    moves: list[Move] = []
+    beyond = places(records.bytes, lambda block: block > 0x7F) if encodings else np.empty(0, np.int64)
+    highs = [records.within(beyond, indexes) for indexes in encodings.values()]
+    for (encoding, indexes), high in zip(encodings.items(), highs, strict=True):
+        for move in moves:
+            high = move(high)
         if encoding == MARC8 and form.unit == "byte":
             moves += _from_marc8(records, high, indexes)
         elif encoding == MARC8:  # an accent may move across the signs of a text form

@@ -1,6 +1,7 @@
 """Finding bytes in a chunk. On MARC, NumPy does this several times as fast as `bytes.find` or a pattern."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -66,3 +67,22 @@ def count(data: bytes, byte: int, start: int = 0, end: int | None = None) -> int
     values = np.frombuffer(data, np.uint8)[start:end]
     blocks = (values[at : at + _CACHED_BYTES] for at in range(0, len(values), _CACHED_BYTES))
     return sum(int(np.count_nonzero(block == byte)) for block in blocks)
+
+
+def counter(marked: Numbers, size: int) -> Callable[[Numbers], Numbers]:
+    """How many of the marked places lie before each position. They rise, and none is past `size`."""
+    if len(marked) * 1000 < size:
+        return partial(np.searchsorted, marked)
+    # Counting bits takes a fraction of the time of a binary search among many.
+    bits = np.zeros((size // 64 + 2) * 64, bool)
+    bits[marked] = True
+    words = np.packbits(bits, bitorder="little").view("<u8")
+    totals = np.cumsum(np.bitwise_count(words), dtype=np.int64)
+
+    def before(positions: Numbers) -> Numbers:
+        rows = positions >> 6
+        later = words.take(rows, mode="clip") >> (positions & 63).astype(np.uint8)
+        counts: Numbers = totals.take(rows, mode="clip") - np.bitwise_count(later)
+        return counts
+
+    return before

@@ -2,14 +2,12 @@
 
 import codecs
 import re
-from functools import cache, cached_property
-
-import numpy as np
-import pyarrow as pa
+from functools import cached_property
 
 from logicmarc.errors import InputError
 from logicmarc.marcio import faults
 from logicmarc.marcio.decoding import marc8
+from logicmarc.marcio.decoding.census import Census, utf8_counts
 from logicmarc.marcio.decoding.guess import PLAUSIBLE, scores
 from logicmarc.marcio.faults import Fault
 from logicmarc.wording import Phrase
@@ -31,7 +29,6 @@ _FEW_BYTES = 3  # so many bad bytes are damage; more are another encoding
 _ENOUGH_BYTES = 12  # to tell a record's encoding apart from that of its neighbours
 _POSSIBLE, _CONVINCING = 0.45, 0.85  # scores
 _SAMPLE_BYTES = 1 << 19
-_AT_ONCE = 32  # records
 
 codecs.register_error(MARK_BAD_BYTES, lambda error: (marc8.BAD, getattr(error, "end", 0)))
 
@@ -69,10 +66,11 @@ class Decoder:
         """The records of a chunk, which are looked at only if a guess is needed. `chosen` overrules all."""
         self.chosen = chosen
         self.unknown = False  # whether the encoding of the last record could not be told
-        self._data, self._starts, self._ends = data, starts, ends
+        self.census = Census(data, starts, ends)
         self._remarks: dict[Fault, int] = {}  # with the first record that gave cause
-        self._index = 0
-        self._scores: dict[str, float] = {}
+        self._index = 0  # of the record that is asked about
+        self._first_guessed: dict[str, int] = {}
+        self._best: dict[str | None, str | None] = {}  # for the chunk as a whole, by claim
         self._utf8_records = self._other_records = 0  # of those beyond ASCII
         self._most_bad_bytes = 0  # in one of the others
 
@@ -80,19 +78,6 @@ class Decoder:
     def remarks(self) -> list[Fault]:
         """About the file as a whole, in the order of the records."""
         return sorted(self._remarks, key=self._remarks.__getitem__)
-
-    @cached_property
-    def not_utf8(self) -> dict[int, tuple[int, int]]:
-        """By index, the records with a byte that is bad in UTF-8, and their `_utf8_counts`."""
-        found: dict[int, tuple[int, int]] = {}
-        for first in range(0, len(self._starts), _AT_ONCE):
-            last = min(first + _AT_ONCE, len(self._starts)) - 1
-            if not _is_utf8(self._data, self._starts[first], self._ends[last]):
-                raws = ((index, self._raw(index)) for index in range(first, last + 1))
-                found |= {
-                    i: counts for i, raw in raws if not raw.isascii() and (counts := _utf8_counts(raw))[1]
-                }
-        return found
 
     def encoding_of(self, raw: bytes, claim: str | None, index: int | None = None) -> str:
         """`claim` is what the leader or the XML declaration says. The record's `index` saves work."""
@@ -105,7 +90,7 @@ class Decoder:
                 self._survey()
                 return UTF8 if self._utf8_records else self._guessed(MARC8, claim)
             return MARC8 if claim == MARC8 and (b"\x1b" in raw or b"&#x" in raw) else UTF8
-        good, bad = _utf8_counts(raw) if index is None else self.not_utf8.get(index, (1, 0))
+        good, bad = utf8_counts(raw) if index is None else self.census.not_utf8.get(index, (1, 0))
         if claim not in (None, UTF8, MARC8):
             # A word such as “RŮŽE” in a code page is valid UTF-8 by chance, so the chunk decides.
             self._survey()
@@ -118,7 +103,7 @@ class Decoder:
         self._survey()
         if self._utf8_records and claim != MARC8 and bad <= _FEW_BYTES:
             return UTF8
-        best = _best(self._scores, claim)
+        best = self._best[claim]
         if claim and self._most_bad_bytes <= 1:  # one byte never overrules a declaration
             if claim == MARC8 and best not in (None, MARC8) and marc8.BAD not in marc8.decode(raw):
                 self.remark(faults.DOUBTFUL_ENCODING.fill(encoding=_NAMES[best]))
@@ -138,46 +123,31 @@ class Decoder:
     def remark(self, fault: Fault) -> None:
         self._remarks[fault] = min(self._remarks.get(fault, self._index), self._index)
 
-    def _raw(self, index: int) -> bytes:
-        return self._data[self._starts[index] : self._ends[index]]
-
     @cached_property
     def _own_scores(self) -> dict[int, dict[str, float]]:
-        indexes = [index for index, (_, bad) in self.not_utf8.items() if bad >= _ENOUGH_BYTES]
-        return dict(zip(indexes, scores(list(map(self._raw, indexes))), strict=True))
+        indexes = [index for index, (_, bad) in self.census.not_utf8.items() if bad >= _ENOUGH_BYTES]
+        return dict(zip(indexes, scores(list(map(self.census.raw, indexes))), strict=True))
 
     def _guessed(self, encoding: str, claim: str | None) -> str:
-        if encoding != claim:
-            self.remark(_guess(encoding))
+        if encoding != claim and self._index < self._first_guessed.get(encoding, self._index + 1):
+            self._first_guessed[encoding] = self._index
+            self.remark(faults.GUESSED_ENCODING.fill(encoding=_NAMES[encoding]))
         return encoding
 
     def _survey(self) -> None:
-        if self._scores:
+        if self._best:
             return
-        others = {index: counts for index, counts in self.not_utf8.items() if counts[0] <= counts[1]}
-        beyond_ascii = sum(not self._raw(index).isascii() for index in range(len(self._starts)))
-        self._other_records, self._utf8_records = len(others), beyond_ascii - len(others)
+        others = {index: counts for index, counts in self.census.not_utf8.items() if counts[0] <= counts[1]}
+        self._other_records = len(others)
+        self._utf8_records = int(self.census.beyond_ascii.sum()) - len(others)
         self._most_bad_bytes = max((bad + 2 * good for good, bad in others.values()), default=0)
         sample = bytearray()
         for index in others:
             if len(sample) >= _SAMPLE_BYTES:
                 break
-            sample += self._raw(index)
-        (self._scores,) = scores([bytes(sample)])
-
-
-@cache
-def _guess(encoding: str) -> Fault:
-    return faults.GUESSED_ENCODING.fill(encoding=_NAMES[encoding])
-
-
-def _is_utf8(data: bytes, start: int, end: int) -> bool:
-    buffers = [None, pa.py_buffer(np.array([start, end], np.int32)), pa.py_buffer(data)]
-    try:
-        pa.Array.from_buffers(pa.string(), 1, buffers).validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
+            sample += self.census.raw(index)
+        (scored,) = scores([bytes(sample)])
+        self._best = {claim: _best(scored, claim) for claim in (None, UTF8, MARC8)}
 
 
 def _best(scored: dict[str, float], claim: str | None) -> str | None:
@@ -188,9 +158,3 @@ def _best(scored: dict[str, float], claim: str | None) -> str | None:
         if not is_overruled and scored[MARC8] >= _POSSIBLE:
             return MARC8
     return best if scored[best] >= PLAUSIBLE else None
-
-
-def _utf8_counts(raw: bytes) -> tuple[int, int]:
-    """The characters beyond ASCII that are valid UTF-8, and the bytes that are not."""
-    text = raw.decode(errors="ignore")
-    return len(text) - len(text.encode("ascii", "ignore")), len(raw) - len(text.encode())

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
+import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, ranges
+from logicmarc.facts.arrays import Numbers, ranges, to_arrow, to_numpy
 from logicmarc.marcio.decoding import marc8
 from logicmarc.marcio.search import places
 
@@ -33,12 +34,23 @@ def scores(samples: Sequence[bytes]) -> list[dict[str, float]]:
     counts = np.minimum(np.diff(bounds), _MOST_BYTES)
     if counts.sum() < len(at):
         at = at.take(ranges(bounds[:-1], counts))
-    contexts, rows = np.unique(_contexts(values, at), return_inverse=True)
-    weights = np.frombuffer(b"".join(map(_weights, contexts.tolist())), np.uint16).reshape(-1, len(_NAMES))
-    owners = np.repeat(np.arange(len(samples)), counts)
-    sums = [np.bincount(owners, column.astype(float).take(rows), len(samples)) for column in weights.T]
-    means = np.array(sums) / (_WHOLE * np.maximum(counts, 1))
-    return [dict(zip(_NAMES, row, strict=True)) for row in means.T.tolist()]
+    contexts, rows = _distinct(_contexts(values, at))
+    weights = np.frombuffer(b"".join(map(_weights, contexts)), np.uint16).reshape(-1, len(_NAMES))
+    sums = np.zeros((len(samples), len(_NAMES)))
+    firsts = (np.cumsum(counts) - counts)[counts > 0]
+    sums[counts > 0] = np.add.reduceat(weights.take(rows, axis=0), firsts, dtype=np.int64)
+    means = sums / (_WHOLE * np.maximum(counts, 1)[:, None])
+    return [dict(zip(_NAMES, row, strict=True)) for row in means.tolist()]
+
+
+def _distinct(numbers: Numbers) -> tuple[list[int], Numbers]:
+    """The different ones, and each number's place among them."""
+    if len(numbers) <= _MOST_BYTES:  # sorting these costs less than loading Arrow's kernels
+        different, rows = np.unique(numbers, return_inverse=True)
+        return different.tolist(), rows
+    encoded = to_arrow(numbers, pa.int64()).dictionary_encode()
+    different, rows = (to_numpy(pa.chunked_array([part])) for part in (encoded.dictionary, encoded.indices))
+    return different.tolist(), rows
 
 
 def _contexts(values: Numbers, at: Numbers) -> Numbers:

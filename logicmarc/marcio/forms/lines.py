@@ -6,7 +6,7 @@ import numpy as np
 
 from logicmarc.facts.arrays import Numbers, ranges
 from logicmarc.marcio.forms.prices import PRICE_FIELDS, is_price
-from logicmarc.marcio.search import places
+from logicmarc.marcio.search import counter, places
 from logicmarc.marcio.vectorised.layout import Layout, Records, is_digit, is_letter, is_numeric, packed
 
 DOLLAR = ord("$")
@@ -46,8 +46,9 @@ class Lines:
 
     def signs(self, positions: Numbers, column: int) -> "Signs":
         """Those of the positions that lie in a line, from this column on."""
-        firsts = np.searchsorted(positions, np.minimum(self.start + column, self.end))
-        counts = np.searchsorted(positions, self.end) - firsts
+        before = counter(positions, len(self.records.data))
+        firsts = before(np.minimum(self.start + column, self.end))
+        counts = before(self.end) - firsts
         if counts.sum() < len(positions):
             positions, firsts = positions.take(ranges(firsts, counts)), np.cumsum(counts) - counts
         return Signs(self, positions, firsts, counts)

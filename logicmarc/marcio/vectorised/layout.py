@@ -87,7 +87,11 @@ class Layout:
             codes, starts, ends = self.subfields(indexes)
             return codes, move(starts), move(ends)
 
-        return replace(self, start=move(self.start), end=move(self.end), subfields=subfields)
+        if move is unmoved:
+            return self
+        controls, start, end = np.flatnonzero(self.is_control), self.start.copy(), self.end.copy()
+        start[controls], end[controls] = move(start.take(controls)), move(end.take(controls))
+        return replace(self, start=start, end=end, subfields=subfields)
 
 
 def ends_at(records: Records, starts: Numbers, last: bytes, longest: int) -> Numbers:

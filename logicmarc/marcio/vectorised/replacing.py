@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from logicmarc.facts.arrays import Numbers, offsets_of, to_arrow
+from logicmarc.marcio.search import counter
 from logicmarc.marcio.vectorised import texts
 from logicmarc.marcio.vectorised.layout import Move, Records, unmoved
 
@@ -43,12 +44,10 @@ def replace(records: Records, starts: Numbers, ends: Numbers, meaning: Callable[
     result = texts.of_arrow(pieces.take(to_arrow(rows, pa.int32())))
     shifts = np.append(0, result.offsets[2::2] - ends)
 
+    passed = counter(ends, size)
+
     def move(positions: Numbers) -> Numbers:
-        if len(positions) > count and np.all(positions[1:] >= positions[:-1]):  # the fewer are searched for
-            runs = np.diff(np.searchsorted(positions, ends), prepend=0, append=len(positions))
-            moved: Numbers = positions + np.repeat(shifts, runs)
-        else:
-            moved = positions + shifts.take(np.searchsorted(ends, positions, "right"))
+        moved: Numbers = positions + shifts.take(passed(positions + 1))
         return moved
 
     records.adopt(result.utf8.tobytes(), move)

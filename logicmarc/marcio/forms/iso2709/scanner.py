@@ -43,10 +43,12 @@ def scan(records: Records) -> Layout:
     firsts = np.searchsorted(positions, starts)
     counts = np.searchsorted(positions, ends) - firsts
     bases = LEADER_LENGTH + ENTRY_LENGTH * (counts - 1) + 1
-    odd |= (counts < 2) | (np.append(positions, 0).take(firsts) != starts + bases - 1)
+    odd |= counts < 2
     odd |= records.words(starts, 8) & 0xFF_FFFF_FFFF != digits.take(ends - starts, mode="clip")
     odd |= records.words(starts + 12, 8) & 0xFF_FFFF_FFFF != digits.take(bases, mode="clip")
-    odd |= marks.take(np.searchsorted(marks, starts), mode="clip") != starts + bases - 1
+    first_mark = np.append(terminators, 0).take(firsts)
+    odd |= marks.take(first_mark) != starts + bases - 1
+    odd |= (first_mark > 0) & (marks.take(first_mark - 1) >= starts)
     if counts.sum() != len(positions) or not counts.all():
         inside = ranges(firsts, counts)
         terminators, positions = terminators[inside], positions[inside]
@@ -64,9 +66,8 @@ def scan(records: Records) -> Layout:
     wrong |= back >> 24 != digits.take(offsets, mode="clip")
 
     tag = front.astype(np.uint32) & 0xFF_FFFF
-    opening = records.at(start, 2)
     is_control = (subfield_count == 0) & may_be_control(tag)
-    wrong |= ~is_control & ((opening != 0x1F) | (lengths < 5))
+    wrong |= ~is_control & ((marks.take(first_subfield, mode="clip") != start + 2) | (subfield_count == 0))
     wrong[leaders] = False
     odd[record[wrong]] = True
 

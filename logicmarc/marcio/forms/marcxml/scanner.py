@@ -52,13 +52,19 @@ def scan(records: Records) -> Layout:
     noncharacters = occurrences(records.data, b"\xef\xbf", 0)
     records.reject_at(noncharacters[records.at(noncharacters, 2) >= 0xBE])
     references = rare(records.data, ord("&"))
-    if b"&lt" in (records.words(references, 4) & 0xFF_FFFF).astype("<u4").tobytes():
-        records.reject_at(occurrences(records.data, b"recordData>"))  # SRU's record as escaped text
+    escaped_tags = references[(records.at(references, 1) == ord("l"))].tolist()
+    records.reject_at([at for at in escaped_tags if _may_start_a_record(records.data, at)])
     ends = ends_at(records, references, b";", _LONGEST_REFERENCE)
     layout = layout.moved(replace(records, references, ends, _character))
     controls = layout.start[layout.is_control]
     records.reject_at(controls[records.at(controls) == ord('"')])  # the quotes of `oai_marc`
     return changed(layout, escapes=b"\n", unescape=unwrapped)
+
+
+def _may_start_a_record(data: bytes, at: int) -> bool:
+    """SRU may send one as escaped text."""
+    before = data[max(at - 100, 0) : at].decode(errors="ignore").rstrip()
+    return len(before) < 20 or before.endswith("recordData>")
 
 
 def _joint(raw: bytes) -> Joint | None:
