@@ -1,7 +1,6 @@
 """Finding bytes in a chunk. On MARC, NumPy does this several times as fast as `bytes.find` or a pattern."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -72,7 +71,7 @@ def count(data: bytes, byte: int, start: int = 0, end: int | None = None) -> int
 def counter(marked: Numbers, size: int) -> Callable[[Numbers], Numbers]:
     """How many of the marked places lie before each position. They rise, and none is past `size`."""
     if len(marked) * 1000 < size:
-        return partial(np.searchsorted, marked)
+        return lambda positions: np.searchsorted(marked, positions)
     # Counting bits takes a fraction of the time of a binary search among many.
     bits = np.zeros((size // 64 + 2) * 64, bool)
     bits[marked] = True
