@@ -25,7 +25,7 @@ class Partition:
         keys: Numbers = tag_numbers.astype(np.uint16 if len(tags) * len(codes) < 2**16 else np.int64)
         keys *= len(codes)
         np.add(keys, code_numbers, out=keys, casting="unsafe")
-        self._order = np.argsort(keys, kind="stable")
+        self._order = np.argsort(keys, kind="stable").astype(np.int32)
         self._ranges: dict[str, dict[str, tuple[int, int]]] = {}
         counts = np.bincount(keys)
         used, end = np.flatnonzero(counts), 0
@@ -43,10 +43,8 @@ class Partition:
     def rows(self, ranges: Ranges) -> Numbers:
         """In the batch's order. There must be some."""
         rows = np.concatenate([self._order[start:end] for start, end in ranges])
-        if len(ranges) == 1:
-            return rows
-        if len(rows) * 20 < self.size:
-            return np.sort(rows)
+        if len(ranges) == 1 or len(rows) * 5 < self.size:
+            return (rows if len(ranges) == 1 else np.sort(rows)).astype(np.int64)
         chosen = np.zeros(self.size, bool)
         chosen[rows] = True
         return np.flatnonzero(chosen)

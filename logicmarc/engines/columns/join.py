@@ -62,6 +62,8 @@ def join(
         and all(isinstance(c, Value) for c in frame.columns.values())
     ):
         return Frame(frame.columns | relation.deferred(names), relation.size)
+    if pairs := None if by_record or len(key) != 1 else _probed(step, relation, key, records):
+        return _joined(frame, relation, pairs, unchecked, repeated, names)
     if by_record or key:
         most = _PAIRS_A_ROW * (frame.size + relation.size) if unchecked else limits.ROWS
         pairs = _pairs(relation, key, by_record, most)
@@ -87,6 +89,29 @@ def _by_field(relation: Relation, fields: Numbers, others: dict[int, Column]) ->
     if relation.size < relation.whole.size and relation.size < _FAR_LARGER * len(fields):
         return None if len(fields) > _WORTH_AN_INDEX else finder.pairs(fields, _FAR_LARGER * _WORTH_AN_INDEX)
     return finder.pairs(fields, _PAIRS_A_ROW * (len(fields) + relation.size) if others else limits.ROWS)
+
+
+def _probed(step: Step, relation: Relation, key: dict[int, Varying], records: Records | None) -> Pairs | None:
+    """Where no two rows ask for one record or field, the facts can look for their row, and need no index."""
+    ((number, places),) = key.items()
+    if (
+        not records
+        or not step.types
+        or step.types[number] not in (RECORD, FIELD)
+        or relation.has_index((number,))
+    ):
+        return None
+    places = np.asarray(places)
+    if relation.size > _FAR_LARGER * len(places) or not is_rising(places):
+        return None
+    span = records.count if step.types[number] is RECORD else records.slots
+    if len(places) == span:
+        return np.asarray(relation.column(number)), np.arange(relation.size)
+    table = np.full(span, -1, np.int32)
+    table[places] = np.arange(len(places), dtype=np.int32)
+    own = table.take(np.asarray(relation.column(number)))
+    rows = (own >= 0).nonzero()[0]
+    return (own if len(rows) == len(own) else own.take(rows)).astype(np.int64), rows
 
 
 def _joined(

@@ -61,6 +61,9 @@ class Relation:
             self._parts[constants] = None if before is self else before
         return self._parts[constants] or self
 
+    def has_index(self, numbers: tuple[int, ...]) -> bool:
+        return numbers in self._indexes
+
     def index(self, numbers: tuple[int, ...]) -> Index:
         if numbers not in self._indexes:
             self._indexes[numbers] = Index([spread(self.column(number), self.size) for number in numbers])

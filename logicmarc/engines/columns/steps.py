@@ -104,13 +104,14 @@ def _join_cost(step: Step, relation: Relation, frame: Frame, records: int) -> tu
     ]
     kinds = [step.types[number] for number in given] if step.types else []
     is_local = FIELD in step.types or RECORD in step.types
+    is_subfield = isinstance(step.literal, Atom) and step.literal.predicate == "subfield"
     if FIELD in kinds:
-        is_subfield = isinstance(step.literal, Atom) and step.literal.predicate == "subfield"
         growth = min(relation.size / frame.size, 2 if is_subfield else 1)
     elif RECORD in kinds:
         growth = relation.size / records / _NARROWED_BY_A_VALUE ** (len(given) - 1)
     elif is_local and frame.columns.keys().isdisjoint(step.places):
-        return PRODUCT, relation.size
+        # From a subfield its field is found for nothing, and the other way takes a join.
+        return PRODUCT, relation.size / (_SLIGHT_GROWTH if is_subfield else 1)
     elif is_local:  # joined by the record alone, which seldom narrows as much as what names a field of it
         return MULTIPLY if given else PRODUCT, relation.size / records / _NARROWED_BY_A_VALUE ** len(given)
     elif step.names <= frame.columns.keys():
