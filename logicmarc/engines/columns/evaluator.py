@@ -81,6 +81,8 @@ class Evaluator:
             if found.size:
                 head = [term.value if isinstance(term, Const) else found[term.name] for term in terms]
                 parts.append((head, found.size))
+        if self.records:
+            self.records.forget_large_parts()
         return self._kept(*union(parts)) if parts else EMPTY
 
     def _lacks_facts(self, rule: core.Rule) -> bool:

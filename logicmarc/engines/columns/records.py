@@ -29,6 +29,7 @@ from logicmarc.facts.partition import Partition, Ranges, size_of
 from logicmarc.language.builtins import RECORD, Type
 from logicmarc.language.core import Atom, Const, Value
 
+_KEPT_A_RECORD = 1.5
 _Kind = tuple[str, object]  # a predicate, and which indicator
 
 
@@ -51,6 +52,7 @@ class Records:
         self._tag_names, self._tags = tags.pool.values, self._in_slots(tags)
         self._partitions = {"fields": Partition(self._tag_names, tags.at)}
         self._relations: dict[Hashable, Relation] = {}
+        self._large: list[Hashable] = []
 
     def whole(self, records: Numbers) -> Numbers:
         return self._wholes.take(records)
@@ -78,7 +80,14 @@ class Records:
         key = kind, atom.tags, atom.codes
         if key not in self._relations:
             self._relations[key] = self._cut(kind, atom)
+            self._large += [key] * (self._relations[key].size > _KEPT_A_RECORD * self.count)
         return self._relations[key]
+
+    def forget_large_parts(self) -> None:
+        """Few rules read the same wide selection of tags, and its rows and indexes would fill the memory."""
+        for key in self._large:
+            self._relations.pop(key, None)
+        self._large.clear()
 
     def _cut(self, kind: _Kind, atom: Atom) -> Relation:
         table = SOURCES[atom.predicate][0].table
@@ -100,6 +109,7 @@ class Records:
         ranges = self._partitions[table].ranges(atom.tags, atom.codes)
         if ranges and (kind, ranges) not in self._relations:
             self._relations[kind, ranges] = self._part(whole, self._partitions[table], ranges)
+            self._large += [(kind, ranges)] * (size_of(ranges) > _KEPT_A_RECORD * self.count)
         return self._relations.get((kind, ranges), EMPTY)
 
     def _part(self, whole: Relation, partition: Partition, ranges: Ranges) -> Relation:

@@ -48,7 +48,7 @@ class Solver:
         live = dict(steps.uses)
         for name in needed:
             live[name] = live.get(name, 0) + 1
-        waiting, may_repeat = list(steps), False
+        waiting, may_repeat, records = list(steps), False, self._records and self._records.count
         sizes = (*frame.columns, *(_magnitude(relation.size) for relation in relations.values()))
         while waiting and frame.size:
             self._facts.require_running()
@@ -60,10 +60,16 @@ class Solver:
                 if not live[name]:
                     del live[name]
                     may_repeat = True
-            if step in relations:
-                frame = join(frame, step, relations[step], live, self._records)
-            else:
+            if step not in relations:
                 frame = self._take(step, frame, live).only(live)
+            elif (
+                step.types == (RECORD,)
+                and relations[step].size == records
+                and step.names <= frame.columns.keys()
+            ):
+                frame = frame.only(live)  # a scope that holds for the whole batch
+            else:
+                frame = join(frame, step, relations[step], live, self._records)
         return frame
 
     def _next(
@@ -174,7 +180,10 @@ class Solver:
         return [found[name] for name in (_ROW, *names)] if found.size else [], found.size
 
     def _holds_in(self, bodies: Sequence[Steps], frame: Frame) -> Numbers:
-        if _has_long_run(frame):
+        bodies = [
+            steps for steps in bodies if all(self._facts.relation(atom).size for _, atom in steps.joins)
+        ]
+        if bodies and _has_long_run(frame):
             numbers, firsts = groups([frame[name] for name in frame.columns], frame.size)
             if len(firsts) < frame.size:
                 return self._holds_in(bodies, frame.take(firsts)).take(numbers)

@@ -1,7 +1,7 @@
 """A body as steps, and what each costs, by the sizes in the batch at hand."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from logicmarc.analysis.binding import COPY, FILTER, JOIN, LOOSE, MULTIPLY, PRODUCT, WIDEN, rank
@@ -54,7 +54,7 @@ def _steps(
     body: Body, bound: frozenset[str], types: Mapping[str, Sequence[Type]], places: Mapping[str, Type]
 ) -> Steps:
     steps = []
-    for literal in body:
+    for literal in _each_field_once(body):
         names = frozenset(core.interface(literal))
         inner = [_steps(part, names & bound, types, places) for part in core.bodies(literal)]
         if isinstance(literal, Atom):
@@ -69,6 +69,19 @@ def _steps(
             steps.append(Step(literal, names, names & bound, inner, offset=_offset(literal)))
         bound |= names
     return Steps(steps)
+
+
+def _each_field_once(body: Body) -> Iterator[core.Literal]:
+    """A field has one record and one tag, so a second atom for it only compares these."""
+    firsts: dict[Var | Const, Atom] = {}
+    for literal in body:
+        if isinstance(literal, Atom) and literal.predicate == "field":
+            first = firsts.setdefault(literal.arguments[1], literal)
+            if first is not literal:
+                pairs = zip(literal.arguments, first.arguments, strict=True)
+                yield from (Compare("=", own, known, literal.span) for own, known in pairs if own != known)
+                continue
+        yield literal
 
 
 def _offset(literal: core.Literal) -> frozenset[str] | None:
