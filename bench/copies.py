@@ -17,8 +17,8 @@ _TITLES_AND_HEADINGS = ("100", "110", "111", "130", "240", "245")
 # The changed words change wherever else the record has them, so that its fields still agree.
 _PROSE = re.compile(r"1..|24.|490|50.|520|6[01].|7..|8[0-3].")
 _WORD = re.compile(r"[^\W_]+")
-_ISBN = "978-0-9876543{}-X"
-_ISBNS = re.compile(rb"978(-?)0-?9876543(\d)-?X")
+_ISBN = "978-0-9876543-{}-X"
+_ISBNS = re.compile(rb"978(-?)0-?9876543-?(\d)-?X")
 
 
 def with_placeholders(fields: Sequence[Field]) -> list[Field]:
@@ -44,7 +44,7 @@ def with_placeholders(fields: Sequence[Field]) -> list[Field]:
 
 def numbered(record: bytes, number: int) -> bytes:
     def fresh_isbn(match: re.Match[bytes]) -> bytes:
-        parts = ["978", "0", f"{number:07}{int(match[2])}"]
+        parts = ["978", "0", f"{number:07}", match[2].decode()]
         return match[1].decode().join([*parts, ean.calc_check_digit("".join(parts))]).encode()
 
     letters = "".join(ascii_lowercase[number // 26**place % 26] for place in range(len(_SUFFIX)))
