@@ -14,7 +14,6 @@ from logicmarc.reports.rows import write_csv, write_jsonl, write_parquet, write_
 from logicmarc.reports.terminal import Painter
 from logicmarc.reports.text import TextReport, write_text
 from logicmarc.results.finding import COLUMNS, SCHEMA
-from logicmarc.runtime.executors import read
 from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
@@ -53,7 +52,7 @@ def write_findings(checking: "Checking", sources: "Sequence[Source]", format: st
                 Phrase("the html report shows whole records, which stay on Spark's executors; use xlsx")
             )
         with output(out, files) as stream:
-            batches = checking.by_batch(read(run, sources, None))
+            batches = checking.with_records(sources)
             write_html(batches, stream, checking.summary, rules.clauses, rules.coverage, run.lang)
     else:
         with output(out, files) as stream:

@@ -26,6 +26,16 @@ def fields_at(batch: Batch, fs: Sequence[int]) -> dict[int, Field]:
     return dict(zip(keys[rows].tolist(), _fields(batch, rows, keys[rows]), strict=True))
 
 
+def whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
+    keys = to_numpy(batch.fields["f"])
+    wanted = np.array(rs, np.int64)
+    starts, ends = (np.searchsorted(keys, r << POSITION_BITS) for r in (wanted, wanted + 1))
+    records: dict[int, list[Field]] = {}
+    for f, field in fields_at(batch, keys[ranges(starts, ends - starts)].tolist()).items():
+        records.setdefault(f >> POSITION_BITS, []).append(field)
+    return records
+
+
 def records_of(batch: Batch) -> Iterator[list[Field]]:
     """One list of fields for each row of `batch.records`."""
     for part in sliced(batch, _RECORDS_AT_ONCE):

@@ -3,12 +3,13 @@
 import marshal
 from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, Self
 
 from logicmarc.engines.workspace import Rows
 from logicmarc.facts.arrays import Numbers, to_numpy
-from logicmarc.facts.batch import Batch
+from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.field import Field
+from logicmarc.facts.serial import records_as_json
 from logicmarc.facts.tags import union
 from logicmarc.reports.text import TextReport
 from logicmarc.results.baseline import Sighting
@@ -29,6 +30,7 @@ class Checked(list[Placed | str]):
     """Findings, or the text that shows them. With so many small values, `marshal` is faster than `pickle`."""
 
     traits: Mapping[Trait, Numbers]  # the records whose findings were folded already
+    records: Mapping[int, str]  # for a page: those that have findings, as JSON
     # For a baseline.
     agencies: Mapping[int, str | None]
     sightings: Sequence[Sighting]
@@ -56,6 +58,11 @@ class Check(Task[Placed | str]):
         shown = [rules.plan.program.reported_tags[clause.predicate] for clause in rules.clauses]
         shown += [frozenset([TITLE_TAG]), *(baseline or ())[1:]]
         self.tags = rules.plan.tags_and_codes(self.goals, union(shown if detailed else []))
+        self._shows_records = False
+
+    def showing_records(self) -> Self:
+        self.tags, self._shows_records = None, True
+        return self
 
     def output(self, batch: Batch, rows: Rows) -> Output[Placed | str]:
         rules, output = self.rules, Output[Placed | str].of(batch, ())
@@ -73,6 +80,10 @@ class Check(Task[Placed | str]):
         summary.unchecked = len(self.tallied(rows, unchecked=True))
         output.items = checked = Checked(self._report.inner(placed, self._folded) if self._report else placed)
         checked.traits = traits
+        if self._shows_records:
+            checked.records = records_as_json(
+                batch, sorted({f >> POSITION_BITS for f, _ in placed if f is not None})
+            )
         if self._baseline:
             checked.agencies = agencies_of(batch, placed)
             checked.sightings = sightings_of(

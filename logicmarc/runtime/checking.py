@@ -1,7 +1,7 @@
 """One run of the checks."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import cast
 
 from logicmarc.facts.batch import POSITION_BITS, Batch
@@ -37,9 +37,8 @@ class Checking:
         self.summary = Summary(
             tallies={clause.id: 0 for clause in rules.tallies}, not_run=dict(rules.coverage.not_run)
         )
-        self.unchecked: frozenset[int] = (
-            frozenset()
-        )  # keys of records, in the batch that `by_batch` gave last
+        # The keys of such records, in the batch that `by_batch` gave last.
+        self.unchecked: frozenset[int] = frozenset()
         self.flagged: set[int] | None = None  # given a set, it gathers the keys of records with findings
         self._detailed = detailed or baseline is not None
         self._folded = rules.folded if folding else frozenset()
@@ -59,8 +58,14 @@ class Checking:
         for output in executor.map(self._task(None)):
             yield from cast(Sequence[Placed], self._taken(output))
 
+    def with_records(self, sources: Sources) -> Iterator[tuple[list[Placed], Mapping[int, str]]]:
+        """Each batch's findings, and their whole records as JSON."""
+        with open_executor(self.run, sources) as executor:
+            for output in executor.map(self._task(None).showing_records()):
+                yield cast(list[Placed], self._taken(output)), cast(Checked, output.items).records
+
     def by_batch(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[Placed]]]:
-        """For reports that show whole records."""
+        """For those who need the batches themselves."""
         task = self._task(None)
         for batch, rows in rows_by_record(self.rules, task.goals, batches, self.run):
             self.unchecked = frozenset(task.tallied(rows, unchecked=True))

@@ -5,13 +5,12 @@ from io import BytesIO, StringIO
 from logicmarc.features.fix.reworking import Reworking
 from logicmarc.reports.html import write_html
 from logicmarc.results.baseline_file import as_bytes
-from logicmarc.runtime.executors import read
 from logicmarc.web.jobs import Call, Setup
 
 
 def html(job: Call, setup: Setup) -> bytes:
     checking, out = job.checking(setup), StringIO()
-    batches, rules = checking.by_batch(read(checking.run, job.records, None)), checking.rules
+    batches, rules = checking.with_records(job.records), checking.rules
     write_html(batches, out, checking.summary, rules.clauses, rules.coverage, job.language)
     return out.getvalue().encode(errors="replace")
 

@@ -8,12 +8,13 @@ from logicmarc.api.explaining import why
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.build import BatchBuilder
 from logicmarc.facts.field import Field
+from logicmarc.facts.lookup import whole_records
 from logicmarc.features.fix.proposals import proposals_in
 from logicmarc.features.fix.reworking import Reworking
 from logicmarc.features.fix.rounds import fix_clauses
 from logicmarc.language.program import CheckClause, FixClause
 from logicmarc.reports.cautions import Wording, cautions, hints, is_complete
-from logicmarc.reports.html.cards import Card, Deck, whole_records
+from logicmarc.reports.html.cards import Card, Deck
 from logicmarc.reports.reasons import Reasons
 from logicmarc.reports.summary import counts_by_check
 from logicmarc.reports.words import labelled_counts
@@ -123,7 +124,7 @@ class _Table:
         columns = (batch.records[name].to_pylist() for name in ("r", "file", "ordinal", "id"))
         names = {r: (file, ordinal, id) for r, file, ordinal, id in zip(*columns, strict=True)}
         admitted = list(self._admitted(placed))
-        cards = [*self.deck.bare_cards(admitted), *self._clean_cards(batch, names, placed)]
+        cards = [*self.deck.cards(admitted), *self._clean_cards(batch, names, placed)]
         new = [r for r, card in cards if r is not None and (card.file, card.ordinal) not in self._known]
         fields = whole_records(batch, sorted(new))
         has_checks = self._checking.rules.coverage.has_checks

@@ -1,21 +1,14 @@
 """Findings grouped by record, in the compact form that assets/records.js draws."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from logicmarc.facts.arrays import ranges, to_numpy
-from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK, Batch
-from logicmarc.facts.field import Field
-from logicmarc.facts.lookup import fields_at
+from logicmarc.facts.batch import POSITION_BITS, POSITION_MASK
 from logicmarc.reports.reasons import Reasons
 from logicmarc.results.findings import Placed
 from logicmarc.wording import printable_json
-
-_RECORDS_AT_ONCE = 1_000
 
 
 class Card(NamedTuple):
@@ -37,17 +30,8 @@ class Deck:
         self._kinds: dict[tuple[str | None, ...], int] = {}
         self._texts: dict[str, int] = {}
 
-    def cards(self, batch: Batch, placed: Iterable[Placed]) -> Iterator[tuple[int | None, Card, list[Field]]]:
-        """Each card with the key of its record, and all its fields."""
-        groups = [(r, list(group)) for (r, _, _), group in groupby(placed, _owner)]
-        for start in range(0, len(groups), _RECORDS_AT_ONCE):
-            some = groups[start : start + _RECORDS_AT_ONCE]
-            records = whole_records(batch, [r for r, _ in some if r is not None])
-            for r, group in some:
-                yield r, self._card(group), [] if r is None else records.get(r, [])
-
-    def bare_cards(self, placed: Iterable[Placed]) -> list[tuple[int | None, Card]]:
-        """Without the fields, for a page that may have them already."""
+    def cards(self, placed: Iterable[Placed]) -> list[tuple[int | None, Card]]:
+        """Each card with the key of its record."""
         return [(r, self._card(list(group))) for (r, _, _), group in groupby(placed, _owner)]
 
     def with_tables(self, cards: Sequence[Card]) -> dict[str, Any]:
@@ -86,13 +70,3 @@ def script_json(value: object) -> str:
 def _owner(item: Placed) -> tuple[int | None, str, int | None]:
     f, finding = item
     return None if f is None else f >> POSITION_BITS, finding.file, finding.record
-
-
-def whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
-    keys = to_numpy(batch.fields["f"])
-    wanted = np.array(rs, np.int64)
-    starts, ends = (np.searchsorted(keys, r << POSITION_BITS) for r in (wanted, wanted + 1))
-    records: dict[int, list[Field]] = {}
-    for f, field in fields_at(batch, keys[ranges(starts, ends - starts)].tolist()).items():
-        records.setdefault(f >> POSITION_BITS, []).append(field)
-    return records

@@ -1,10 +1,9 @@
 """Writes the page. Its findings are plain JSON; whole records follow in compressed blocks, unpacked when shown."""
 
-import json
 import zlib
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
@@ -12,8 +11,6 @@ from typing import TextIO
 
 from jinja2 import Environment, StrictUndefined
 
-from logicmarc.facts.batch import Batch
-from logicmarc.facts.field import Field
 from logicmarc.language.program import CheckClause
 from logicmarc.reports.cautions import cautions, hints, is_complete
 from logicmarc.reports.html.cards import Card, Deck, script_json
@@ -31,22 +28,22 @@ MOST_FINDINGS = 100_000
 FEWEST_OF_A_CHECK = 200
 
 _RECORDS_IN_A_BLOCK = 100
+_FAST = 1  # a level of compression; the default takes three times as long, to save a fifth
 
 
 def write_html(
-    batches: Iterable[tuple[Batch, list[Placed]]],
+    batches: Iterable[tuple[list[Placed], Mapping[int, str]]],
     out: TextIO,
     summary: Summary,
     clauses: Sequence[CheckClause],
     coverage: Coverage,
     language: Language,
 ) -> None:
-    """The batches hold whole records. `summary` is read only after them."""
+    """A batch is findings, and their whole records as JSON. `summary` is read only after them."""
     reasons = Reasons(clauses, language)
     contents = _Contents(Deck(reasons))
-    for batch, placed in batches:
-        contents.add(batch, placed)
-        del batch, placed
+    for placed, records in batches:
+        contents.add(placed, records)
     contents.pack()
     words = {name: phrase.say(language) for name, phrase in WORDS.items()}
     opening = contents.deck.with_tables(contents.cards[:_RECORDS_IN_A_BLOCK])
@@ -89,19 +86,19 @@ class _Contents:
         self.blocks: list[str] = []
         self.shown = 0
         self._by_check: Counter[tuple[str, str]] = Counter()
-        self._unpacked: list[list[Field]] = []
+        self._unpacked: list[str] = []
 
-    def add(self, batch: Batch, placed: list[Placed]) -> None:
-        for _, card, fields in self.deck.cards(batch, filter(self._admit, placed)):
+    def add(self, placed: list[Placed], records: Mapping[int, str]) -> None:
+        for r, card in self.deck.cards(filter(self._admit, placed)):
             self.cards.append(card)
-            self._unpacked.append(fields)
+            self._unpacked.append("[]" if r is None else records[r])
             if len(self._unpacked) == _RECORDS_IN_A_BLOCK:
                 self.pack()
 
     def pack(self) -> None:
         if self._unpacked:
-            text = json.dumps(self._unpacked, ensure_ascii=False, separators=(",", ":"))
-            self.blocks.append(b64encode(zlib.compress(text.encode(errors="replace"))).decode())
+            text = f"[{','.join(self._unpacked)}]"
+            self.blocks.append(b64encode(zlib.compress(text.encode(errors="replace"), _FAST)).decode())
             self._unpacked = []
 
     def _admit(self, item: Placed) -> bool:
