@@ -7,7 +7,7 @@ from logicmarc.facts.batch import Batch
 from logicmarc.facts.combine import compacted, concatenate, drained, sliced
 from logicmarc.marcio.limits import MEGABYTE
 
-BATCH_BYTES = 78 * MEGABYTE
+BATCH_BYTES = 112 * MEGABYTE
 _WORTH_A_BATCH = 16 * MEGABYTE
 _PROBLEM_BYTES = 1000
 _SMALL_BYTES = MEGABYTE // 2  # parts below this are copied together, so that few objects are held

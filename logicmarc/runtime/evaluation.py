@@ -17,9 +17,11 @@ from logicmarc.engines.log import Log
 from logicmarc.engines.workspace import MEMORY_BYTES, Given, Rows, Workspace, derived_rows, table_of
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.batch import Batch
+from logicmarc.facts.combine import with_tags
 from logicmarc.runtime.ordered import ordered_map
 from logicmarc.wording import Phrase
 
+_WORTH_NARROWING = 2_000
 _running: "WeakSet[Evaluation]" = WeakSet()
 
 
@@ -143,13 +145,23 @@ class Evaluation:
         if not len(batch):
             return batch, {}, {}
         with self._borrowed() as workspace:
-            workspace.load(batch)
+            workspace.load(self._narrowed(batch))
             workspace.derive([*self.local_goals, *self._kept])
             results = derived_rows(workspace, self.local_goals, order), derived_rows(workspace, self._kept)
             workspace.unload()
         if self._workers > 1:  # each thread would keep the most that any batch has needed
             pa.default_memory_pool().release_unused()
         return batch, *results
+
+    def _narrowed(self, batch: Batch) -> Batch:
+        """A batch of whole records may hold far more than the rules read, and an engine would index all of it."""
+        if len(batch) < _WORTH_NARROWING:
+            return batch
+        tags = self._plan.tags([*self.local_goals, *self._kept])
+        sample = batch.fields["tag"][:_WORTH_NARROWING].to_pylist()
+        return (
+            with_tags(batch, tags) if tags and sum(tag in tags for tag in sample) < len(sample) / 2 else batch
+        )
 
     @contextmanager
     def _borrowed(self) -> Iterator[Workspace]:

@@ -40,7 +40,7 @@ class Options(TypedDict, total=False):
     lang: Language
     encoding: str | None  # of the input, where it cannot be told
     workers: int | None
-    processes: bool  # the workers may be processes, which a library starts only when it is asked to
+    processes: bool | None  # whether the workers may be processes; by default, where they can be forked
     batch_size: int | None
     timeout: float | None  # seconds, after which the run raises RuleError
     memory_limit: int | None  # megabytes that the rules may take in each worker; 1,000 by default
@@ -57,7 +57,7 @@ class Run:
     timeout: float | None = None
     progress: Callable[[int, int], None] | None = None
     spark: Any = None
-    processes: bool = False
+    processes: bool | None = None
     memory_limit: int | None = None
     deadline: float | None = None  # by the clock, which workers share
     log: Log = field(default_factory=Log)

@@ -7,6 +7,7 @@ from logicmarc.facts.batch import Batch
 from logicmarc.facts.tags import TagSelection
 from logicmarc.runtime.executors.executor import Executor
 from logicmarc.runtime.executors.processes import ProcessExecutor
+from logicmarc.runtime.executors.processes.starting import can_fork
 from logicmarc.runtime.executors.threads import ThreadExecutor
 from logicmarc.runtime.run import Run, Sources
 
@@ -25,4 +26,6 @@ def read(run: Run, sources: Sources, tags: TagSelection) -> Iterator[Batch]:
 
 
 def _on_this_machine(run: Run, sources: Sources) -> ThreadExecutor:
-    return (ProcessExecutor if run.processes and run.threads > 1 else ThreadExecutor)(run, sources)
+    # A fork needs nothing of the calling script, while a spawned process would import it again.
+    has_processes = can_fork() if run.processes is None else run.processes
+    return (ProcessExecutor if has_processes and run.threads > 1 else ThreadExecutor)(run, sources)

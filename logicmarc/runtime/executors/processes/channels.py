@@ -4,15 +4,14 @@ import multiprocessing
 import pickle
 import signal
 import socket
-import sys
 import tempfile
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.process import BaseProcess
 from typing import Any
 
 from logicmarc.errors import LogicMarcError
+from logicmarc.runtime.executors.processes.starting import can_fork
 from logicmarc.runtime.tuning import tune_process
 from logicmarc.wording import Phrase
 
@@ -57,9 +56,7 @@ class Channel:
 
 
 def start_method() -> str:
-    """A fork starts at once, but is safe only on Linux, and while there is one thread: DuckDB has its own."""
-    is_alone = threading.active_count() == 1 and "duckdb" not in sys.modules
-    return "fork" if sys.platform == "linux" and is_alone else "spawn"
+    return "fork" if can_fork() else "spawn"
 
 
 @contextmanager
