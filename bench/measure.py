@@ -30,6 +30,7 @@ class Timing:
     megabytes: float  # the peak of resident memory, of all its processes together
     output: Path
     remarks: str
+    cpu_seconds: float  # of all its processes, user and system
 
     @property
     def lines(self) -> int:
@@ -43,8 +44,8 @@ def timed(
     """The median time and the highest memory of several runs. The output is written to a file."""
     output, remarks = folder / "output", folder / "remarks"
     # A forked child starts with its parent's peak of memory, so a small program stands between.
-    wrapped = [required("time"), "--format=%M", f"--output={folder / 'peak'}", *map(str, command)]
-    seconds, peaks = [], []
+    wrapped = [required("time"), "--format=%U %S %M", f"--output={folder / 'peak'}", *map(str, command)]
+    seconds, peaks, cpu = [], [], []
     for _ in range(runs):
         kilobytes: dict[str, int] = {}
         with output.open("wb") as out, remarks.open("wb") as err:
@@ -57,9 +58,11 @@ def timed(
             sys.exit(
                 f"{command[0]} failed with status {status}: {remarks.read_text(errors='replace')[-1000:]}"
             )
-        largest = int((folder / "peak").read_text().split()[-1])
+        user, system, largest = map(float, (folder / "peak").read_text().split()[-3:])
+        cpu.append(user + system)
         peaks.append(max(largest, sum(kilobytes.values())) * 1024 / 1e6)
-    return Timing(statistics.median(seconds), max(peaks), output, remarks.read_text(errors="replace"))
+    said = remarks.read_text(errors="replace")
+    return Timing(statistics.median(seconds), max(peaks), output, said, statistics.median(cpu))
 
 
 @contextmanager

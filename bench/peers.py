@@ -16,6 +16,7 @@ my ($file, $linter, $place) = (MARC::File::USMARC->in($ARGV[0]), MARC::Lint->new
 while (my $record = $file->next) { eval { $linter->check_record($record); 1 } or print "$place\\n"; $place++ }
 """
 _PARSE_XML = "import pymarc, sys; pymarc.map_xml(lambda record: None, sys.argv[1])"
+_SCAN = "import polars_marc21, sys; print(polars_marc21.scan_marc21(sys.argv[1], '001').collect().height)"
 
 
 def marclint(file: Path, folder: Path) -> Timing:
@@ -46,3 +47,13 @@ def yaz(file: Path, folder: Path) -> Timing:
 
 def pymarc_xml(file: Path, folder: Path) -> Timing:
     return timed([sys.executable, "-c", _PARSE_XML, file], folder, statuses=[0])
+
+
+def marc21_rs(file: Path, folder: Path) -> Timing:
+    """It takes only the 001 of each record."""
+    timing = timed([sys.executable, "-c", _SCAN, file], folder, statuses=[0])
+    with file.open("rb") as records:
+        count = sum(block.count(_END) for block in iter(lambda: records.read(1 << 24), b""))
+    if int(timing.output.read_text()) != count:
+        sys.exit("marc21-rs did not read every record")
+    return timing
