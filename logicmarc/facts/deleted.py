@@ -9,10 +9,11 @@ from logicmarc.facts.batch import POSITION_BITS, Batch
 
 _STATUS = "^.{5}(d|[sx]z)"  # Leader/05; an authority may also be split or replaced
 _ALEPH_MARKS = {"DEL": "^ *y(es)? *$", "STA": "^ *deleted *$"}  # in $a
+TAGS = ("LDR", *_ALEPH_MARKS)
 
 
 def marked_deleted(batch: Batch) -> Numbers:
-    """Their `r`, in order. The batch must hold LDR, DEL and STA."""
+    """Their `r`, in order. The batch must hold `TAGS`."""
     found = [_matching(batch.fields, "LDR", _STATUS)]
     for tag, pattern in _ALEPH_MARKS.items():
         found += [

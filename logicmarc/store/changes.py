@@ -145,8 +145,8 @@ WHERE is_usual AND change NOT IN (SELECT change FROM endings WHERE shown)
 """
 _REMOVE = f"""
 DELETE FROM stored_records WHERE r IN (FROM gone);
-DELETE FROM stored_fields WHERE f >> {POSITION_BITS} IN (FROM gone);
-DELETE FROM stored_subfields WHERE f >> {POSITION_BITS} IN (FROM gone);
+DELETE FROM packed_fields WHERE f >> {POSITION_BITS} IN (FROM gone);
+DELETE FROM packed_subfields WHERE f >> {POSITION_BITS} IN (FROM gone);
 DELETE FROM stored_problems WHERE recovered AND r IN (FROM gone);
 """
 # An identifier that comes twice, or with a deletion, is left to the usual way.

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 VERSION = 2
 # Of version 1, from which a new store is migrated too.
-# Rows lie batch by batch, and by tag within a batch, so DuckDB's zone maps skip both other records and other tags.
 DEFINITION = f"""
 CREATE TABLE logicmarc_store AS SELECT 1 AS version;
 CREATE TABLE stored_records (r BIGINT, file TEXT, ordinal BIGINT, id TEXT, oai_id TEXT, agency TEXT);
@@ -34,6 +33,7 @@ CREATE VIEW subfields AS SELECT f >> {POSITION_BITS} AS r, f, tag, n, code, text
 """
 # A store of version 1 is read as it is, and gets these at its next load. Some have the two columns already.
 # A load is one transaction. A harvest may take several, whose `whole_from` is the `first` of the earliest.
+# Fields and subfields are packed as layout.py tells, behind views with the names and columns of the old tables.
 ADDED_IN_2 = """
 UPDATE logicmarc_store SET version = 2;
 CREATE TABLE stored_loads (number BIGINT, first BIGINT, whole_from BIGINT, time DOUBLE);
@@ -43,6 +43,20 @@ CREATE TABLE stored_harvests (
 );
 ALTER TABLE stored_problems ADD COLUMN IF NOT EXISTS tag TEXT;
 ALTER TABLE stored_problems ADD COLUMN IF NOT EXISTS occurrence INTEGER;
+
+CREATE TABLE kinds_of_fields AS SELECT kind: (row_number() OVER (ORDER BY tag, ind1, ind2) - 1)::INTEGER, *
+FROM (SELECT DISTINCT tag, ind1, ind2 FROM stored_fields);
+CREATE TABLE packed_fields AS SELECT f, occurrence, text, kind FROM stored_fields AS old JOIN kinds_of_fields AS new
+ON old.tag = new.tag AND old.ind1 IS NOT DISTINCT FROM new.ind1 AND old.ind2 IS NOT DISTINCT FROM new.ind2;
+DROP TABLE stored_fields;
+CREATE VIEW stored_fields AS FROM packed_fields LEFT JOIN kinds_of_fields USING (kind);
+
+CREATE TABLE kinds_of_subfields AS SELECT kind: (row_number() OVER (ORDER BY tag, code) - 1)::INTEGER, *
+FROM (SELECT DISTINCT tag, code FROM stored_subfields);
+CREATE TABLE packed_subfields AS SELECT f, n, text, kind
+FROM stored_subfields JOIN kinds_of_subfields USING (tag, code);
+DROP TABLE stored_subfields;
+CREATE VIEW stored_subfields AS FROM packed_subfields LEFT JOIN kinds_of_subfields USING (kind);
 """
 _MEMORY_LIMIT = "600MB"
 _IN_USE = Phrase("{path}: the store is in use by another program; try again when that has finished")

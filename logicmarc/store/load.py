@@ -1,6 +1,7 @@
 """Loads batches into a store, in one transaction."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,7 @@ import pyarrow as pa
 
 from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.combine import renumbered
-from logicmarc.facts.deleted import marked_deleted
+from logicmarc.facts.deleted import TAGS, marked_deleted
 from logicmarc.store import creating
 from logicmarc.store.bookmarks import Bookmark, move_bookmark
 from logicmarc.store.changes import INCOMING, Changes, Named, apply_changes, drop_unchanged
@@ -21,6 +22,7 @@ from logicmarc.store.format import (
     require_known_format,
 )
 from logicmarc.store.history import last_written, migrate, note_load, now
+from logicmarc.store.layout import SCHEMAS, Kinds, Packed
 from logicmarc.wording import Language, Phrase, printable
 
 _ADD_RECORDS = f"""
@@ -158,11 +160,21 @@ def _add_all(connection: duckdb.DuckDBPyConnection, batches: Iterable[Batch]) ->
     first = max(number_of(connection, f"SELECT {end}") for end in ends)
     place = first_place = number_of(connection, "SELECT max(place) + 1 FROM stored_problems")
     connection.execute(INCOMING)
-    read = 0
-    for batch in batches:
-        _add(connection, renumbered(batch, first), place)
-        read += len(batch)
-        place += len(batch.problems)
+    read, kinds = 0, {name: Kinds(connection, name) for name in SCHEMAS}
+    # DuckDB takes longer over a batch than the reader does, so the next one is read meanwhile.
+    with ThreadPoolExecutor(1) as writer:
+        adding: Future[None] | None = None
+        for batch in batches:
+            batch = renumbered(batch, first)
+            packed = {name: kinds[name].packed(getattr(batch, name), {"003", *TAGS}) for name in kinds}
+            batch.fields, batch.subfields = packed["fields"].chosen, packed["subfields"].chosen
+            if adding:
+                adding.result()
+            adding = writer.submit(_add, connection, batch, packed, place)
+            read += len(batch)
+            place += len(batch.problems)
+        if adding:
+            adding.result()
     return first, first_place, read
 
 
@@ -183,15 +195,18 @@ def _described(record: Named) -> Phrase | str:
     return _RECORD.fill(place=place, names=names or _NO_NUMBER)
 
 
-def _add(connection: duckdb.DuckDBPyConnection, batch: Batch, place: int) -> None:
+def _add(connection: duckdb.DuckDBPyConnection, batch: Batch, packed: dict[str, Packed], place: int) -> None:
+    """Of its fields, the batch needs only 003 and those that mark a deletion."""
+
     def insert(statement: str, **tables: pa.Table) -> None:
         for name, table in tables.items():
             connection.register(name, table.__arrow_c_stream__())
         connection.execute(statement)
 
     insert(_ADD_RECORDS, incoming_records=batch.records, incoming_fields=batch.fields)
-    insert("INSERT INTO stored_fields FROM incoming ORDER BY tag, f", incoming=batch.fields)
-    insert("INSERT INTO stored_subfields FROM incoming ORDER BY tag, code, f", incoming=batch.subfields)
+    for name, (table, new_kinds, _) in packed.items():
+        insert(f"INSERT INTO kinds_of_{name} FROM incoming", incoming=new_kinds)
+        insert(f"INSERT INTO packed_{name} FROM incoming", incoming=table)
     problems = [
         (
             number,

@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from logicmarc.facts.arrays import Numbers, to_arrow, to_numpy
-from logicmarc.facts.batch import FIELDS, POSITION_BITS, RECORDS, SUBFIELDS, Batch, Problem
-from logicmarc.facts.tags import TagSelection
+from logicmarc.facts.batch import POSITION_BITS, RECORDS, Batch, Problem
+from logicmarc.facts.tags import TagSelection, codes_of
 from logicmarc.store.format import one_of, opened, require_known_format
+from logicmarc.store.layout import SCHEMAS, Kinds, by_field
 from logicmarc.wording import Phrase
 
 if TYPE_CHECKING:
@@ -50,21 +51,22 @@ def read_store(
     ranges = ranges or store_ranges(path, min(batch_size, most), first)
     share = path.stat().st_size // len(ranges)
     with opened(path, threads) as connection, ThreadPoolExecutor(1) as pool:
-        require_known_format(connection, path)
+        version = require_known_format(connection, path)
+        tables = [StoredRows(connection, version, name) for name in SCHEMAS]
         if only is not None:
             connection.register("incoming", pa.table({"r": to_arrow(only, pa.int64())}).__arrow_c_stream__())
             connection.execute("CREATE TEMP TABLE chosen AS FROM incoming")
 
         def read(start: int, end: int) -> Batch:
             records = f"r >= {start} AND r < {end}"
-            fields = f"f >= {start << POSITION_BITS} AND f < {end << POSITION_BITS} AND {one_of('tag', tags)}"
+            fields = f"f >= {start << POSITION_BITS} AND f < {end << POSITION_BITS}"
             if only is not None:
                 records += " AND r IN (FROM chosen)"
                 fields += f" AND f >> {POSITION_BITS} IN (FROM chosen)"
             return Batch(
                 _table(connection, "records", RECORDS, f"{records} ORDER BY r"),
-                _table(connection, "fields", FIELDS, f"{fields} ORDER BY f"),
-                _table(connection, "subfields", SUBFIELDS, f"{fields} ORDER BY f, n"),
+                tables[0].read(tags, fields),
+                tables[1].read(tags, fields),
                 stored_problems(connection, records),
                 input_bytes=share,
             )
@@ -98,3 +100,35 @@ def stored_problems(connection: "DuckDBPyConnection", condition: str = "true") -
 def _table(connection: "DuckDBPyConnection", name: str, schema: pa.Schema, condition: str) -> pa.Table:
     select = f"SELECT {', '.join(schema.names)} FROM store.stored_{name} WHERE {condition}"
     return pa.Table.from_arrays(connection.sql(select).to_arrow_table().columns, schema=schema)
+
+
+class StoredRows:
+    """The fields or the subfields of the attached store, in either version."""
+
+    def __init__(self, connection: "DuckDBPyConnection", version: int, table: str) -> None:
+        self._connection, self._table = connection, table
+        self._kinds = Kinds(connection, table) if version > 1 else None
+
+    def select(self, tags: TagSelection, codes: frozenset[str] | None) -> str:
+        """Some of them, for FROM. None stands for any."""
+        if self._kinds is None:
+            condition = f"{one_of('tag', tags)} AND {one_of('code', codes)}"
+        else:
+            condition = self._kinds.condition(
+                lambda tag, code, *_: (tags is None or tag in tags) and (codes is None or code in codes)
+            )
+        return f"store.stored_{self._table} WHERE {condition}"
+
+    def read(self, tags: TagSelection, condition: str) -> pa.Table:
+        """As a batch has them."""
+        name, kinds = self._table, self._kinds
+        if kinds is None:
+            condition += f" AND {one_of('tag', tags)}"
+            return by_field(_table(self._connection, name, SCHEMAS[name], condition))
+        codes = codes_of(tags) if name == "subfields" else {}
+        wanted = kinds.condition(
+            lambda tag, code, *_: (tags is None or tag in tags) and (tag not in codes or code in codes[tag])
+        )
+        select = f"SELECT kind, {', '.join(kinds.columns)} FROM store.packed_{name}"
+        rows = self._connection.sql(f"{select} WHERE {condition} AND {wanted}").to_arrow_table()
+        return kinds.unpacked(by_field(rows))

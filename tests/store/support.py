@@ -1,5 +1,7 @@
 """Short ways to write what is loaded."""
 
+import duckdb
+
 import logicmarc
 from logicmarc import Content
 
@@ -39,3 +41,10 @@ def harvest(*entries):
 
 def titles(store):
     return [title for _, title in logicmarc.query("record(R), T = R.245$a", store).rows]
+
+
+def viewed(store):
+    """The rows of the public views."""
+    with duckdb.connect(store, read_only=True) as connection:
+        views = ("records", "fields", "subfields")
+        return [connection.sql(f"FROM {view} ORDER BY ALL").fetchall() for view in views]

@@ -11,7 +11,7 @@ import pytest
 import logicmarc
 from logicmarc import Content, LogicMarcError, RuleText
 from logicmarc.store import load
-from tests.store.support import lines, titles
+from tests.store.support import lines, titles, viewed
 from tests.support import ENGINES, invoke
 
 EVERY = 'warning "title" at F "{T}" :- F = _.245, T = F$a.'
@@ -67,10 +67,12 @@ def test_version_1_is_read_as_it_is_and_migrates_whole(tmp_path, load_on):
     os.utime(store, (datetime(2026, 2, 10).timestamp(),) * 2)
     before, old = logicmarc.check(store).findings, reported(store, None)
     assert "Žena" in old
+    rows = viewed(store)
     assert (reported(store, "2026-02-09"), reported(store, "2026-02-11")) == (old, [])
     load_on(1, lines("CZ new Nový"))
     with duckdb.connect(store, read_only=True) as connection:
         assert connection.sql("FROM logicmarc_store").fetchall() == [(2,)]
+    assert [new[: len(kept)] for new, kept in zip(viewed(store), rows, strict=True)] == rows
     assert [finding for finding in logicmarc.check(store) if finding.id != "new"] == before
     assert (reported(store, "2026-02-09"), reported(store, "2026-02-11")) == ([*old, "Nový"], ["Nový"])
     assert titles(store) == ["Žena", "Muž", "Nový"]

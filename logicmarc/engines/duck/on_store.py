@@ -10,7 +10,8 @@ from logicmarc.engines.duck.workspace import DuckWorkspace
 from logicmarc.engines.sql.access import Scan
 from logicmarc.engines.workspace import MEMORY_BYTES, Given
 from logicmarc.errors import InputError
-from logicmarc.store.format import attach, one_of, require_known_format
+from logicmarc.store.format import attach, require_known_format
+from logicmarc.store.read import StoredRows
 
 
 class StoreWorkspace(DuckWorkspace):
@@ -20,7 +21,10 @@ class StoreWorkspace(DuckWorkspace):
         super().__init__(plan, given, threads, memory)
         try:
             attach(self.connection, path)
-            require_known_format(self.connection, path)
+            version = require_known_format(self.connection, path)
+            self._rows = {
+                name: StoredRows(self.connection, version, name) for name in ("fields", "subfields")
+            }
         except InputError:
             self.close()
             raise
@@ -37,5 +41,6 @@ class StoreWorkspace(DuckWorkspace):
         return scan.tags != frozenset()
 
     def scan(self, scan: Scan) -> str:
-        condition = f"{one_of('tag', scan.tags)} AND {one_of('code', scan.codes)}"
-        return f"(SELECT {SQL_TABLES[scan.table]} FROM store.stored_{scan.table} WHERE {condition})"
+        rows = self._rows.get(scan.table)
+        source = rows.select(scan.tags, scan.codes) if rows else "store.stored_records"
+        return f"(SELECT {SQL_TABLES[scan.table]} FROM {source})"
