@@ -272,5 +272,32 @@ def test_a_narrow_screen_needs_no_scrolling_sideways(page):
             "const all = document.documentElement; return all.scrollWidth <= all.clientWidth"
         )
         assert page.one("#downloads div").rect["x"] >= 0
+        assert page.one("#dock").rect["height"] < metrics["height"] / 5
     finally:
         page.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_the_bar_is_used_without_losing_the_place(page):
+    page.use(".apply", SECOND).driver.execute_script("scrollTo(0, 1500)")
+    page.driver.execute_script("document.getElementById('undo').focus({ preventScroll: true })")
+    page.browser.tab_to("#downloads summary")
+    page.press(ENTER)
+    page.browser.tab_to("#downloads [value=changed]")
+    page.press(ENTER)
+    assert page.settled().texts("#outcome") == ["Downloaded as export-changed.seq."]
+    assert page.driver.execute_script("return scrollY") == 1500
+    under_the_bar = "scrollBy(0, arguments[0].getBoundingClientRect().top - 20); arguments[0].focus();"
+    under_the_bar += "return arguments[0].getBoundingClientRect().top"
+    top = page.driver.execute_script(under_the_bar, page.find(".edit", THIRD))
+    assert top >= page.one("#dock").rect["height"]
+
+
+def test_the_editor_of_a_long_record_opens_at_the_finding(empty, tmp_path):
+    notes = "500 ## $aPoznámka\n" * 60
+    (tmp_path / "long.txt").write_text(FAULTY.replace("246 ", notes + "246 ") + notes, "utf-8")
+    empty.load(tmp_path / "long.txt").use(".edit")
+    top, height, whole = (
+        empty.one(".editing textarea").get_property(name)
+        for name in ("scrollTop", "clientHeight", "scrollHeight")
+    )
+    assert top < whole * 64.5 / 126 < top + height

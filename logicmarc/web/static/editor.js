@@ -15,8 +15,10 @@ export const closeEditor = () => { current = null; };
 
 function selectLine(area, number) {
   const end = area.value.split("\n").slice(0, number).join("\n").length;
-  area.focus();
+  // In this order, since it is the focus that scrolls to the caret.
+  area.blur();
   area.setSelectionRange(end, end);
+  area.focus();
 }
 
 // The caret starts at the first field with a finding. `redraw` shows the card, with the editor or without it.
