@@ -33,7 +33,8 @@ def scenes(page, language):
     yield "findings", [page.one("#bar"), page.find("header", "uk20240101"), page.one(".card")]
     page.use(".accept_it", "uk20240103").type(REASONS[language])
     yield "accept", [page.find(".row.faulty", "uk20240103"), page.find("header", "uk20240103")]
-    page.use(".accepting .primary").use("#fix-all").use(".edit", "uk20240104").retype("2042", "2024")
+    page.use(".accepting .primary").use("#fix-all").use(".apply", "uk20240101")
+    page.use(".edit", "uk20240104").retype("2042", "2024")
     yield "edit", [page.find(".row.faulty", "uk20240104"), page.find("header", "uk20240104")]
     page.use(".editing .primary").use("#downloads summary")
     yield "download", [page.one("#bar"), page.one("#downloads div")]
