@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from logicmarc.features.fix.outcome import FixedRecord, FixSummary
-from logicmarc.features.fix.rewriting.output import output_file
+from logicmarc.features.fix.rewriting.output import FORM_BY_ENDING, ending_of, output_file
 from logicmarc.features.fix.run import Fixing
 from logicmarc.files import refuse_overwriting
 from logicmarc.results.baseline import Baseline
@@ -58,8 +58,9 @@ def fix(
         fixing.rehearse(sources)
     else:
         refuse_overwriting(Path(output), [*compiled.files, *filter(None, [baseline])])
+        promised = FORM_BY_ENDING.get(ending_of(Path(output)))
         with output_file(Path(output), run.lang) as out:
-            fixing.write(_apart_from(Path(output), sources), out, to, changed_only)
+            fixing.write(_apart_from(Path(output), sources), out, to, changed_only, promised)
     return FixReport(changed, fixing.summary, notices)
 
 

@@ -11,7 +11,7 @@ from logicmarc.cli.progress import progress_bar
 from logicmarc.cli.records import Form, records_output
 from logicmarc.cli.streams import guard, protect, remark, remark_all
 from logicmarc.errors import LogicMarcError
-from logicmarc.features.fix.rewriting.output import FORM_BY_ENDING
+from logicmarc.features.fix.rewriting.output import FORM_BY_ENDING, ending_of
 from logicmarc.wording import Phrase
 
 _NO_OUTPUT = Phrase("name the output with -o FILE, or see the changes with --diff")
@@ -21,7 +21,10 @@ _OTHER_FORM = Phrase(
 
 
 def fix(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A file of records; - is standard input.")],
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="A file of records, a folder or a store; - is standard input."),
+    ],
     out: Annotated[
         str | None,
         typer.Option("--output", "-o", metavar="OUT", help="Write here; - is standard output."),
@@ -84,10 +87,10 @@ def fix(
         if diff or not out:
             fixing.rehearse(file)
         else:
+            promised = FORM_BY_ENDING.get(ending_of(Path(out)))
             with records_output(out, language) as stream:
-                form = fixing.write(file, stream, to, changed_only)
-            promised = FORM_BY_ENDING.get(Path(out).suffix.lower(), form)
-            if not to and promised != form:
+                form = fixing.write(file, stream, to, changed_only, promised)
+            if not to and promised not in (None, form):
                 remark_all([_OTHER_FORM.say(language, out=out, form=form, promised=promised)])
     more = not unsafe and not all(clause.safe for clause in fix_clauses(compiled, unsafe=True))
     remark(summary_text(fixing.summary, language, written=not diff, has_unsafe=more))

@@ -9,6 +9,13 @@ import typer
 
 from logicmarc.cli import options
 from logicmarc.cli.streams import protect, remark_all
+from logicmarc.errors import LogicMarcError
+from logicmarc.wording import Phrase
+
+_SINGLE_QUOTES = Phrase(
+    "the query came with its single quotes, which cmd does not take away. There, put it in double quotes and"
+    ' write \\" for those inside it; or save it in a file, and name that with -f'
+)
 
 Files = Annotated[
     list[str] | None,
@@ -29,6 +36,8 @@ def question_and_files(
     if first is not None and (query_file is not None or _is_path(first)):
         others = [*(options.expanded([first]) or []), *(others or [])]
         first = None
+    if first is not None and first.startswith("'"):
+        raise LogicMarcError(_SINGLE_QUOTES)
     return first if query_file is None else _read(query_file), others or []
 
 

@@ -30,7 +30,7 @@ def serve(
     facts: options.Facts = None,
     lang: options.Lang = None,
 ) -> int:
-    """Start a local page to paste records into, and a JSON route for library systems."""
+    """Start a local page on which to check and correct records, and a JSON route for library systems."""
     language = options.language(lang)
     if not (find_spec("flask") and find_spec("waitress")):
         raise LogicMarcError(_MISSING.say(language))

@@ -74,7 +74,9 @@ def test_the_ending_chooses_the_format():
     assert Path("asked.csv").read_bytes() == Path("r.jsonl").read_bytes()
     invoke("compare", "own.dl", "own.dl", "-o", "c.json")
     assert json.loads(Path("c.json").read_text())["format_version"] == 1
-    assert "will hold plain text" in invoke("query", "X = 1", "-o", "q.xlsx").stderr
+    assert "will hold plain text" in invoke("query", "X = 1", "-o", "q.html").stderr
+    invoke("query", "X = 1", "-o", "q.xlsx")
+    assert "xl/workbook.xml" in zipfile.ZipFile("q.xlsx").namelist()
 
 
 def test_wildcards_are_expanded_in_files_alone():

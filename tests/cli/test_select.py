@@ -137,6 +137,7 @@ def test_damage_is_named_and_never_spoils_the_next_record(folder):
         (["R.245", "in.mrc", "-o", "in.mrc"], "this is the input"),
         (["R.245", "in.mrc", "-o", "out.xlsx"], "records are written to files that end in .mrc"),
         (["R.245", "missing.mrc", "-o", "out.dat"], "missing.mrc: No such file"),
+        (["'R.245,", "not", "R.246'", "in.mrc", "-o", "out.mrc"], "single quotes, which cmd"),
         (["in.mrc", "-o", "out.mrc"], "give a query and then the files"),
         (["-f", "labels.dl", "in.mrc", "-o", "labels.dl"], "logicmarc: "),
     ],

@@ -198,6 +198,8 @@ def test_a_store_or_folder_needs_a_form(tmp_path, name):
         fix(tmp_path / name, LABELS, output=tmp_path / "out")
     fix(tmp_path / name, LABELS, output=tmp_path / "out", to="iso2709")
     assert (tmp_path / "out").read_bytes() == in_form(MENDED, "iso2709")
+    fix(tmp_path / name, LABELS, output=tmp_path / "out.mrc")
+    assert (tmp_path / "out.mrc").read_bytes() == in_form(MENDED, "iso2709")
 
 
 @pytest.mark.parametrize(

@@ -70,8 +70,15 @@ class Fixing:
         for revision in self._revisions(sources):
             self._tell(revision, None)
 
-    def write(self, sources: Sources, out: IO[bytes], form: str | None, changed_only: bool) -> str:
-        """Returns the form that was written."""
+    def write(
+        self,
+        sources: Sources,
+        out: IO[bytes],
+        form: str | None,
+        changed_only: bool,
+        fallback: str | None = None,
+    ) -> str:
+        """Returns the form that was written. `fallback` serves an input that has none of its own."""
         with ExitStack() as stack:
             given = iter(each_source(sources))
             first = list(islice(given, 2))
@@ -83,6 +90,7 @@ class Fixing:
                 write = original.write_changed if changed_only else original.write_all
                 write(self._revisions(first), out, self._tell)
                 return original.form.name
+            form = form or fallback
             if form is None:
                 raise LogicMarcError(NAME_A_FORM.say(self._run.lang, forms=", ".join(FORMS)))
             rereading = stack.enter_context(closing(Rereading(self._run.encoding)))
