@@ -93,9 +93,11 @@ def parse(chunk: Chunk, file: str, tags: TagSelection) -> Parsed:
         return _refused(file, faults.HOPELESS_FILE.fill(limit=limits.CHUNK_PROBLEMS))
     if chunk.first and collector.met_unimarc and not rs[-1]:
         return _refused(file, faults.UNIMARC_FILE)
-    batch = collector.builder.batch()
-    if regular and not odd.all():
-        batch = interleaved(regular.batch(file, rs, ordinals), batch)
+    if not regular or odd.all():
+        batch = collector.builder.batch()
+    else:
+        batch = regular.batch(file, rs, ordinals)
+        batch = interleaved(batch, collector.builder.batch()) if odd.any() else batch
 
     count = int(ordinals[-1]) - 1
     problems = [fault.problem(file) for fault in (*decoder.remarks, *collector.remarks)] + collector.problems

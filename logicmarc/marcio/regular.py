@@ -71,10 +71,10 @@ class Regular:
         encodings = recoding.other_encodings(records, form, decoder)
         if form.unit == "byte":  # its lengths count the bytes as they were
             layout = scan(records)
-            for move in recoding.recode(records, form, encodings):
+            for move in recoding.recode(records, form, encodings, decoder.census):
                 layout = layout.moved(move)
         else:
-            recoding.recode(records, form, encodings)
+            recoding.recode(records, form, encodings, decoder.census)
             layout = scan(records)
         self._layout = layout = self._with_leaders_first(layout)
         self._flags = _tag_table(tags).take(layout.tag)

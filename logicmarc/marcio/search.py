@@ -7,7 +7,7 @@ import numpy as np
 from logicmarc.facts.arrays import Numbers
 
 _CACHED_BYTES = 1 << 17  # several passes over so many stay in the processor's cache
-_FEW = 5000  # `find` is faster for a byte that is rarer than one in so many
+_FEW = 1500  # `find` is faster for a byte that is rarer than one in so many
 
 
 def places(values: Numbers, test: Callable[[Numbers], Numbers], reach: int = 0) -> Numbers:
@@ -54,6 +54,14 @@ def occurrences(data: bytes, word: bytes, seldom: int | None = None) -> Numbers:
         found = found[(found >= 0) & (found + last < len(data))]
     for place, byte in enumerate(word if len(found) else b""):
         found = found[values[place:].take(found) == byte]
+    return found
+
+
+def spelt(data: bytes, starts: Numbers, word: bytes) -> Numbers:
+    """For each start, whether the word stands there."""
+    last = len(data) - len(word)
+    stretches = np.ndarray(last + 1, f"V{len(word)}", data, strides=(1,))[np.clip(starts, 0, last)]
+    found: Numbers = (stretches == np.void(word)) & (starts >= 0) & (starts <= last)
     return found
 
 

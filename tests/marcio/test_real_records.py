@@ -1,12 +1,20 @@
 import csv
+import os
 import unicodedata
+from functools import cache
 
 import pymarc
 import pytest
 
 from logicmarc.facts.field import Field
+from logicmarc.facts.lookup import records_of
 from logicmarc.marcio import parse, read_batches
+from tests.marcio.layouts import LAYOUTS
 from tests.marcio.support import read
+from tests.marcio.test_scanners import by_path
+
+# Each layout gets another share of the records. With 1 it gets them all, which takes some minutes.
+EVERY = int(os.environ.get("LOGICMARC_EVERY", len(LAYOUTS)))
 
 
 def as_fields(record):
@@ -49,3 +57,18 @@ def test_both_paths_agree_and_no_record_is_lost(real_records, monkeypatch):
         if not any("UNIMARC" in problem.message.say("en") for problem in fast.problems):
             lost = sum(problem.unreadable for problem in fast.problems)
             assert len(fast) + lost == int(row["records"]), row["path"]
+
+
+@cache
+def records_in(folder):
+    batches = read_batches([folder / part for part in ("czech", "world", "formats")])
+    return [record for batch in batches for record in records_of(batch) if record[0].tag == "LDR"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_both_paths_agree_in_every_layout(real_records, layout):
+    records = records_in(real_records)[list(LAYOUTS).index(layout) % EVERY :: EVERY]
+    content = LAYOUTS[layout](records)
+    batches, slow = by_path(content, True)
+    assert batches == by_path(content, False)[0]
+    assert slow < len(records) / 5

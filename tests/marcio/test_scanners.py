@@ -1,14 +1,18 @@
 """The fast path takes what programs write, leaves only the damaged record, and never changes an answer."""
 
 import os
+from itertools import accumulate
+from operator import methodcaller
 from random import Random
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 
 from logicmarc.facts.field import Field
 from logicmarc.marcio import Content, parse, read_batches
-from tests.marcio.layouts import LAYOUTS
+from logicmarc.marcio.decoding.decoder import Decoder
+from tests.marcio.layouts import LAYOUTS, in_marc8
 from tests.marcio.support import FIXED, LEADER, book, data, read
 
 SEEDS = range(*map(int, os.environ.get("LOGICMARC_SEEDS", "0:2").split(":")))
@@ -44,6 +48,7 @@ NASTY = [
         '{"leader":',
     ),
 ]
+CODECS = ["utf-8", "cp1250", "iso8859-2", "cp1252", "cp1251"]
 CONTROLS = [
     FIXED,
     FIXED[:38],
@@ -120,3 +125,20 @@ def test_nasty_text_and_damage_read_alike(layout, seed):
     encoding = random.choice([None] * 6 + ["utf-8", "marc-8", "cp1250", "cp1251", "shift_jis", "cp037"])
     options = {"encoding": encoding, "tags": random.choice([None, None, frozenset(["008", "245", "CAT"])])}
     assert by_path(content, True, **options)[0] == by_path(content, False, **options)[0]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("claim", [None, "utf-8", "marc-8", "cp1250"])
+def test_records_of_a_kind_get_the_encoding_that_each_would_alone(claim, seed):
+    random = Random(f"{claim}{seed}")
+    encoders = [in_marc8, *(methodcaller("encode", name, "replace") for name in CODECS)]
+    for _ in range(12):
+        odds, words = [random.random() ** 5 for _ in encoders], [*WORDS, *random.sample(NASTY, 5), "книга"]
+        texts = (" ".join(random.choices(words, k=random.choice([1, 3, 12, 40]))) for _ in range(40))
+        raws = [random.choices(encoders, odds)[0](text) + b"\n" for text in texts]
+        ends = list(accumulate(map(len, raws)))
+        together, alone = (Decoder(b"".join(raws), [0, *ends[:-1]], ends) for _ in range(2))
+        groups = together.encodings_of(np.arange(len(raws)), claim)
+        found = {index: name for name, indexes in groups.items() for index in indexes.tolist()}
+        assert found == {index: alone.encoding_of(raw, claim) for index, raw in enumerate(raws)}
+        assert together.remarks == alone.remarks

@@ -1,15 +1,16 @@
-"""How much of each record in a chunk is valid as UTF-8."""
+"""What each record of a chunk holds beyond ASCII, and how much of that is valid as UTF-8."""
 
 from functools import cached_property
-from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from logicmarc.facts.arrays import Numbers
-from logicmarc.marcio.search import places
+from logicmarc.marcio.search import occurrences, places
 
 _AT_ONCE = 32  # records
+_MANY = 8  # a pass over the whole chunk pays where one record in so many is in doubt
 
 
 def utf8_counts(raw: bytes) -> tuple[int, int]:
@@ -18,57 +19,83 @@ def utf8_counts(raw: bytes) -> tuple[int, int]:
     return len(text) - len(text.encode("ascii", "ignore")), len(raw) - len(text.encode())
 
 
+class Counts(NamedTuple):
+    """The `utf8_counts` of each record. Both are 0 where no byte is bad."""
+
+    good: Numbers
+    bad: Numbers
+
+
 class Census:
     """Nothing is counted until it is asked for."""
 
     def __init__(self, data: bytes, starts: list[int], ends: list[int]) -> None:
-        self._data, self._starts, self._ends = data, starts, ends
-        self._values = np.frombuffer(data, np.uint8)
+        self.data, self._starts, self._ends = data, starts, ends
+        self.values = np.frombuffer(data, np.uint8)
 
     def raw(self, index: int) -> bytes:
-        return self._data[self._starts[index] : self._ends[index]]
+        return self.data[self._starts[index] : self._ends[index]]
+
+    def share_out(self, positions: Numbers) -> tuple[Numbers, Numbers]:
+        """For each record, the first of these rising positions that lies in it, and how many do."""
+        firsts, stops = np.searchsorted(positions, self._bounds)
+        return firsts, stops - firsts
+
+    def holding(self, positions: Numbers) -> Numbers:
+        found: Numbers = self.share_out(positions)[1] > 0
+        return found
+
+    @cached_property
+    def _bounds(self) -> Numbers:
+        return np.array([self._starts, self._ends], np.int64)
+
+    @cached_property
+    def high(self) -> Numbers:
+        """Where the bytes beyond ASCII stand."""
+        return places(self.values, lambda block: block > 0x7F)
+
+    @cached_property
+    def references(self) -> Numbers:
+        """Where MARC-8 would have a character by its number."""
+        return occurrences(self.data, b"&#x", 0)
 
     @cached_property
     def beyond_ascii(self) -> Numbers:
         """For each record."""
-        bounds = np.array([self._starts, self._ends], np.int64).T
-        filled = bounds[:, 0] < bounds[:, 1]
-        edges = bounds[filled].ravel()
-        filled[np.flatnonzero(filled)] = (
-            np.maximum.reduceat(self._values, edges[edges < len(self._data)])[::2] > 0x7F
-        )
-        return filled
+        return self.holding(self.high)
 
     @cached_property
-    def not_utf8(self) -> dict[int, tuple[int, int]]:
-        """By index, the records that have a bad byte, with their `utf8_counts`."""
-        found: dict[int, tuple[int, int]] = {}
-        for is_valid, run in groupby(range(0, len(self._starts), _AT_ONCE), self._are_valid):
-            firsts = list(run)
-            if not is_valid:
-                found |= self._counted(firsts[0], firsts[-1] + _AT_ONCE)
-        return found
+    def counts(self) -> Counts:
+        size = len(self._starts)
+        good, bad = np.zeros((2, size), np.int64)
+        are_valid = np.fromiter(map(self._are_valid, range(0, size, _AT_ONCE)), bool)
+        in_doubt = np.repeat(~are_valid, _AT_ONCE)[:size]
+        if size > _AT_ONCE and np.count_nonzero(in_doubt) * _MANY > size:
+            # All of a record's bytes beyond ASCII are bad, unless some look like a character.
+            bad = self.share_out(self.high)[1] * in_doubt
+            in_doubt &= self.holding(self._like_characters())
+        for index in np.flatnonzero(in_doubt).tolist():
+            if not (raw := self.raw(index)).isascii():
+                good[index], bad[index] = utf8_counts(raw)
+        return Counts(good * (bad > 0), bad)
 
     def _are_valid(self, first: int) -> bool:
-        bounds = np.array([self._starts[first], self._ends[first : first + _AT_ONCE][-1]], np.int32)
+        last = min(first + _AT_ONCE, len(self._ends)) - 1
+        bounds = np.array([self._starts[first], self._ends[last]], np.int32)
         try:
             text = pa.Array.from_buffers(
-                pa.string(), 1, [None, pa.py_buffer(bounds), pa.py_buffer(self._data)]
+                pa.string(), 1, [None, pa.py_buffer(bounds), pa.py_buffer(self.data)]
             )
             text.validate(full=True)
         except pa.ArrowInvalid:
             return False
         return True
 
-    def _counted(self, first: int, stop: int) -> dict[int, tuple[int, int]]:
-        """All of a record's bytes beyond ASCII are bad, unless some look like a character."""
-        bounds = np.array([self._starts[first:stop], self._ends[first:stop]]) - self._starts[first]
-        values = self._values[self._starts[first] :][: bounds[1, -1]]
-        high = places(values, lambda block: block > 0x7F)
-        leads = high[values[1:].take(high, mode="clip") & 0xC0 == 0x80] if len(values) > 1 else high
-        leads = leads[(values[leads] < 0xE0) | (values.take(leads + 2, mode="clip") & 0xC0 == 0x80)]
-        counts, alike = (np.diff(np.searchsorted(at, bounds), axis=0)[0] for at in (high, leads))
-        rows = np.flatnonzero(counts)
-        columns = zip((rows + first).tolist(), counts[rows].tolist(), alike[rows].tolist(), strict=True)
-        found = {index: utf8_counts(self.raw(index)) if doubt else (0, bad) for index, bad, doubt in columns}
-        return {index: pair for index, pair in found.items() if pair[1]}
+    def _like_characters(self) -> Numbers:
+        def goes_on(positions: Numbers) -> Numbers:
+            found: Numbers = self.values.take(positions, mode="clip") & 0xC0 == 0x80
+            return found
+
+        leads = self.high[goes_on(self.high + 1)]
+        found: Numbers = leads[(self.values[leads] < 0xE0) | goes_on(leads + 2)]
+        return found

@@ -4,12 +4,16 @@ import codecs
 import re
 from functools import cached_property
 
+import numpy as np
+
 from logicmarc.errors import InputError
+from logicmarc.facts.arrays import Numbers
 from logicmarc.marcio import faults
 from logicmarc.marcio.decoding import marc8
 from logicmarc.marcio.decoding.census import Census, utf8_counts
-from logicmarc.marcio.decoding.guess import PLAUSIBLE, scores
+from logicmarc.marcio.decoding.guess import CANDIDATES, PLAUSIBLE, named, score_table, scores
 from logicmarc.marcio.faults import Fault
+from logicmarc.marcio.search import rare
 from logicmarc.wording import Phrase
 
 UTF8 = "utf-8"
@@ -29,6 +33,8 @@ _FEW_BYTES = 3  # so many bad bytes are damage; more are another encoding
 _ENOUGH_BYTES = 12  # to tell a record's encoding apart from that of its neighbours
 _POSSIBLE, _CONVINCING = 0.45, 0.85  # scores
 _SAMPLE_BYTES = 1 << 19
+_FEW_RECORDS = 16  # are asked about faster than they are sorted into kinds
+_WEAK_CLAIMS = (None, UTF8, MARC8)  # any other was declared on purpose
 
 codecs.register_error(MARK_BAD_BYTES, lambda error: (marc8.BAD, getattr(error, "end", 0)))
 
@@ -70,9 +76,6 @@ class Decoder:
         self._remarks: dict[Fault, int] = {}  # with the first record that gave cause
         self._index = 0  # of the record that is asked about
         self._first_guessed: dict[str, int] = {}
-        self._best: dict[str | None, str | None] = {}  # for the chunk as a whole, by claim
-        self._utf8_records = self._other_records = 0  # of those beyond ASCII
-        self._most_bad_bytes = 0  # in one of the others
 
     @property
     def remarks(self) -> list[Fault]:
@@ -87,21 +90,18 @@ class Decoder:
         changes_script = b"\x1b" in raw and _SCRIPT_ESCAPE.search(raw)
         if raw.isascii():
             if changes_script and claim != MARC8:
-                self._survey()
-                return UTF8 if self._utf8_records else self._guessed(MARC8, claim)
+                return UTF8 if self._has_utf8 else self._guessed(MARC8, claim)
             return MARC8 if claim == MARC8 and (b"\x1b" in raw or b"&#x" in raw) else UTF8
-        good, bad = utf8_counts(raw) if index is None else self.census.not_utf8.get(index, (1, 0))
-        if claim not in (None, UTF8, MARC8):
+        good, bad = utf8_counts(raw) if index is None else (row[index] for row in self.census.counts)
+        is_utf8 = good > bad or not bad
+        if claim not in _WEAK_CLAIMS:
             # A word such as “RŮŽE” in a code page is valid UTF-8 by chance, so the chunk decides.
-            self._survey()
-            is_utf8 = good > bad and self._utf8_records > self._other_records
-            return self._guessed(UTF8, claim) if is_utf8 else claim
-        if good > bad or (good == bad and claim != MARC8):
+            return self._guessed(UTF8, claim) if is_utf8 and self._is_mostly_utf8 else str(claim)
+        if is_utf8 or (good == bad and claim != MARC8):
             return self._guessed(UTF8, claim or UTF8)
         if changes_script:
             return self._guessed(MARC8, claim)
-        self._survey()
-        if self._utf8_records and claim != MARC8 and bad <= _FEW_BYTES:
+        if claim != MARC8 and bad <= _FEW_BYTES and self._has_utf8:
             return UTF8
         best = self._best[claim]
         if claim and self._most_bad_bytes <= 1:  # one byte never overrules a declaration
@@ -109,24 +109,40 @@ class Decoder:
                 self.remark(faults.DOUBTFUL_ENCODING.fill(encoding=_NAMES[best]))
             return claim
         if bad >= _ENOUGH_BYTES:
-            own = scores([raw])[0] if index is None else self._own_scores[index]
+            own = scores(raw) if index is None else named(self._own_scores[index])
             if best is None or own[best] < PLAUSIBLE:
                 best = _best(own, claim) or best
         if best:
             return self._guessed(best, claim)
-        if bad > (_ENOUGH_BYTES if self._utf8_records else _FEW_BYTES):
+        if bad > (_ENOUGH_BYTES if self._has_utf8 else _FEW_BYTES):
             self.unknown = True
             self.remark(faults.UNKNOWN_ENCODING)
             return UTF8
         return claim or UTF8
 
+    def encodings_of(self, indexes: Numbers, claim: str | None) -> dict[str, Numbers]:
+        """These records by their encoding. Only the first of each kind is looked at."""
+        if not len(indexes):
+            return {}
+        kinds = indexes if len(indexes) <= _FEW_RECORDS else self._kinds(indexes, claim)
+        _, firsts, rows = np.unique(kinds, return_index=True, return_inverse=True)
+        names = [self.encoding_of(self.census.raw(i), claim, i) for i in indexes[firsts].tolist()]
+        found = np.array(names).take(rows)
+        return {name: indexes[found == name] for name in dict.fromkeys(names)}
+
+    def _kinds(self, indexes: Numbers, claim: str | None) -> Numbers:
+        """Records get the same number only if they agree in all that `encoding_of` would ask of them."""
+        census = self.census
+        good, bad = census.counts
+        is_usual = census.beyond_ascii & (good == 0) & ~census.holding(rare(census.data, 0x1B))
+        if claim in _WEAK_CLAIMS and bad[indexes].any():
+            best = self._best[claim]
+            fits = self._own_scores[:, CANDIDATES.index(best)] >= PLAUSIBLE if best else False
+            is_usual &= (bad == 0) | ((self._most_bad_bytes > 1) & ((bad < _ENOUGH_BYTES) | fits))
+        return np.where(is_usual[indexes], np.minimum(bad[indexes], _ENOUGH_BYTES + 1), -1 - indexes)
+
     def remark(self, fault: Fault) -> None:
         self._remarks[fault] = min(self._remarks.get(fault, self._index), self._index)
-
-    @cached_property
-    def _own_scores(self) -> dict[int, dict[str, float]]:
-        indexes = [index for index, (_, bad) in self.census.not_utf8.items() if bad >= _ENOUGH_BYTES]
-        return dict(zip(indexes, scores(list(map(self.census.raw, indexes))), strict=True))
 
     def _guessed(self, encoding: str, claim: str | None) -> str:
         if encoding != claim and self._index < self._first_guessed.get(encoding, self._index + 1):
@@ -134,20 +150,43 @@ class Decoder:
             self.remark(faults.GUESSED_ENCODING.fill(encoding=_NAMES[encoding]))
         return encoding
 
-    def _survey(self) -> None:
-        if self._best:
-            return
-        others = {index: counts for index, counts in self.census.not_utf8.items() if counts[0] <= counts[1]}
-        self._other_records = len(others)
-        self._utf8_records = int(self.census.beyond_ascii.sum()) - len(others)
-        self._most_bad_bytes = max((bad + 2 * good for good, bad in others.values()), default=0)
+    @cached_property
+    def _is_other(self) -> Numbers:
+        """For each record, whether it speaks against UTF-8."""
+        good, bad = self.census.counts
+        found: Numbers = (bad > 0) & (good <= bad)
+        return found
+
+    @cached_property
+    def _has_utf8(self) -> bool:
+        return not all(self.census.raw(index).isascii() for index in np.flatnonzero(~self._is_other).tolist())
+
+    @cached_property
+    def _is_mostly_utf8(self) -> bool:
+        return bool(self.census.beyond_ascii.sum() > 2 * self._is_other.sum())
+
+    @cached_property
+    def _most_bad_bytes(self) -> int:
+        good, bad = self.census.counts
+        return int((bad + 2 * good)[self._is_other].max(initial=0))
+
+    @cached_property
+    def _best(self) -> dict[str | None, str | None]:
+        """For the chunk as a whole, by claim."""
         sample = bytearray()
-        for index in others:
+        for index in np.flatnonzero(self._is_other).tolist():
             if len(sample) >= _SAMPLE_BYTES:
                 break
             sample += self.census.raw(index)
-        (scored,) = scores([bytes(sample)])
-        self._best = {claim: _best(scored, claim) for claim in (None, UTF8, MARC8)}
+        scored = scores(bytes(sample))
+        return {claim: _best(scored, claim) for claim in _WEAK_CLAIMS}
+
+    @cached_property
+    def _own_scores(self) -> Numbers:
+        """Of the records that have enough bad bytes to tell."""
+        census = self.census
+        firsts, counts = census.share_out(census.high)
+        return score_table(census.values, census.high, firsts, counts * (census.counts.bad >= _ENOUGH_BYTES))
 
 
 def _best(scored: dict[str, float], claim: str | None) -> str | None:

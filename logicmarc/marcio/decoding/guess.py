@@ -2,7 +2,6 @@
 
 import unicodedata
 from array import array
-from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -18,29 +17,34 @@ _CENTRAL = {"áčďéěíňóřšťúůýž": 1.0, "äöüß": 0.95, "ąćęłń
 _WESTERN = {"áéíóú": 1.0, "äöüß": 0.95, "àâãåæçèêëîïñôõøœ": 0.9, "ìòùûðþýšž": 0.4}
 _LETTERS = {"cp1250": _CENTRAL, "iso8859-2": _CENTRAL, "cp1252": _WESTERN}
 _SIGNS = "\xa0©®°§×–—„“”‚‘’«»…€£·±"
-_NAMES = (*_LETTERS, marc8.NAME)
+CANDIDATES = (*_LETTERS, marc8.NAME)
 _MOST_BYTES = 5000
 _WHOLE = 1000  # weights are added up as whole numbers, whose order cannot matter
-_PADDING = b"    "
 _IS_SIGN, _IS_CODE = np.zeros(256, bool), np.zeros(256, bool)
 _IS_SIGN[list(b"\x1f$|")] = _IS_CODE[list(b"abcdefghijklmnopqrstuvwxyz0123456789")] = True
 
 
-def scores(samples: Sequence[bytes]) -> list[dict[str, float]]:
-    """For each sample, from 0 to 1 for each encoding. Among equals, the first is the likeliest."""
-    values = np.frombuffer(_PADDING.join([b"", *samples, b""]), np.uint8)
+def scores(sample: bytes) -> dict[str, float]:
+    """From 0 to 1 for each encoding. Among equals, the first is the likeliest."""
+    values = np.frombuffer(sample, np.uint8)
     at = places(values, lambda block: block > 0x7F)
-    bounds = np.searchsorted(at, np.cumsum([0, *(len(sample) + len(_PADDING) for sample in samples)]))
-    counts = np.minimum(np.diff(bounds), _MOST_BYTES)
-    if counts.sum() < len(at):
-        at = at.take(ranges(bounds[:-1], counts))
-    contexts, rows = _distinct(_contexts(values, at))
-    weights = np.frombuffer(b"".join(map(_weights, contexts)), np.uint16).reshape(-1, len(_NAMES))
-    sums = np.zeros((len(samples), len(_NAMES)))
+    return named(score_table(values, at, np.array([0]), np.array([len(at)]))[0])
+
+
+def named(row: Numbers) -> dict[str, float]:
+    return dict(zip(CANDIDATES, row.tolist(), strict=True))
+
+
+def score_table(values: Numbers, high: Numbers, firsts: Numbers, counts: Numbers) -> Numbers:
+    """A row of scores for each run of `high`, which has the places of the bytes beyond ASCII."""
+    counts = np.minimum(counts, _MOST_BYTES)
+    contexts, rows = _distinct(_contexts(values, high.take(ranges(firsts, counts))))
+    weights = np.frombuffer(b"".join(map(_weights, contexts)), np.uint16).reshape(-1, len(CANDIDATES))
+    sums = np.zeros((len(counts), len(CANDIDATES)))
     firsts = (np.cumsum(counts) - counts)[counts > 0]
-    sums[counts > 0] = np.add.reduceat(weights.take(rows, axis=0), firsts, dtype=np.int64)
-    means = sums / (_WHOLE * np.maximum(counts, 1)[:, None])
-    return [dict(zip(_NAMES, row, strict=True)) for row in means.tolist()]
+    sums[counts > 0] = np.add.reduceat(weights.take(rows, axis=0), firsts, dtype=np.int32)
+    means: Numbers = sums / (_WHOLE * np.maximum(counts, 1)[:, None])
+    return means
 
 
 def _distinct(numbers: Numbers) -> tuple[list[int], Numbers]:
@@ -56,19 +60,23 @@ def _distinct(numbers: Numbers) -> tuple[list[int], Numbers]:
 def _contexts(values: Numbers, at: Numbers) -> Numbers:
     """Each of these bytes with two on either side, as one number. A sign and its code count as one space."""
 
-    def is_code(signs: Numbers) -> Numbers:
-        found: Numbers = _IS_SIGN.take(values.take(signs)) & _IS_CODE.take(values.take(signs + 1))
+    def take(positions: Numbers) -> Numbers:
+        if not len(positions) or (positions[0] >= 0 and positions[-1] < len(values)):
+            return values.take(positions)
+        found: Numbers = values.take(positions, mode="clip")
+        found[(positions < 0) | (positions >= len(values))] = 0x20
         return found
 
-    code_before, code_after = is_code(at - 2), is_code(at + 1)
-    before = np.where(code_before, 0x20, values.take(at - 1))
-    after = np.where(code_after, 0x20, values.take(at + 1))
-    end = at + 2 + code_after
-    last = values.take(end)
+    first, before, middle, after, last = (take(at + step) for step in range(-2, 3))
+    rows = np.flatnonzero(_IS_SIGN.take(first))
+    rows = rows[_IS_CODE.take(before[rows])]
+    before[rows], first[rows] = 0x20, take(at[rows] - 3)
+    rows = np.flatnonzero(_IS_SIGN.take(after))
+    rows = rows[_IS_CODE.take(last[rows])]
+    after[rows], last[rows] = 0x20, take(at[rows] + 3)
     # Mostly it only matters whether the outer two are beyond ASCII, so there are few different numbers.
-    last = np.where(after > 0x7F, last, last & 0x80)
-    first = values.take(at - 2 - code_before) & 0x80
-    return np.stack([before, values.take(at) & 0x7F | first, after, last], axis=1).view("<u4").ravel()
+    last &= (after >> 7) * 0x7F | 0x80
+    return np.stack([before, middle & (first | 0x7F), after, last], axis=1).view("<u4").ravel()
 
 
 @lru_cache(1 << 16)

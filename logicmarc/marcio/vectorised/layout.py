@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from logicmarc.facts.arrays import Numbers, ranges
+from logicmarc.facts.arrays import Numbers
 
 
 def packed(tag: str) -> int:
@@ -47,12 +47,6 @@ class Records:
         if len(positions):
             owners = np.searchsorted(self.starts, positions, "right") - 1
             self.odd[owners[(owners >= 0) & (positions < self.ends[owners])]] = True
-
-    def within(self, positions: Numbers, indexes: list[int]) -> Numbers:
-        """Those of the positions that lie in these records. Both are in order."""
-        firsts = np.searchsorted(positions, self.starts[indexes])
-        counts = np.searchsorted(positions, self.ends[indexes]) - firsts
-        return positions if counts.sum() == len(positions) else positions.take(ranges(firsts, counts))
 
     def adopt(self, data: bytes, move: Move) -> None:
         self.data, self.bytes = data, np.frombuffer(data, np.uint8)

@@ -18,6 +18,7 @@ from logicmarc.marcio.spelling import LEADER_LENGTH
 # A leader and the first entry of a directory.
 RECORD_START = re.compile(rb"\d{5}[a-zA-Z ][ -~]{4}[2 ]{2}\d{5}[ -~]{3}(?:45|  )[ -~]{2}\w{3}\d{9}")
 _DIRECTORY = re.compile(rb"\w{3}\d{9}[\x1e\w]")
+_SUBFIELD = re.compile("\x1f([^\x1f]?)([^\x1f]*)")
 # Padding between records. Spaces stay where they can be the blank length of a leader.
 _FILLER = re.compile(rb"(?:[\x00\t\n\r\x1a\x1d]|\xef\xbb\xbf| (?! {4}[a-z]{2}))*+")
 
@@ -116,7 +117,9 @@ def _base(raw: bytes, first_end: int) -> int:
 
 
 def _add_field(draft: Draft, tag: str, text: str, place: int) -> None:
-    if is_control(tag) and (text[2:3] != "\x1f" if tag.startswith("00") else "\x1f" not in text):
+    if text.find("\x1f") == 2:
+        draft.add(Field(tag, None, text[0], text[1], tuple(_SUBFIELD.findall(text))), place)
+    elif is_control(tag) and (text[2:3] != "\x1f" if tag.startswith("00") else "\x1f" not in text):
         draft.add(Field(tag, text), place)
     else:
         head, *parts = text.split("\x1f")

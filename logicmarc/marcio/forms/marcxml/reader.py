@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from logicmarc.errors import InputError
 from logicmarc.marcio import faults, limits
 from logicmarc.marcio.decoding.decoder import UTF8, canonical
@@ -15,7 +17,7 @@ from logicmarc.marcio.draft import Draft
 from logicmarc.marcio.forms.form import Form, Outline
 from logicmarc.marcio.forms.marcxml import replies
 from logicmarc.marcio.forms.marcxml.text import FOLD_MARKS, PREFIX, unescaped
-from logicmarc.marcio.search import occurrences
+from logicmarc.marcio.search import occurrences, spelt
 
 _FIELD = re.compile(rb"(?:<|&lt;)" + PREFIX + rb"(?:leader|controlfield|datafield|fixfield|varfield)[\s>/&]")
 _RECORD_TAG = re.compile(rb"</?" + PREFIX + rb"(record|oai_marc)(?:\s[^<>]{0,4000})?/?>")
@@ -31,6 +33,7 @@ _BROWSER = re.compile(
 _CODED = re.compile(rb"<" + PREFIX + rb"""oai_marc\s[^<>]*\b(?:status|type|level)\s*=\s*["']\w["']""")
 _HIDDEN = {b"<!--": b"-->", b"<![CDATA[": b"]]>"}
 _HIDING = re.compile(rb"<!(?:--|\[CDATA\[)")
+_SPELLINGS = 4
 _ENVELOPES = rb"collection|OAI-PMH|searchRetrieveResponse|present|find-doc"
 
 
@@ -108,12 +111,23 @@ def _masked(data: bytes) -> bytes:
     return b"".join([*parts, data[position:]]) if parts else data
 
 
-def _record_tags(data: bytes, start: int = 0) -> Iterator[tuple[int, int]]:
+def _record_tags(data: bytes, start: int = 0) -> list[tuple[int, int]]:
+    """In no order. A file spells them in a few ways, and those that are spelt alike are taken at once."""
+    tags = []
     for name in (b"record", b"oai_marc"):
-        for found in _occurrences(data, name, start):
+        left, spellings = _occurrences(data, name, start), 0
+        while left:
+            found = left.pop()
             at = data.rfind(b"<", max(found - 43, 0), found)
-            if at >= 0 and (tag := _RECORD_TAG.match(data, at)) and tag.start(1) == found:
-                yield at, tag.end()
+            if at < 0 or not (tag := _RECORD_TAG.match(data, at)) or tag.start(1) != found:
+                continue
+            tags.append(tag.span())
+            if (spellings := spellings + 1) <= _SPELLINGS and len(left) * len(tag[0]) < len(data):
+                starts = np.array(left, np.int64) - (found - at)
+                same = spelt(data, starts, tag[0])
+                tags += zip(starts[same].tolist(), (starts[same] + len(tag[0])).tolist(), strict=True)
+                left = (starts[~same] + (found - at)).tolist()
+    return tags
 
 
 def _occurrences(data: bytes, word: bytes, start: int) -> list[int]:
