@@ -22,7 +22,7 @@ from logicmarc.marcio.numbering import FileState
 from logicmarc.marcio.parse import Collector, Parsed, only_fault, parse
 from logicmarc.marcio.streams.archives import Stream, broken, members
 from logicmarc.marcio.streams.chunks import Chunk, cut, open_stream
-from logicmarc.marcio.streams.extents import Extent, common_path
+from logicmarc.marcio.streams.extents import Extent, common_path, skim
 from logicmarc.marcio.streams.sources import (
     STANDARD_INPUT,
     Content,
@@ -140,7 +140,14 @@ def _file_jobs(
                 yield _fault_job(member, opened)
             continue
         file, passed = FileState(member), 0
-        for chunk in cut(opened):
+        for extent, empty in skim(opened, outer, path, size) if path and size and stream is outer else ():
+            if file.refused:
+                break
+            consumed = extent.start + extent.length
+            work = partial(_parse_at, extent, empty, member, tags)
+            yield Job(file, work, consumed - reported, held_bytes=extent.length)
+            reported = consumed
+        for chunk in () if file.refused else cut(opened):
             if file.refused:
                 break
             consumed = outer.consumed if size is None else min(outer.consumed, size)

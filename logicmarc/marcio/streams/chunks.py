@@ -48,6 +48,7 @@ class Opened:
     stored_encoding: str | None  # of the file
     origin: int
     offset: int | None = None  # of the blocks in the stream, for as long as they are its own bytes
+    first: bool = True  # no chunk has been cut from it yet
 
 
 def open_stream(stream: Stream, encoding: str | None) -> Opened | Fault:
@@ -121,7 +122,7 @@ def _fed(block: bytes, opened: Opened) -> bytes:
 
 def cut(opened: Opened) -> Iterator[Chunk | Fault]:
     """The chunks depend on the bytes alone, so no setting changes what is found in them."""
-    form, origin, first = opened.form, opened.origin, True
+    form, origin, first = opened.form, opened.origin, opened.first
     left = pending = b""  # what the last cut left over is joined only when it must be, which saves a copy
     gap, dropped = (0, 0), 0
     for block in opened.blocks:
@@ -158,6 +159,11 @@ def _units(form: Form, data: bytes) -> int:
     return len(data) if form.unit == "byte" else count(data, 10)
 
 
+def sure_start(starts: list[int]) -> int:
+    """A late one, or 0. A window may begin and end within a record, so neither its first nor its last is sure."""
+    return starts[-2] if len(starts) > 3 else 0
+
+
 def _boundary(form: Form, data: bytes) -> int:
     """A late place where a record starts, or 0."""
     if form.boundary:
@@ -166,8 +172,7 @@ def _boundary(form: Form, data: bytes) -> int:
         data = data[: data.rfind(b"\n") + 1] if len(data) > limits.RECORD_BYTES else data
     for window in dict.fromkeys((form.reach, 1 << 19, len(data))):
         start = max(len(data) - window, 0)
-        # The window may begin and end within a record, so neither its first start nor its last is sure.
         starts = form.outline(data[start:]).starts
-        if len(starts) > 3:
-            return start + starts[-2]
+        if sure := sure_start(starts):
+            return start + sure
     return starts[-1] if len(starts) > 1 and len(data) > limits.RECORD_BYTES else 0
