@@ -48,6 +48,8 @@ NASTY = [
         '{"leader":',
     ),
 ]
+ODD_TAGS = "000 001 002 008 00A 010 200 245 24a 899 900 999 9XX LDR LAB SYS FMT DEL Z30 ldr".split()
+ODD_MARKS = 'aAL8 $*=+-_^|#\\.&<"{é'
 CODECS = ["utf-8", "cp1250", "iso8859-2", "cp1252", "cp1251"]
 CONTROLS = [
     FIXED,
@@ -70,13 +72,16 @@ def nasty_record(random):
         count = random.choice([0, 1, 2, 3, 5, 8])
         return "".join(random.choice(NASTY if random.random() < odds else WORDS) for _ in range(count))
 
+    def usually(usual, odd):
+        return random.choice(odd if random.random() < odds / 3 else usual)
+
     def field():
         if random.random() < 0.25:
-            tag = random.choice(["001", "003", "006", "007", "008", "008", "009", "FMT"])
+            tag = usually(["001", "003", "006", "007", "008", "008", "009", "FMT"], ODD_TAGS)
             return Field(tag, random.choice(CONTROLS) if random.random() < 0.7 else text())
-        tag = random.choice(["020", "072", "100", "245", "246", "500", "650", "856", "CAT"])
-        subfields = (random.choice("aaabcz02579") + text() for _ in range(random.randint(1, 3)))
-        return data(tag, random.choices("#019", k=2), *subfields)
+        tag = usually(["020", "072", "100", "245", "246", "500", "650", "856", "CAT"], ODD_TAGS)
+        subfields = (usually("aaabcz02579", ODD_MARKS) + text() for _ in range(random.randint(1, 3)))
+        return data(tag, [usually("#019", ODD_MARKS) for _ in range(2)], *subfields)
 
     leader = LEADER.replace("nam", random.choice(["nam", "nam", "ngm"]))
     return [Field("LDR", leader), *(field() for _ in range(random.randint(1, 5)))]
@@ -121,6 +126,8 @@ def test_nasty_text_and_damage_read_alike(layout, seed):
     content = LAYOUTS[layout]([book(0), *(nasty_record(random) for _ in range(60))])
     for _ in range(random.choice([0, 3, 25])):
         at, new = random.randrange(300, len(content)), random.choice(DAMAGE)
+        if random.random() < 0.3:  # a piece of the form's own markup, in the wrong place
+            new = content[random.randrange(len(content)) :][: random.choice([2, 5, 12, 40, 90])]
         content = content[:at] + new + content[at + random.choice([0, 1, 3, len(new), len(new)]) :]
     encoding = random.choice([None] * 6 + ["utf-8", "marc-8", "cp1250", "cp1251", "shift_jis", "cp037"])
     options = {"encoding": encoding, "tags": random.choice([None, None, frozenset(["008", "245", "CAT"])])}
