@@ -48,7 +48,8 @@ NASTY = [
         '{"leader":',
     ),
 ]
-ODD_TAGS = "000 001 002 008 00A 010 200 245 24a 899 900 999 9XX LDR LAB SYS FMT DEL Z30 ldr".split()
+ODD_TAGS = ["000", "001", "002", "008", "00A", "010", "200", "245", "24a", "899", "900", "999", "9XX"]
+ODD_TAGS += ["LDR", "LAB", "SYS", "FMT", "DEL", "Z30", "ldr"]
 ODD_MARKS = 'aAL8 $*=+-_^|#\\.&<"{é'
 CODECS = ["utf-8", "cp1250", "iso8859-2", "cp1252", "cp1251"]
 CONTROLS = [
