@@ -51,7 +51,9 @@ class Call:
     is_long: bool = False  # it rewrites or reports all records, by the server's own rules
 
     def seconds(self, limits: Limits) -> float:
-        return limits.whole_file_seconds if self.is_long else limits.seconds
+        """A slow computer must get through a file within the upload limit. Only posted rules can be endless."""
+        is_large = len(self.records.data) > MEGABYTE and not (self.rules or self.query)
+        return limits.whole_file_seconds if self.is_long or is_large else limits.seconds
 
     def do(self, setup: Setup) -> Answer | bytes:
         _refuse_bombs(self.records, setup.limits)

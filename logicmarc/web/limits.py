@@ -13,7 +13,7 @@ class Limits:
     upload_bytes: int = 20 * MEGABYTE  # as sent, and again when unpacked
     rule_bytes: int = 200_000
     seconds: float = 20
-    whole_file_seconds: float = 180  # for fixing, converting or reporting all records
+    whole_file_seconds: float = 180  # for a large input, and for fixing, converting or reporting all records
     waiting_seconds: float = 20  # for a free worker
     findings: int = 10_000
     rows: int = 1_000

@@ -116,6 +116,20 @@ def test_an_endless_query_is_stopped_and_holds_nobody_up(strict):
     assert endless.result().refusal == (422, "time-limit")
 
 
+def test_a_large_file_has_more_time_but_not_for_posted_rules():
+    from logicmarc import Content
+    from logicmarc.web.jobs import Call
+    from logicmarc.web.limits import Limits
+    from logicmarc.web.showing import show_findings
+
+    def seconds(size, **posted):
+        return Call(show_findings, Content("in", bytes(size)), "en", **posted).seconds(Limits())
+
+    large = 2_000_000
+    assert (seconds(2_000), seconds(large)) == (20, 180)
+    assert (seconds(large, rules="p(1)."), seconds(large, query="X = 1")) == (20, 20)
+
+
 def test_slow_parsing_is_stopped_too():
     with serving_within(seconds=1, rule_bytes=8_000_000) as server:
         rules = "".join(f"p{n + 1}(X) :- p{n}(X).\n" for n in range(150_000)) + "p0(1)."
