@@ -86,7 +86,7 @@ def test_a_refusal_is_not_tried_again(server, store, pauses):
     server.fail(lambda _: Reply(HTML, 403), 1)
     done = invoke("harvest", store, server.url, "--lang", "cs")
     assert (done.exit_code, pauses) == (2, [])
-    assert "server odpovídá HTTP 403" in done.stderr
+    assert "server vrací stav HTTP 403" in done.stderr
 
 
 def test_a_server_that_is_gone(server, store):

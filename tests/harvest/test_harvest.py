@@ -54,6 +54,13 @@ def test_each_set_has_its_own_place_and_a_record_of_two_is_kept_once(server, sto
     assert harvest(store, server.url, set="maps").read == 0
 
 
+def test_a_list_that_never_gave_a_record_is_told_from_a_quiet_night(server, store):
+    for _ in range(2):
+        [notice] = harvest(store, server.url, set="boks").notices
+        assert notice.startswith("No record has ever come")
+        assert harvest(store, server.url, set="books").notices == []
+
+
 def test_the_same_date_again_does_not_start_over_but_another_does(server, store):
     assert harvest(store, server.url, since="2026-03-01T13:06+01:00").read == 2
     assert harvest(store, server.url, since="2026-03-01T13:06+01:00").read == 0

@@ -34,6 +34,9 @@ _NO_TIMEOUT = Phrase("the timeout must be more than 0 seconds, and at most a day
 _NO_DELETIONS = Phrase(
     "The repository does not tell of deletions, so deleted records will stay in the store."
 )
+_NOTHING = Phrase(
+    "No record has ever come from this list. See whether the address, --set and --from are right."
+)
 _GAP = Phrase("What changed between {start} and {end} is left out, as --from asks.")
 _RESUMING = Phrase("Going on with the harvest that began at {time}.")
 _RESTARTING = Phrase("The repository no longer takes its token, so the list is read again from its start.")
@@ -118,6 +121,8 @@ class Harvesting:
         # Also after an older list, which knows nothing of what has changed since it began.
         self._list(identity, resumed=False)
         self._save(is_last=True)
+        if not self._place.received:  # a mistyped set would else look like a quiet night, every night
+            self._say(_NOTHING)
 
     def _adopt_request(self) -> None:
         place = self._place
