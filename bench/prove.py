@@ -7,7 +7,7 @@ Each verdict is also held against what the two checks find on the handbook's exa
 
 import argparse
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import islice
 
 import logicmarc
@@ -15,9 +15,11 @@ from logicmarc import Rules, sets
 from tests.prove.mutations import sound_mutations
 
 
-def places(rules: Rules, check: str, records: list[str]) -> set[tuple[object, ...]]:
-    found = logicmarc.check(records, rules, workers=1)
-    return {(f.file, f.record, f.tag, f.occurrence) for f in found if f.check == check}
+def places(rules: Rules, records: list[str]) -> dict[str, set[tuple[object, ...]]]:
+    found = defaultdict[str, set[tuple[object, ...]]](set)
+    for f in logicmarc.check(records, rules, workers=1):
+        found[f.check].add((f.file, f.record, f.tag, f.occurrence))
+    return found
 
 
 def main() -> None:
@@ -26,21 +28,20 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--records", action="append", default=[])
     options = parser.parse_args()
-    started = time.monotonic()
+    started = time.process_time()
     proof = logicmarc.prove("handbook-before-704", "handbook")
     print(
-        f"before 704: {dict(Counter(pair.verdict for pair in proof.checks))} in {time.monotonic() - started:.1f} s"
+        f"before 704: {dict(Counter(pair.verdict for pair in proof.checks))} in {time.process_time() - started:.1f} s"
     )
     text = sets.bundled()[sets.DEFAULT].read_text("utf-8")
     records = [*map(str, (sets.examples_folder() / sets.DEFAULT).glob("*.txt")), *options.records]
     original, verdicts = Rules(sets.DEFAULT), Counter[str]()
+    before = places(original, records)
     for check, change, changed in islice(sound_mutations(text, options.seed), options.count):
         started = time.process_time()
         (pair,) = logicmarc.prove(original, changed, checks=check).checks
-        seconds, (ours, theirs) = (
-            time.process_time() - started,
-            (places(r, check, records) for r in (original, changed)),
-        )
+        seconds = time.process_time() - started
+        ours, theirs = before[check], places(changed, records)[check]
         contradictions = (
             pair.a_within_b and ours - theirs,
             pair.b_within_a and theirs - ours,

@@ -29,9 +29,9 @@ def progress_bar(files: Sequence[str], language: Language) -> Iterator[Callable[
 
 
 @contextmanager
-def counting_bar(language: Language) -> Iterator["_Bar"]:
-    """For records whose bytes are not known."""
-    bar = _Bar((), language)
+def counting_bar(language: Language, label: Phrase = _RECORDS) -> Iterator["_Bar"]:
+    """For records whose bytes are not known, or for what `label` counts."""
+    bar = _Bar((), language, label)
     try:
         yield bar
     finally:
@@ -39,8 +39,8 @@ def counting_bar(language: Language) -> Iterator["_Bar"]:
 
 
 class _Bar:
-    def __init__(self, files: Sequence[str], language: Language) -> None:
-        self._files, self._language = files, language
+    def __init__(self, files: Sequence[str], language: Language, label: Phrase = _RECORDS) -> None:
+        self._files, self._language, self._label = files, language, label
         self._started = time.monotonic()
         self._records = self._bytes = 0
         self._display: Any = None
@@ -67,7 +67,7 @@ class _Bar:
                 console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
             )
             self._display.add_task("", total=input_size(self._files) if self._files else None)
-        description = _RECORDS.say(self._language, count=self._records)
+        description = self._label.say(self._language, count=self._records)
         self._display.update(self._display.task_ids[0], description=description, **state)
         self._display.start()
 

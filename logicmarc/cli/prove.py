@@ -5,11 +5,13 @@ from typing import Annotated, Literal
 import typer
 
 from logicmarc.cli import compare, options
+from logicmarc.cli.progress import counting_bar
 from logicmarc.cli.streams import format_of, output, protect, remark_all
 from logicmarc.errors import LogicMarcError
 from logicmarc.wording import Phrase, json_lines
 
 Command = compare.Command
+_DONE = Phrase("Checks: {count}")
 _USAGE = Phrase("name two sets to relate, or one to audit; --check goes with two")
 
 
@@ -48,11 +50,13 @@ def prove(
     protect(*(file for _, rules in named for file in rules.files))
     remark_all(dict.fromkeys(notice for _, rules in named for notice in rules.notices))
     with output(out, on or []) as stream:
-        if len(named) == 1:
-            audit = audit_set(named[0], on or None, timeout, run)
-            data, lines, is_sound = audit.to_dict(), audit_lines(audit, run.lang), not audit.flaws
-        else:
-            proof = prove_sets(named[0], named[1], options.ids(check), on or None, timeout, run)
-            data, lines, is_sound = proof.to_dict(), proof_lines(proof, run.lang), proof.equal
+        with counting_bar(run.lang, _DONE) as bar:
+            progress = bar.count
+            if len(named) == 1:
+                audit = audit_set(named[0], on or None, timeout, run, progress)
+                data, lines, is_sound = audit.to_dict(), audit_lines(audit, run.lang), not audit.flaws
+            else:
+                proof = prove_sets(named[0], named[1], options.ids(check), on or None, timeout, run, progress)
+                data, lines, is_sound = proof.to_dict(), proof_lines(proof, run.lang), proof.equal
         stream.writelines(f"{line}\n" for line in (json_lines(data) if written == "json" else lines))
     return int(not is_sound)

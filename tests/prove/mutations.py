@@ -36,7 +36,7 @@ def mutations(text, seed=0):
 def sound_mutations(text, seed=0):
     for check, change, changed in mutations(text, seed):
         try:
-            compile_rules(rules := Rules(RuleText(changed)))
+            compile_rules(rules := Rules(RuleText(changed), select=check))
         except RuleError:
             continue
         yield check, change, rules

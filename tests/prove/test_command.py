@@ -84,6 +84,16 @@ def test_an_audit_holds_for_any_parameters_and_tables():
     assert (result.exit_code, data["unsettled"]) == (1, ["unset"])
 
 
+def test_an_audit_leaves_room_for_other_checks():
+    Path("a.dl").write_text("""
+    note "general" at F :- F = R.245, not F$a, not F$b.
+    @replaces("general") note "special" at F :- F = R.245, not F$a.
+    note "polite" at F :- F = R.246, not violation("of-another-set", _, R, F).
+    note "echo" at F :- F = R.250, violation("of-another-set", _, R, F).""")
+    data = json.loads(invoke("prove", "a.dl", "--format=json").stdout)
+    assert (data["flaws"], data["unsettled"]) == ([], ["general", "echo"])
+
+
 def test_the_older_handbook_shares_its_checks():
     proof = logicmarc.prove("handbook-before-704", "handbook")
     assert ({pair.verdict for pair in proof.checks}, proof.only_in_a) == ({"equal"}, ["740-cycle-missing"])

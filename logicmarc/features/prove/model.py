@@ -1,9 +1,11 @@
 """What `prove` finds. The attributes are the keys of its JSON."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 FORMAT_VERSION = 1
+Progress = Callable[[int, int], None]  # is told how many checks are done, and of how many
 Verdict = Literal["equal", "narrower", "wider", "disjoint", "overlapping", "unknown"]
 
 

@@ -12,6 +12,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _REPEAT = re.compile(r"([*+?])\??|\{([0-9]+)(,?)([0-9]*)\}\??")
+_FLAGS, _ANY_CASE = re.compile(r"\(\?([a-zA-Z-]+)[:)]"), "(?i)"
 _SIGNS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 # Quoted text, octal codes and word boundaries are not taken apart.
 _UNREAD = re.compile(r"\\[QEbBC0-9]")
@@ -42,6 +43,26 @@ class Alternatives(NamedTuple):
 Node = Character | Anchor | Repeat | Alternatives
 
 
+def has_local_flags(pattern: str) -> bool:
+    """Whether it sets any flag but a `(?i)` at its very start, which holds throughout."""
+    return any(_FLAGS.fullmatch(token) for token in _TOKEN.findall(pattern.removeprefix(_ANY_CASE)))
+
+
+def alternatives(pattern: str) -> list[str]:
+    """Patterns of which one is found in a text just where this one is."""
+    if has_local_flags(pattern) or "\\Q" in pattern:
+        return [pattern]
+    flags = _ANY_CASE if pattern.startswith(_ANY_CASE) else ""
+    parts, depth = [flags], 0
+    for token in _TOKEN.findall(pattern.removeprefix(flags)):
+        depth += token.startswith("(") - (token == ")")
+        if token == "|" and not depth:
+            parts.append(flags)
+        else:
+            parts[-1] += token
+    return parts
+
+
 @lru_cache(maxsize=4096)
 def parse(pattern: str) -> Alternatives | None:
     """None for what is not understood. Flags are kept in the characters, and may reach too far."""
@@ -51,7 +72,7 @@ def parse(pattern: str) -> Alternatives | None:
         if _UNREAD.fullmatch(token) or (repeat and not sequence) or (token == ")" and len(stack) == 1):
             return None
         if token.startswith("("):
-            if setting := re.fullmatch(r"\(\?([a-zA-Z-]+)[:)]", token):
+            if setting := _FLAGS.fullmatch(token):
                 if "m" in setting[1]:  # it changes what the anchors mean
                     return None
                 flags += f"(?{setting[1]})"

@@ -10,7 +10,7 @@ from itertools import islice
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.lookup import records_of
 from logicmarc.features.cases.files import Case, bundled_case_files
-from logicmarc.features.prove.model import Audit, Proof
+from logicmarc.features.prove.model import Audit, Progress, Proof
 from logicmarc.features.prove.search.changing import Record, well_formed
 from logicmarc.features.prove.side import Side
 from logicmarc.language.source import RuleSource, suggestion
@@ -57,7 +57,19 @@ def is_installed() -> bool:
     return find_spec("z3") is not None
 
 
-def prove_sets(a: Named, b: Named, checks: Iterable[str], on: Sources, seconds: float, run: Run) -> Proof:
+def _quietly(done: int, total: int) -> None:
+    pass
+
+
+def prove_sets(
+    a: Named,
+    b: Named,
+    checks: Iterable[str],
+    on: Sources,
+    seconds: float,
+    run: Run,
+    progress: Progress = _quietly,
+) -> Proof:
     """`checks` are like `ID` or `ID:ID`. Without any, checks are paired by their ids."""
     _require_solver()
     from logicmarc.features.prove.relating import relate
@@ -77,19 +89,20 @@ def prove_sets(a: Named, b: Named, checks: Iterable[str], on: Sources, seconds: 
             raise LogicMarcError(_NOTHING)
         given, cases = _records(on, run) if on is not None else [], _cases(a[1], b[1])
         for one, other in pairs:
+            progress(len(proof.checks), len(pairs))
             examples = partial(_examples, cases, {one, other}, given)
             proof.checks.append(relate((sides[0], one), (sides[1], other), examples, seconds, run.lang))
     return proof
 
 
-def audit_set(named: Named, on: Sources, seconds: float, run: Run) -> Audit:
+def audit_set(named: Named, on: Sources, seconds: float, run: Run, progress: Progress = _quietly) -> Audit:
     _require_solver()
     from logicmarc.features.prove.audit import audit
 
     with ExitStack() as stack:
         given = _records(on, run) if on is not None else []
         side = Side(named[1], stack, any_settings=True)
-        return audit(named[0], side, _examples(_cases(named[1]), set(side.checks), given), seconds)
+        return audit(named[0], side, _examples(_cases(named[1]), set(side.checks), given), seconds, progress)
 
 
 def _require_solver() -> None:

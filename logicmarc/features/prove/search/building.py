@@ -3,13 +3,14 @@
 Without a slip the rule should fire on it. With one, it is a near miss, which is where two rules differ.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from logicmarc.errors import LogicMarcError
 from logicmarc.facts.field import BLANK, Field
+from logicmarc.features.prove.search.focus import Focus
 from logicmarc.features.prove.search.texts import USUAL, WORDS, Text
 from logicmarc.features.prove.side import Side
 from logicmarc.language import core
@@ -19,6 +20,8 @@ from logicmarc.language.refusal import RefusalError
 Values = dict[
     str, Any
 ]  # by variable: a constant, a Text, a _Field, a _Subfield, a _Beside, or None for anything
+T = TypeVar("T")
+_TAKING_A_PART = ("extract", "extract_all", "piece", "split", "trim")
 _MOST_STEPS, _MOST_DEPTH = 500, 12
 
 
@@ -42,8 +45,10 @@ class _Field:
 
 
 class Builder:
-    def __init__(self, random: Random, slips: float, start: Sequence[Field] = ()) -> None:
-        self._random, self._slips, self._steps = random, slips, 0
+    def __init__(
+        self, random: Random, slips: float, start: Sequence[Field] = (), focus: Focus | None = None
+    ) -> None:
+        self._random, self._slips, self._focus, self._steps = random, slips, focus, 0
         self._fields = [_thawed(each) for each in start]
 
     def follow(self, side: Side, rule: core.Rule, place: Any = None) -> Any:
@@ -68,7 +73,8 @@ class Builder:
         random, slip = self._random, self._random.random() < self._slips
         match literal:
             case core.Not(body):
-                self._body(body if slip or random.random() < self._slips else (), dict(values), depth + 1)
+                slip = slip or random.random() < (0.5 if self._is_in_focus((literal,)) else self._slips)
+                self._body(body if slip else (), dict(values), depth + 1)
             case core.Compare(sign, left, right):
                 self._compare(random.choice(("=", "<", ">")) if slip else sign, left, right, values)
             case _ if slip:
@@ -84,7 +90,7 @@ class Builder:
             case core.Generate(variable, source):
                 self._unify(variable, self._term(source, values), values)
             case core.Choice(branches):
-                self._body(random.choice(branches), values, depth + 1)
+                self._body(self._pick(branches, self._is_in_focus), values, depth + 1)
             case core.Aggregate(variable, kind, terms, body):
                 ways = [
                     dict(values)
@@ -96,19 +102,27 @@ class Builder:
                     variable, None if kind in ("count", "sum") else ways[0].get(terms[0].name), values
                 )
 
+    def _is_in_focus(self, body: core.Body) -> bool:
+        return self._focus is not None and self._focus.is_in(self._side, body)
+
+    def _pick(self, choices: Sequence[T], is_in_focus: Callable[[T], bool]) -> T:
+        preferred = list(filter(is_in_focus, choices)) if self._focus and self._random.random() < 0.75 else ()
+        return self._random.choice(preferred or choices)
+
     def _derived(self, atom: core.Atom, values: Values, depth: int) -> None:
-        side, random = self._side, self._random
+        side = self._side
         given = [self._term(term, values) for term in atom.arguments]
         if side.is_static(atom.predicate):
             wanted = [(n, _known(value)) for n, value in enumerate(given) if _known(value) is not None]
             rows = side.rows(atom.predicate)
             rows = [row for row in rows if all(str(row[n]) == value for n, value in wanted)] or rows
-            found: Sequence[Any] = random.choice(rows) if rows else ()
+            special = self._focus.rows if self._focus else ()
+            found: Sequence[Any] = self._pick(rows, special.__contains__) if rows else ()
         else:
             rules = [rule for rule in side.rules[atom.predicate] if _may_give(rule, given)]
             if not rules:
                 return
-            rule = random.choice(rules)
+            rule = self._pick(rules, lambda own: self._is_in_focus(own.body))
             pairs = zip(rule.head.arguments, given, strict=True)
             inner = {
                 term.name: value for term, value in pairs if isinstance(term, core.Var) and value is not None
@@ -221,7 +235,11 @@ class Builder:
                 return first.length()
             if name.startswith(("extract", "count_matches")) and isinstance(rest[0], str):
                 first.match(rest[0], self._random)
-                return Text.new("") if name.startswith("count") or self._random.random() < 0.5 else first
+                if name.startswith("count") or self._random.random() < 0.2:
+                    return Text.new("")
+            if name in _TAKING_A_PART and all(isinstance(own, str | int) for own in rest):
+                part = self._computed(name, [first.get(), *rest])
+                return first.part(part) if part and self._random.random() < 0.8 else first
             if name in ("number", "date") and not first.is_decided:
                 first.put(
                     self._random.choice(

@@ -92,6 +92,25 @@ def _changed_field(field: Field, lent: tuple[str, str], texts: Sequence[str], ra
     return field._replace(subfields=tuple(subfields))
 
 
+def reworded(record: Record, word: str, random: Random) -> Record:
+    """The word goes into a subfield, or into all that have the same text."""
+    places = [(f, n) for f, field in enumerate(record) for n in range(len(field.subfields))]
+    if not places:
+        return record
+    f, n = place = random.choice(places)
+    old, word = record[f].subfields[n][1], random.choice((word, word.capitalize()))
+    words = old.split(" ")
+    at = random.choice((0, 0, len(words), random.randrange(len(words))))
+    words[at : at + random.choice((0, 1))] = [word]
+    everywhere, new = random.random() < 0.3, " ".join(words)
+    fields = list(record)
+    for f, n in places:
+        code, text = (subfields := fields[f].subfields)[n]
+        if (f, n) == place or (everywhere and text == old):
+            fields[f] = fields[f]._replace(subfields=(*subfields[:n], (code, new), *subfields[n + 1 :]))
+    return well_formed(fields)
+
+
 def simpler(record: Record) -> Iterator[Record]:
     """Records that are one step plainer, the largest steps first."""
     for index in range(len(record) if len(record) > 1 else 0):

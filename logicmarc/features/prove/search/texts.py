@@ -33,11 +33,15 @@ class Text:
         if self.is_decided and not other.is_decided:
             other.put(self.get())
         self.put(other.get())
-        own, others = self._put, other._put
+        own, others, is_busy = self._put, other._put, False
 
         def put(text: str) -> None:
-            own(text)
-            others(text)
+            nonlocal is_busy
+            if not is_busy:  # one may be a part of the other, which leads back here
+                is_busy = True
+                own(text)
+                others(text)
+                is_busy = False
 
         self._put = other._put = put
 
@@ -51,6 +55,19 @@ class Text:
 
         self._put(self.get().ljust(end, "x"))
         return Text(lambda: self.get()[start:end], put)
+
+    def part(self, old: str) -> "Text":
+        """Where `old` stands in it now."""
+        start, held = self.get().find(old), [old]
+        if start < 0 or old == self.get():
+            return self
+
+        def put(new: str) -> None:
+            text = self.get()
+            self.put(text[:start] + new + text[start + len(held[0]) :])
+            held[0] = new
+
+        return Text(lambda: held[0], put)
 
     def length(self) -> "Text":
         def put(number: str) -> None:

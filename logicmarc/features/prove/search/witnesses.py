@@ -11,10 +11,10 @@ from logicmarc.facts.batch import POSITION_BITS, Batch
 from logicmarc.facts.build import batch_of
 from logicmarc.facts.combine import concatenate, sliced
 from logicmarc.features.prove.search.building import Builder
-from logicmarc.features.prove.search.changing import Record, changed, simpler, well_formed
+from logicmarc.features.prove.search.changing import Record, changed, reworded, simpler, well_formed
+from logicmarc.features.prove.search.focus import Focus
 from logicmarc.features.prove.search.texts import WORDS
 from logicmarc.features.prove.side import Side
-from logicmarc.language import core
 from logicmarc.marcio import Content, read_batches
 from logicmarc.marcio.writing import write_records
 
@@ -46,7 +46,8 @@ class Search:
         self._is_local = all(side.stays_within_record(check) for side, check in (a, b))
         self._firing: list[Record] = []
         self._seen: set[Record] = set()
-        self._texts = sorted({*WORDS, *".,:;/ -(", *_constants(*a), *_constants(*b)})
+        self._focus = Focus(a, b)
+        self._texts = sorted({*WORDS, *".,:;/ -(", *self._focus.all_texts})
 
     def go_on(self, wanted: Collection[str], rounds: int, deadline: float) -> None:
         for _ in range(rounds):
@@ -59,11 +60,11 @@ class Search:
                 )
             self._seen.update(records)
             places = self._places(batch_of(records))
-            firing = [records[r] for r in _records(places[0] | places[1])]
+            firing = [records[r] for r in records_at(places[0] | places[1])]
             self._firing += firing
             self._firing = self._random.sample(self._firing, min(len(self._firing), _KEPT))
             for name in sorted(set(wanted) - self.found.keys()):
-                showing = sorted((records[r] for r in _records(RELATIONS[name](*places))), key=_size)
+                showing = sorted((records[r] for r in records_at(RELATIONS[name](*places))), key=_size)
                 self._show(name, showing[:_TRIED])
 
     def _candidates(self) -> Iterator[Record]:
@@ -72,7 +73,8 @@ class Search:
         self._waiting = []
         for _ in range(_BUILT):
             start = random.choice(self._firing) if self._firing and random.random() < 0.5 else ()
-            builder, place = Builder(random, random.choice(_SLIPS), start), None
+            focus = random.choice((self._focus, None))
+            builder, place = Builder(random, 0.0 if focus else random.choice(_SLIPS), start, focus), None
             for side, check in random.sample(self._checks, random.choice((1, 1, 2))):
                 place = builder.follow(side, random.choice(side.clauses(check)), place)
             fresh.append(well_formed(builder.record()))
@@ -81,7 +83,10 @@ class Search:
             record = random.choice(self._firing if self._firing and random.random() < 0.75 else fresh)
             for _ in range(random.choice((1, 1, 2, 3))):
                 donors = self._examples if self._examples and random.random() < 0.2 else fresh
-                record = changed(record, random.choice(donors), self._texts, random)
+                if self._focus.texts and random.random() < 0.25:
+                    record = reworded(record, random.choice(self._focus.texts), random)
+                else:
+                    record = changed(record, random.choice(donors), self._texts, random)
             yield record
 
     def _places(self, batch: Batch) -> tuple[set[int], set[int]]:
@@ -90,9 +95,7 @@ class Search:
             alone = [self._places(own) for own in sliced(batch, 1)]
             return set().union(*(a for a, _ in alone)), set().union(*(b for _, b in alone))
         try:
-            a, b = (
-                side.places([check], batch)[check] if len(batch) else set() for side, check in self._checks
-            )
+            a, b = (side.places(check, batch) if len(batch) else set() for side, check in self._checks)
         except RuleError:  # a made-up record passed a limit, and shows nothing
             return set(), set()
         return a, b
@@ -113,7 +116,7 @@ class Search:
 
     def _simplest(self, record: Record, relation: Relation) -> Record:
         while candidates := list(islice(simpler(record), None if self._is_local else 4)):
-            showing = _records(relation(*self._places(batch_of(candidates))))
+            showing = records_at(relation(*self._places(batch_of(candidates))))
             if not showing:
                 break
             record = candidates[showing[0]]
@@ -130,26 +133,9 @@ class Search:
         return text if is_sound and relation(*self._places(batch)) else None
 
 
-def _records(places: set[int]) -> list[int]:
+def records_at(places: set[int]) -> list[int]:
     return sorted({f >> POSITION_BITS for f in places})
 
 
 def _size(record: Record) -> int:
     return sum(20 + len(str(field)) for field in record)
-
-
-def _constants(side: Side, check: str) -> set[str]:
-    """Short texts of the check and of what it reads."""
-    found: set[object] = set()
-    waiting, seen = list(side.clauses(check)), set()
-    while waiting:
-        for literal in core.walk(waiting.pop().body):
-            terms = list(core.own_terms(literal))
-            for term in terms:
-                terms += term.arguments if isinstance(term, core.Apply) else ()
-            found.update(term.value for term in terms if isinstance(term, core.Const))
-            found.update(literal.values[:20] if isinstance(literal, core.OneOf) else ())
-            if isinstance(literal, core.Atom) and literal.predicate not in seen:
-                seen.add(literal.predicate)
-                waiting += side.rules.get(literal.predicate, ())
-    return {value for value in found if isinstance(value, str) and len(value) < 30 and "\\" not in value}

@@ -23,7 +23,7 @@ from logicmarc.language import core
 from logicmarc.language.builtins import FIELD, NUMBER, RECORD, RECORD_FACTS, RECORD_LABEL, TEXT
 
 Values = dict[str, Value]  # by variable
-_MOST_CASES = 12
+_MOST_CASES, _FEW_CHOICES = 12, 4
 _FEW_ROWS, _MOST_ROWS = 24, 400
 _MOST_OUTLINES = 5
 
@@ -85,7 +85,7 @@ class Encoder:
 
     def _body(self, body: core.Body, values: Values) -> list[Case]:
         cases = [Case(values)]
-        for literal in body:
+        for literal in _choices_first(body):
             room = _MOST_CASES // len(cases) if cases else 0
             cases = [
                 Case(step.values, case.conditions + step.conditions, case.variables + step.variables)
@@ -357,6 +357,18 @@ class Encoder:
         rule = core.Rule(core.Atom("", (result, *shared.values()), literal.span), (alone,), literal.span)
         key = Clause(rule).fingerprint(self._side.key)
         return self._theory.function(key, [values[name] for name in shared], sort)
+
+
+def _choices_first(body: core.Body) -> list[core.Literal]:
+    """A predicate that is asked about a few constants is written out for each, since most clauses then fall away."""
+    atoms = (own for own in body if isinstance(own, core.Atom) and own.predicate not in RECORD_FACTS)
+    asked = {name for atom in atoms for name in core.names(atom.arguments)}
+
+    def is_first(literal: core.Literal) -> bool:
+        is_few = isinstance(literal, core.OneOf) and len(literal.values) <= _FEW_CHOICES
+        return is_few and not asked.isdisjoint(core.interface(literal))
+
+    return sorted(body, key=is_first, reverse=True)
 
 
 def _all(defined: list[Any]) -> bool:

@@ -1,13 +1,14 @@
 """A pattern as the set of texts in which it is found, where Z3 can be told that exactly."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import z3
 
-from logicmarc.features.prove.regex import Anchor, Character, Node, Repeat, parse
+from logicmarc.features.prove.regex import Anchor, Character, Node, Repeat, has_local_flags, parse
+from logicmarc.language.patterns import compiled
 
 # Z3's characters end here. One beyond behaves like any that no rule names, and those must leave room for it.
 LAST_CHARACTER, LAST_NAMED = 0x2FFFF, 0x2F000
@@ -35,7 +36,8 @@ def string(text: str) -> Any:
 def languages_of(pattern: str) -> list[Any] | None:
     """Their union is meant. None where it is not known."""
     try:
-        return None if (tree := parse(pattern)) is None else list(map(_found, _variants(tree)))
+        tree = None if has_local_flags(pattern) else parse(pattern)
+        return None if tree is None else list(map(_found, _variants(tree)))
     except InexactError:
         return None
 
@@ -88,10 +90,13 @@ def _repeated(part: Any, least: int, most: int | None) -> Any:
 
 
 def _characters(node: Character) -> Any:
-    """Without Unicode's classes and cases, a class can change only at ASCII and at the characters that it names."""
-    if node.flags or re.search(r"\\[pPx]", node.token) or max(map(ord, node.token)) >= LAST_NAMED:
+    """Without Unicode's classes, one can change only at ASCII, and at the characters that it names in any case."""
+    if re.search(r"\\[pPx]", node.token) or max(map(ord, node.token)) >= LAST_NAMED:
         raise InexactError
-    edges = sorted({*range(129), *(ord(c) + step for c in node.token for step in (0, 1)), LAST_CHARACTER + 1})
+    edges = sorted(
+        {*range(129), *(ord(c) + step for c in node.token for step in (0, 1)), LAST_CHARACTER + 1}
+        | _case_edges(node)
+    )
     ranges: list[list[int]] = []
     for first, end in pairwise(edges):
         if first in _SURROGATES:
@@ -101,6 +106,19 @@ def _characters(node: Character) -> Any:
             ranges[-1][1] = end - 1
     bounds = [[z3.StringVal(rf"\u{{{code:x}}}") for code in dict.fromkeys(pair)] for pair in ranges]
     return _union([z3.Range(*own) if len(own) > 1 else z3.Re(*own) for own in bounds])
+
+
+@lru_cache(maxsize=1024)
+def _case_edges(node: Character) -> set[int]:
+    """Where RE2 starts or stops matching, among all the characters of the planes that have cases."""
+    runs = compiled(f"{node.flags}(?:{node.token})+").finditer(_cased_planes()) if node.flags else ()
+    texts = (run[0].decode() for run in runs)
+    return {edge for text in texts for edge in (ord(text[0]), ord(text[-1]) + 1)}
+
+
+@cache
+def _cased_planes() -> bytes:
+    return "".join(chr(code) for code in range(0x20000) if code not in _SURROGATES).encode()
 
 
 def _joined(parts: tuple[Any, ...]) -> Any:

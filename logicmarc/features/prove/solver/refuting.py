@@ -16,6 +16,7 @@ from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS, Type
 
 _DEPTHS = (0, 1, 2, 1000)
 _MOST_COUNTED = 5
+_GLANCE = 0.01  # seconds
 _one_at_a_time = threading.Lock()  # Z3's default context is not for threads
 
 
@@ -41,17 +42,22 @@ def is_impossible(
         # Strings early and shallow, as a pair of plain rules needs them, and once more at the end.
         attempts = [(False, *levels[0]), (True, *levels[0]), *((False, *level) for level in levels[1:])]
         attempts += [(True, *levels[-1])] * (len(levels) > 1)
+        # What only one side names need not be written out where a condition was merely added.
+        if own := _one_sided(claims) - first:
+            attempts = [(False, first | own, False), (False, first | own, True), *attempts]
         would_gain = False
         for strings, opaque, outlined in attempts:
             now = time.process_time()
             if now >= deadline or (strings and not would_gain):
                 continue
-            theory, share = Theory(strings), (deadline - now) / (1 if len(attempts) == 2 and strings else 2)
+            theory, share = Theory(strings), (deadline - now) / (1 if len(levels) == 1 and strings else 2)
             try:
                 formulas = _formulas(
                     claims, theory, Precision(opaque, outlined, _counted(claims), now + share), place
                 )
             except (InexactError, RecursionError):
+                if opaque <= first and time.process_time() > now + share:
+                    break  # the later formulas are larger still, and would have less time
                 continue
             if _is_unsatisfiable(formulas, share / 2, thorough):
                 return True
@@ -75,11 +81,28 @@ def _is_unsatisfiable(formulas: list[Any], seconds: float, thorough: bool) -> bo
     # Matching terms is quick and usually enough. Building models finds the instances that it misses.
     for models in (False, True)[: 1 + thorough]:
         solver = z3.SimpleSolver()
-        solver.set(timeout=max(1, int(seconds * 500)), ctrl_c=False, auto_config=False, mbqi=models)
+        solver.set(ctrl_c=False, auto_config=False, mbqi=models)
         solver.add(*formulas)
-        if (answer := solver.check()) != z3.unknown:
+        if (answer := _checked(solver, seconds / 2)) != z3.unknown:
             return bool(answer == z3.unsat)
     return False
+
+
+def _checked(solver: Any, seconds: float) -> Any:
+    """Z3's own timeout goes by the clock, so a busy machine would settle less."""
+    deadline, done = time.process_time() + seconds, threading.Event()
+
+    def watch() -> None:
+        while not done.wait(max(deadline - time.process_time(), _GLANCE)):
+            if time.process_time() >= deadline:
+                solver.interrupt()
+
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        return solver.check()
+    finally:
+        done.set()
+        watcher.join()
 
 
 def _levels(claims: Sequence[Claim]) -> Iterator[set[str]]:
@@ -96,8 +119,18 @@ def _levels(claims: Sequence[Claim]) -> Iterator[set[str]]:
             return
 
 
+def _one_sided(claims: Sequence[Claim]) -> set[str]:
+    names = [set(_depths(claim.side, claim.rules)) for claim in claims]
+    common = set.intersection(*names)
+    return {claim.side.key(name) for claim, own in zip(claims, names, strict=True) for name in own - common}
+
+
 def _reached(side: Side, rules: Sequence[core.Rule], shared: set[str] | None = None) -> dict[str, int]:
-    """The key of each derived predicate behind the rules, with the fewest shared ones on the way to it, itself too."""
+    return {side.key(name): depth for name, depth in _depths(side, rules, shared).items()}
+
+
+def _depths(side: Side, rules: Sequence[core.Rule], shared: set[str] | None = None) -> dict[str, int]:
+    """Each derived predicate behind the rules, with the fewest shared ones on the way to it, itself too."""
     depths: dict[str, int] = {}
     waiting = [(rule, 0) for rule in rules]
     while waiting:
@@ -107,7 +140,7 @@ def _reached(side: Side, rules: Sequence[core.Rule], shared: set[str] | None = N
             if not side.is_fixed(name) and depth < depths.get(name, depth + 1):
                 depths[name] = depth
                 waiting += [(own, depth) for own in side.rules[name]]
-    return {side.key(name): depth for name, depth in depths.items()}
+    return depths
 
 
 def _counted(claims: Sequence[Claim]) -> int:

@@ -6,11 +6,13 @@ A value is a Python constant for as long as it is known, and otherwise a term.
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import z3
 
 from logicmarc.errors import LogicMarcError
+from logicmarc.features.prove.regex import alternatives
 from logicmarc.features.prove.solver.languages import InexactError, around, languages_of, string
 from logicmarc.language.builtins import BUILTINS, FIELD, TEXT, Type
 from logicmarc.language.refusal import RefusalError
@@ -41,14 +43,20 @@ def every(conditions: Sequence[Any]) -> Any:
     if any(condition is False for condition in conditions):
         return False
     rest = [condition for condition in conditions if condition is not True]
-    return z3.And(*rest) if len(rest) > 1 else rest[0] if rest else True
+    return _joined(z3.Z3_mk_and, rest) if len(rest) > 1 else rest[0] if rest else True
 
 
 def some(conditions: Sequence[Any]) -> Any:
     if any(condition is True for condition in conditions):
         return True
     rest = [condition for condition in conditions if condition is not False]
-    return z3.Or(*rest) if len(rest) > 1 else rest[0] if rest else False
+    return _joined(z3.Z3_mk_or, rest) if len(rest) > 1 else rest[0] if rest else False
+
+
+def _joined(connective: Any, formulas: Sequence[Any]) -> Any:
+    """z3.And and z3.Or look for arguments to convert, which takes ten times as long."""
+    array = (z3.Ast * len(formulas))(*(formula.as_ast() for formula in formulas))
+    return z3.BoolRef(connective(z3.main_ctx().ref(), len(formulas), array))
 
 
 def negated(condition: Any) -> Any:
@@ -114,7 +122,9 @@ class Theory:
         left, right = self.term(left), self.term(right)
         if left.eq(right):
             return test(0, 0)
-        if sign in ("=", "!=") or left.sort() != self.Field:
+        if sign == "=":  # as in `_joined`
+            return z3.BoolRef(z3.Z3_mk_eq(left.ctx_ref(), left.as_ast(), right.as_ast()))
+        if sign == "!=" or left.sort() != self.Field:
             return test(left, right)
         one, other = self.record_of(left), self.record_of(right)
         return z3.If(one == other, test(self.position(left), self.position(right)), test(one, other))
@@ -133,6 +143,9 @@ class Theory:
                 if value is None
                 else (value, True)
             )
+        is_inexact = name == "matches" and is_known(arguments[1]) and languages_of(arguments[1]) is None
+        if is_inexact and len(parts := alternatives(arguments[1])) > 1:  # some of them may be understood
+            return some([self.apply(name, [arguments[0], part])[0] for part in parts]), True
         if name in _ARITHMETIC:
             value = _ARITHMETIC[name](*map(self.term, arguments))
             return value, z3.And(value >= -_PAST_NUMBERS, value < _PAST_NUMBERS)  # an overflow has no value
@@ -261,6 +274,7 @@ def _with_pattern(name: str, arguments: Sequence[Value]) -> tuple[str, Sequence[
     return name, arguments
 
 
+@lru_cache(maxsize=4096)
 def _in_order(text: str) -> Any:
     """A fraction that sorts among those of other texts as the text does."""
     if len(text) > _LONGEST_TEXT:
