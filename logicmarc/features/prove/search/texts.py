@@ -9,6 +9,7 @@ from logicmarc.features.prove.regex import Anchor, Character, Node, Repeat, pars
 
 WORDS = ("Title", "Mill", "Weir", "River", "text", "The mill", "Mlýn", "1", "2020")
 USUAL = {"LDR": "00000nam a2200000 i 4500", "008": "240101s2024    xr            000 0 cze d"}
+_LONGEST = 10_000  # a text that is put into its own part doubles each time
 _ALPHABET = f"{ascii_lowercase}{ascii_uppercase}{digits} {punctuation}áčšřžÁČŠ„“”–—…©\u00a0\u200e\tяЯα中"
 
 
@@ -22,7 +23,7 @@ class Text:
     @classmethod
     def new(cls, start: str) -> "Text":
         held = [start]
-        return cls(lambda: held[0], lambda text: held.__setitem__(0, text))
+        return cls(lambda: held[0], lambda text: held.__setitem__(0, text[:_LONGEST]))
 
     def put(self, text: str) -> None:
         self.is_decided = True
@@ -71,7 +72,7 @@ class Text:
 
     def length(self) -> "Text":
         def put(number: str) -> None:
-            size = min(int(number), 10_000) if number.isdecimal() else 0
+            size = min(int(number), _LONGEST) if number.isdecimal() else 0
             self._put(self.get().ljust(size, "x")[:size])
 
         return Text(lambda: str(len(self.get())), put)

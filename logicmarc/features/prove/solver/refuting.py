@@ -16,6 +16,7 @@ from logicmarc.language.builtins import FIELD, RECORD, RECORD_FACTS, Type
 
 _DEPTHS = (0, 1, 2, 1000)
 _MOST_COUNTED = 5
+_MEGABYTES = 2000
 _GLANCE = 0.01  # seconds
 _one_at_a_time = threading.Lock()  # Z3's default context is not for threads
 
@@ -81,7 +82,7 @@ def _is_unsatisfiable(formulas: list[Any], seconds: float, thorough: bool) -> bo
     # Matching terms is quick and usually enough. Building models finds the instances that it misses.
     for models in (False, True)[: 1 + thorough]:
         solver = z3.SimpleSolver()
-        solver.set(ctrl_c=False, auto_config=False, mbqi=models)
+        solver.set(max_memory=_MEGABYTES, ctrl_c=False, auto_config=False, mbqi=models)
         solver.add(*formulas)
         if (answer := _checked(solver, seconds / 2)) != z3.unknown:
             return bool(answer == z3.unsat)
