@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from logicmarc.analysis.strata import Stratum
 from logicmarc.language import core
-from logicmarc.language.builtins import RECORD_FACTS, RECORD_LABEL
+from logicmarc.language.builtins import FIELD, RECORD_FACTS, RECORD_LABEL
 from logicmarc.language.core import Atom, Body, Const, Term, Var
 from logicmarc.language.program import Program
 
@@ -19,6 +19,7 @@ _Values = frozenset[core.Value] | None
 _Known = dict[str, frozenset[core.Value]]
 Columns = dict[str, list[_Values]]  # the same, for each argument of each predicate
 _MOST_VALUES = 2_000
+_MOST_CODES = 36
 
 
 def push_down_selections(program: Program, strata: list[Stratum]) -> Columns:
@@ -28,8 +29,11 @@ def push_down_selections(program: Program, strata: list[Stratum]) -> Columns:
     for stratum in strata:
         for predicate in stratum.predicates:
             rows = program.facts.get(predicate, [])
+            # Any text or number may be supplied, but no field.
             columns[predicate] = [
-                None if predicate in supplied else _union(frozenset(), frozenset(row[index] for row in rows))
+                None
+                if predicate in supplied and program.types[predicate][index] is not FIELD
+                else _union(frozenset(), frozenset(row[index] for row in rows))
                 for index in range(program.arities[predicate])
             ]
         while _widen(stratum, columns) and stratum.recursive:
@@ -70,6 +74,7 @@ def _constrain(body: Body, outer: _Known, columns: Columns) -> _Known:
             known[term.name] = known.get(term.name, values) & values
 
     equal: list[tuple[Term, Term]] = []
+    within: list[tuple[Term, ...]] = []
     for literal in body:
         match literal:
             case Atom(predicate="field"):
@@ -79,6 +84,8 @@ def _constrain(body: Body, outer: _Known, columns: Columns) -> _Known:
                     limit(term, values)
             case core.Compare(operator="="):
                 equal.append((literal.left, literal.right))
+            case core.Test() if literal.condition.function == "contains":
+                within.append(literal.condition.arguments)
             case core.OneOf():
                 limit(literal.variable, frozenset(literal.values))
             case core.Aggregate(kind="min" | "max"):
@@ -94,7 +101,17 @@ def _constrain(body: Body, outer: _Known, columns: Columns) -> _Known:
         for one, other in equal:
             limit(one, _values(other, known))
             limit(other, _values(one, known))
+        for whole, part in within:
+            limit(part, _parts(_values(whole, known)))
     return known
+
+
+def _parts(wholes: _Values) -> _Values:
+    """All that these texts contain, where they are as short as a list of codes."""
+    texts = [str(whole) for whole in wholes or ()]
+    if wholes is None or sum(map(len, texts)) > _MOST_CODES:
+        return None
+    return frozenset(t[start:end] for t in texts for end in range(len(t) + 1) for start in range(end + 1))
 
 
 def _annotate(body: Body, outer: _Known, columns: Columns) -> Body:

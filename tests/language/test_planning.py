@@ -20,10 +20,27 @@ def plan_of(rules):
         ("q(F) :- (F = _.130 ; F = _.240). p(F) :- q(F), not F$l. unused(R) :- R.650.", {"130", "240"}),
         ("p(R) :- record(R).", set()),
         ('p(T) :- subfield(_, _, "7", T).', None),
+        ("table q(F). q(F) :- F = _.130. p(F) :- q(F), not F$l.", {"130"}),
+        ("table t(Tag). p(F) :- t(Tag), field(_, F, Tag).", None),
     ],
 )
 def test_tags_that_are_read(rules, tags):
     assert plan_of(rules).tags(["p"]) == tags
+
+
+@pytest.mark.parametrize(
+    ("condition", "codes"),
+    [
+        ('contains("an", Code)', {"", "a", "n", "an"}),
+        ('Codes in ["a", "p"], contains(Codes, Code)', {"", "a", "p"}),
+        ('not contains("an", Code)', None),
+        ('contains(Code, "a")', None),
+        ("contains(F$8, Code)", None),
+    ],
+)
+def test_codes_that_are_read(condition, codes):
+    plan = plan_of(f"p(T) :- F = _.245, subfield(F, _, Code, T), {condition}.")
+    assert plan.tags_and_codes(["p"], frozenset()).codes.get("245") == codes
 
 
 @pytest.mark.parametrize(
