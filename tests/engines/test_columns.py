@@ -101,6 +101,20 @@ def test_records_are_never_paired_with_one_another(body, monkeypatch):
         assert len(ask("p(R, F)", f"p(R, F) :- {body}.", MANY)) == 200
 
 
+@pytest.mark.parametrize("extreme", [min, max])
+def test_the_extreme_text_of_many_groups(extreme):
+    groups = [["ž", "a", "Ž", "ab", "a"][n % 3 : n % 7] for n in range(200)]
+    records = "".join(
+        f"001 r{n}\n" + "".join(f"500 ## $a{text}\n" for text in texts) + "\n"
+        for n, texts in enumerate(groups)
+    )
+    with without_sql():
+        found = ask(
+            "p(R, T)", f"p(R, T) :- record(R), T = {extreme.__name__} {{ A : A = R.500$a }}.", records
+        )
+    assert dict(found) == {f"r{n}": extreme(texts) for n, texts in enumerate(groups) if texts}
+
+
 def test_texts_join_without_pairing_all_the_fields_of_a_record(monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 20_000)
     record = "".join(f"500 ## $a{n}\n700 1# $a{2 * n}\n" for n in range(1_500))

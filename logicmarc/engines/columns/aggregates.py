@@ -39,6 +39,8 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
             if len(order) < len(numbers):
                 _, order = groups([*keys, _ranks(first)], len(numbers))
             return _joined(first.take(order), np.bincount(numbers, minlength=count), literal.separator)
+        if literal.kind in ("min", "max") and len(numbers) > limits.FEW:
+            return first.take(_extreme_rows(first, numbers, count, literal.kind == "min"))
         limits.require(len(numbers) <= limits.PYTHON_CALLS)
         rows = sorted(zip(numbers.tolist(), *(listed(term, len(numbers)) for term in terms), strict=True))
         values = [""] * count
@@ -53,6 +55,18 @@ def aggregated(literal: Aggregate, numbers: Numbers, terms: Sequence[Column], co
         found[numbers] = first
         (np.minimum if literal.kind == "min" else np.maximum).at(found, numbers, first)
     return found
+
+
+def _extreme_rows(texts: Texts, numbers: Numbers, count: int, least: bool) -> Numbers:
+    """For each group, the row of its least or greatest text. Most groups have one, which needs no sorting."""
+    rows = np.zeros(count, np.int64)
+    rows[numbers] = np.arange(len(numbers))
+    rivals = np.flatnonzero(np.bincount(numbers).take(numbers) > 1)
+    if len(rivals):
+        order = rivals.take(np.argsort(_ranks(texts.take(rivals))))[:: 1 if least else -1]
+        contested, firsts = np.unique(numbers.take(order), return_index=True)
+        rows[contested] = order.take(firsts)
+    return rows
 
 
 def _ranks(column: Varying) -> Numbers:
