@@ -2,12 +2,13 @@
 
 import marshal
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any, Self
 
 from logicmarc.engines.workspace import Rows
-from logicmarc.facts.arrays import Numbers, to_numpy
-from logicmarc.facts.batch import POSITION_BITS, Batch
+from logicmarc.facts.arrays import Numbers, table_from, to_numpy
+from logicmarc.facts.batch import POSITION_BITS, SUBFIELDS, Batch
 from logicmarc.facts.field import Field
 from logicmarc.facts.serial import records_as_json
 from logicmarc.facts.tags import union
@@ -90,6 +91,11 @@ class Check(Task[Placed | str]):
                 batch, placed, self.tallied(rows, unchecked=False), *self._baseline
             )
         return output
+
+    def slimmed(self, batch: Batch) -> Batch:
+        if self._detailed or self._shows_records:
+            return batch
+        return replace(batch, subfields=table_from([], SUBFIELDS))
 
     def tallied(self, rows: Rows, unchecked: bool) -> set[int]:
         """The records that any tally counts, or one that is marked `@unchecked`."""

@@ -41,6 +41,9 @@ class DuckWorkspace(SqlWorkspace):
                 # Or the allocator would keep, for each thread, the most that any batch has needed.
                 "allocator_flush_threshold": "16MB",
                 "allocator_bulk_deallocation_flush_threshold": "16MB",
+                # A checkpoint would compress the tables that grow batch by batch, again and again.
+                "checkpoint_threshold": "1TB",
+                "enable_optimistic_write": False,
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
             }

@@ -50,6 +50,10 @@ class Task(ABC, Generic[Item]):
     @abstractmethod
     def output(self, batch: Batch, rows: Rows) -> Output[Item]: ...
 
+    def slimmed(self, batch: Batch) -> Batch:
+        """What `output` needs of a batch that has to wait for the cross-record rules."""
+        return batch
+
     def row(self, item: Any) -> tuple[Any, ...]:
         """An item as a row of a table."""
         return tuple(item)

@@ -1,6 +1,6 @@
 """Runs a task in this process. NumPy, Arrow and DuckDB release the GIL in long calls, so threads gain."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -98,7 +98,7 @@ def _evaluated(task: Task[Item], batches: Iterable[Batch], run: Run) -> Iterator
             run.done(batch)
             yield batch, {}
     elif task.by_record:
-        yield from rows_by_record(task.rules, task.goals, batches, run)
+        yield from rows_by_record(task.rules, task.goals, batches, run, task.slimmed)
     else:
         with run.evaluation(task.rules, task.goals) as evaluation:
             for batch, rows in evaluation.batches(batches, task.order):
@@ -108,7 +108,11 @@ def _evaluated(task: Task[Item], batches: Iterable[Batch], run: Run) -> Iterator
 
 
 def rows_by_record(
-    rules: Compiled, goals: Sequence[str], batches: Iterable[Batch], run: Run
+    rules: Compiled,
+    goals: Sequence[str],
+    batches: Iterable[Batch],
+    run: Run,
+    slimmed: Callable[[Batch], Batch] = lambda batch: batch,
 ) -> Iterator[tuple[Batch, Rows]]:
     """Each batch with its rows of the goals, whose first column is a record; cross-record goals included."""
     with run.evaluation(rules, goals) as evaluation:
@@ -121,9 +125,9 @@ def rows_by_record(
         with Spool[tuple[Batch, Rows]]() as spool:
             for batch, rows in evaluation.batches(batches):
                 run.done(batch)
-                spool.add(
-                    _from_record(batch, rows, run.first_checked) if run.first_checked else (batch, rows)
-                )
+                if run.first_checked:
+                    batch, rows = _from_record(batch, rows, run.first_checked)
+                spool.add((slimmed(batch), rows))
                 del batch, rows
             across = derived_rows(evaluation.across_records(), evaluation.global_goals, order=[0])
             evaluation.across_records().close()
