@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,6 +59,7 @@ DROP TABLE stored_subfields;
 CREATE VIEW stored_subfields AS FROM packed_subfields LEFT JOIN kinds_of_subfields USING (kind);
 """
 _MEMORY_LIMIT = "600MB"
+_SHED_ABOVE, _SHED_TO = 120_000_000, 40_000_000  # bytes
 _IN_USE = Phrase("{path}: the store is in use by another program; try again when that has finished")
 _NO_STORE = Phrase("{path}: this DuckDB file is no LogicMARC store; make one with `logicmarc load`")
 _OTHER_FORMAT = Phrase("{path}: the store has format {found}, and this LogicMARC reads {version}; upgrade it")
@@ -150,6 +151,20 @@ def opened(
         finally:
             connection.close()
             _open_here.remove(real)
+
+
+def shed_blocks(connection: "DuckDBPyConnection") -> None:
+    """For rows that only pass through. DuckDB would keep their blocks up to its limit, and never use them again.
+
+    A lasting low limit costs more: near it, DuckDB keeps handing the process's free memory back to the system.
+    """
+    import duckdb
+
+    held = "SELECT sum(memory_usage_bytes) FROM duckdb_memory() WHERE tag = 'BASE_TABLE'"
+    # On a cursor, so that a failure to make room cannot end the transaction.
+    with connection.cursor() as other, suppress(duckdb.OutOfMemoryException):
+        if number_of(other, held) > _SHED_ABOVE:
+            other.execute(f"SET memory_limit = '{_SHED_TO}B'; SET memory_limit = '{_MEMORY_LIMIT}'")
 
 
 def _failure(path: Path, error: Exception, name: Path | None = None) -> InputError:

@@ -20,6 +20,7 @@ from logicmarc.store.format import (
     number_of,
     opened,
     require_known_format,
+    shed_blocks,
 )
 from logicmarc.store.history import last_written, migrate, note_load, now
 from logicmarc.store.layout import SCHEMAS, Kinds, Packed
@@ -207,6 +208,7 @@ def _add(connection: duckdb.DuckDBPyConnection, batch: Batch, packed: dict[str, 
     for name, (table, new_kinds, _) in packed.items():
         insert(f"INSERT INTO kinds_of_{name} FROM incoming", incoming=new_kinds)
         insert(f"INSERT INTO packed_{name} FROM incoming", incoming=table)
+    shed_blocks(connection)
     problems = [
         (
             number,

@@ -13,7 +13,7 @@ import pyarrow as pa
 from logicmarc.facts.arrays import Numbers, to_arrow, to_numpy
 from logicmarc.facts.batch import POSITION_BITS, RECORDS, Batch, Problem
 from logicmarc.facts.tags import TagSelection, codes_of
-from logicmarc.store.format import one_of, opened, require_known_format
+from logicmarc.store.format import one_of, opened, require_known_format, shed_blocks
 from logicmarc.store.layout import SCHEMAS, Kinds, by_field
 from logicmarc.wording import Phrase
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _END = 1 << (62 - POSITION_BITS)  # past any r
 # Whole records are several times the size of those cut down to a rule set's tags.
-_MOST_WHOLE_RECORDS, _MOST_RECORDS, _FEW_TAGS = 20_000, 50_000, 100
+_MOST_WHOLE_RECORDS, _MOST_RECORDS, _FEW_TAGS = 20_000, 30_000, 100
 
 
 def store_ranges(path: Path, batch_size: int, first: int = 0) -> list[tuple[int, int]]:
@@ -58,6 +58,7 @@ def read_store(
             connection.execute("CREATE TEMP TABLE chosen AS FROM incoming")
 
         def read(start: int, end: int) -> Batch:
+            shed_blocks(connection)
             records = f"r >= {start} AND r < {end}"
             fields = f"f >= {start << POSITION_BITS} AND f < {end << POSITION_BITS}"
             if only is not None:

@@ -69,3 +69,13 @@ def test_a_copy_for_an_older_duckdb_has_the_views(store, sources, tmp_path):
 def test_rows_are_put_in_order_however_far_apart_their_keys_are(far):
     rows = [{"f": f, "n": n} for f in (0, 1, far) for n in (1, 2, 9)]
     assert by_field(pa.Table.from_pylist(random.Random(1).sample(rows, 9))).to_pylist() == rows
+
+
+def test_dropping_cached_blocks_loses_nothing(store, monkeypatch):
+    # No room can be made for so low a limit, which must not end the load either.
+    for limit in (40_000_000, 1):
+        monkeypatch.setattr("logicmarc.store.format._SHED_ABOVE", -1)
+        monkeypatch.setattr("logicmarc.store.format._SHED_TO", limit)
+        load_batches(store, read_batches([odd_records(limit)], batch_size=7), 2)
+    stored = concatenate(read_store(store, None, 9))
+    assert stored.subfields == concatenate(read_batches(map(odd_records, (40_000_000, 1)))).subfields
