@@ -28,6 +28,7 @@ class HybridWorkspace:
         self._columns = Evaluator(plan, given, memory, self._relation, self.require_running)
         self._relations: dict[str, Relation] = {}
         self._left_to_database: set[str] = set()
+        self._spent: dict[tuple[str, ...], list[tuple[str, list[str]]]] = {}
         self._threads = threads
         self._database: Workspace | None = None
         self._batch: Batch | None = None
@@ -53,7 +54,13 @@ class HybridWorkspace:
 
     def derive(self, goals: Iterable[str]) -> None:
         self.require_running()
-        if others := [goal for goal in goals if self._on_columns(goal) is None]:
+        others = []
+        for goal, spent in self._with_spent(tuple(goals)):
+            if self._on_columns(goal) is None:
+                others.append(goal)
+            for predicate in spent:
+                self._relations.pop(predicate, None)
+        if others:
             self._loaded_database().derive(others)
 
     def rows(self, predicate: str, order: Sequence[int] = ()) -> Iterator[pa.Table]:
@@ -87,6 +94,21 @@ class HybridWorkspace:
             database.derive([predicate])
             self._relations[predicate] = self._columns.from_arrow(predicate, database.rows(predicate))
         return self._relations[predicate]
+
+    def _with_spent(self, goals: tuple[str, ...]) -> list[tuple[str, list[str]]]:
+        """Each goal, and the predicates of a batch that no later goal reads."""
+        if goals not in self._spent:
+            seen: set[str] = set()
+            spent: dict[str, list[str]] = {goal: [] for goal in goals}
+            for goal in reversed(goals):
+                waiting = [goal]
+                while waiting:
+                    if (name := waiting.pop()) not in seen and not self._is_static(name):
+                        seen.add(name)
+                        waiting += self._strata[name].reads & self._strata.keys()
+                        spent[goal] += [name] * (name not in spent)
+            self._spent[goals] = list(spent.items())
+        return self._spent[goals]
 
     def _is_static(self, predicate: str) -> bool:
         return self.plan.stages[predicate] is Stage.STATIC

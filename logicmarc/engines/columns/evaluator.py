@@ -82,7 +82,7 @@ class Evaluator:
                 head = [term.value if isinstance(term, Const) else found[term.name] for term in terms]
                 parts.append((head, found.size))
         if self.records:
-            self.records.forget_large_parts()
+            self.records.next_round()
         return self._kept(*union(parts)) if parts else EMPTY
 
     def _lacks_facts(self, rule: core.Rule) -> bool:

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
+import numpy as np
+
 from logicmarc.engines.columns import limits
 from logicmarc.engines.columns.column import Column, Varying, widened
 from logicmarc.facts.arrays import Numbers
@@ -33,13 +35,17 @@ class Deferred:
 
     __slots__ = ("column", "selection")
 
-    def __init__(self, column: Varying, selection: Selection | None) -> None:
+    def __init__(self, column: Varying | range, selection: Selection | None) -> None:
+        """A range from 0 numbers the rows."""
         self.column, self.selection = column, selection
 
     def read(self) -> Varying:
-        if self.selection:
-            self.column, self.selection = self.column.take(self.selection.rows()), None
-        self.column = widened(self.column)
+        column, rows = self.column, self.selection.rows() if self.selection else None
+        if isinstance(column, range):
+            column = np.arange(len(column)) if rows is None else rows
+        elif rows is not None:
+            column = column.take(rows)
+        self.column, self.selection = widened(column), None
         return self.column
 
 

@@ -1,6 +1,7 @@
 """Finds a relation's rows by the values of some of its columns."""
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from logicmarc.facts.arrays import Numbers, ranges
 _CELLS_A_SEARCH = 50
 _CELLS_KEPT = 8  # for each key; an emptier table is made again, to save memory
 _MARKS_A_SEARCH, _FEW_CELLS = 100, 100_000
+_ROWS_A_CELL = 4
 _MOST_CELLS = 4_000_000
 _NEAR = range(-(2**31), 2**31)  # where a difference that wraps round cannot land among the keys
 
@@ -109,6 +111,13 @@ class Index:
         return len(self._keys)
 
     def holds(self, columns: Sequence[Varying]) -> Numbers:
+        texts = [column for column in columns if isinstance(column, Texts) and not column.pool.root]
+        sizes = [column.pool.size for column in texts]
+        if len(texts) == len(columns) and prod(sizes) * _ROWS_A_CELL < len(texts[0].narrow_at):
+            # Tags and codes make few combinations, and each is looked up once.
+            cells = np.indices(sizes).reshape(len(sizes), -1)
+            held = self.holds([Texts(column.pool, at) for column, at in zip(texts, cells, strict=True)])
+            return held.take(_cells_of(texts))
         if self._span > min(_MARKS_A_SEARCH * len(self._keys) + _FEW_CELLS, _MOST_CELLS):
             return self._find(columns) >= 0
         if self._marks is None:
@@ -165,6 +174,14 @@ def expanded(own: Numbers, starts: Numbers, counts: Numbers) -> tuple[Numbers, N
     """Each of `own` beside each number of its range."""
     limits.require(counts.sum() <= limits.ROWS)
     return own.repeat(counts), ranges(starts, counts)
+
+
+def _cells_of(columns: Sequence[Texts]) -> Numbers:
+    cells = columns[0].narrow_at
+    for column in columns[1:]:
+        cells = np.multiply(cells, column.pool.size, dtype=np.int64)
+        cells += column.narrow_at
+    return cells
 
 
 def _domain(column: Varying) -> Pool | range:

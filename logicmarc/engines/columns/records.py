@@ -4,7 +4,7 @@ Records and fields get small numbers that keep their order. A field's number is 
 where each record also has a row for itself, so that a join on a field needs no index.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 
 import numpy as np
@@ -29,7 +29,8 @@ from logicmarc.facts.partition import Partition, Ranges, size_of
 from logicmarc.language.builtins import RECORD, Type
 from logicmarc.language.core import Atom, Const, Value
 
-_KEPT_A_RECORD = 1.5
+_LARGE_A_RECORD = 1.5
+_LARGE_ROUNDS, _SMALL_ROUNDS = 8, 60
 _Kind = tuple[str, object]  # a predicate, and which indicator
 
 
@@ -51,8 +52,9 @@ class Records:
         tags = labels(batch.fields["tag"])
         self._tag_names, self._tags = tags.pool.values, self._in_slots(tags)
         self._partitions = {"fields": Partition(self._tag_names, tags.at)}
-        self._relations: dict[Hashable, Relation] = {}
-        self._large: list[Hashable] = []
+        self._kinds: dict[_Kind, Relation] = {}
+        self._parts: dict[Hashable, tuple[Relation, int]] = {}  # each with the last round that keeps it
+        self._round = 0
 
     def whole(self, records: Numbers) -> Numbers:
         return self._wholes.take(records)
@@ -77,17 +79,19 @@ class Records:
         """At least the facts that can matter to the atom."""
         which = atom.arguments[1] if atom.predicate == "indicator" else None
         kind = atom.predicate, which.value if isinstance(which, Const) and which.value in (1, 2) else None
-        key = kind, atom.tags, atom.codes
-        if key not in self._relations:
-            self._relations[key] = self._cut(kind, atom)
-            self._large += [key] * (self._relations[key].size > _KEPT_A_RECORD * self.count)
-        return self._relations[key]
+        return self._remembered((kind, atom.tags, atom.codes), lambda: self._cut(kind, atom))
 
-    def forget_large_parts(self) -> None:
-        """Few rules read the same wide selection of tags, and its rows and indexes would fill the memory."""
-        for key in self._large:
-            self._relations.pop(key, None)
-        self._large.clear()
+    def next_round(self) -> None:
+        """After each predicate. Neighbouring rules read the same parts, but all of them would fill the memory."""
+        self._round += 1
+        if self._round % _LARGE_ROUNDS == 0:
+            self._parts = {key: kept for key, kept in self._parts.items() if kept[1] >= self._round}
+
+    def _remembered(self, key: Hashable, make: Callable[[], Relation]) -> Relation:
+        part = self._parts[key][0] if key in self._parts else make()
+        is_large = part.size > _LARGE_A_RECORD * self.count
+        self._parts[key] = part, self._round + (_LARGE_ROUNDS if is_large else _SMALL_ROUNDS)
+        return part
 
     def _cut(self, kind: _Kind, atom: Atom) -> Relation:
         table = SOURCES[atom.predicate][0].table
@@ -107,10 +111,9 @@ class Records:
             return self._both_indicators.part(size, rows) if size else EMPTY
         whole = self._all(kind)
         ranges = self._partitions[table].ranges(atom.tags, atom.codes)
-        if ranges and (kind, ranges) not in self._relations:
-            self._relations[kind, ranges] = self._part(whole, self._partitions[table], ranges)
-            self._large += [(kind, ranges)] * (size_of(ranges) > _KEPT_A_RECORD * self.count)
-        return self._relations.get((kind, ranges), EMPTY)
+        if not ranges:
+            return EMPTY
+        return self._remembered((kind, ranges), lambda: self._part(whole, self._partitions[table], ranges))
 
     def _part(self, whole: Relation, partition: Partition, ranges: Ranges) -> Relation:
         size, is_all = size_of(ranges), size_of(ranges) == partition.size
@@ -129,18 +132,18 @@ class Records:
 
     def _all(self, kind: _Kind) -> Relation:
         """A column for each argument. Of the rows for fields, only those that `by_field` finds are facts."""
-        if kind not in self._relations:
+        if kind not in self._kinds:
             predicate, which = kind
             name, names, optional = next(s for s in SOURCES[predicate] if which is None or which in s.columns)
             table = getattr(self._batch, name)
             if name == "records":
                 columns = [np.arange(self.count), *(_column(table, each) for each in names[1:])]
-                self._relations[kind] = Relation(columns, self.count)
+                self._kinds[kind] = Relation(columns, self.count)
             elif name == "fields":
-                self._relations[kind] = self._of_fields(table, names, optional)
+                self._kinds[kind] = self._of_fields(table, names, optional)
             else:
-                self._relations[kind] = self._of_subfields(table)
-        return self._relations[kind]
+                self._kinds[kind] = self._of_subfields(table)
+        return self._kinds[kind]
 
     def _of_fields(self, table: pa.Table, names: tuple[str | int, ...], optional: bool) -> Relation:
         made: dict[str | int, Column] = {"r": self._owners, "f": self._own_numbers, "tag": self._tags}

@@ -8,7 +8,7 @@ import numpy as np
 from logicmarc.analysis.binding import LOOSE, PRODUCT, cheapest_first
 from logicmarc.engines.columns.aggregates import aggregated
 from logicmarc.engines.columns.column import Column
-from logicmarc.engines.columns.frame import NOTHING, Frame
+from logicmarc.engines.columns.frame import NOTHING, Deferred, Frame
 from logicmarc.engines.columns.functions import apply, generate, holds
 from logicmarc.engines.columns.grouping import distinct, groups
 from logicmarc.engines.columns.join import join
@@ -176,7 +176,7 @@ class Solver:
 
     def _inside(self, steps: Steps, frame: Frame, names: Sequence[str]) -> tuple[list[Column], int]:
         """The outer row and these variables, for each valuation for which an inner body holds."""
-        found = self.solve(steps, frame.plus({_ROW: np.arange(frame.size)}), {_ROW, *names})
+        found = self.solve(steps, frame.plus({_ROW: Deferred(range(frame.size), None)}), {_ROW, *names})
         return [found[name] for name in (_ROW, *names)] if found.size else [], found.size
 
     def _holds_in(self, bodies: Sequence[Steps], frame: Frame) -> Numbers:

@@ -17,7 +17,7 @@ from logicmarc.runtime.ordered import ordered_map
 from logicmarc.runtime.run import Run
 
 PARTITION_BYTES = 110 * MEGABYTE
-_WHOLE_RECORDS = 0.4  # of that, where all tags are read and so make more facts
+_WHOLE_RECORDS = 0.28  # of that, where all tags are read and so make more facts
 _JOB_BYTES = 20_000  # about what the tables of a parsed job take, however small it is
 
 
