@@ -4,6 +4,8 @@ import gzip
 import io
 import multiprocessing
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -88,7 +90,7 @@ def test_the_output_the_counts_and_the_progress_are_the_same(
 
 def test_queries_and_fixes_use_them_too(files, tmp_path, monkeypatch):
     slow = [file for file in files if file.endswith((".txt", ".json", ".mrk"))]
-    answers, fixed = logicmarc.query("T = R.245$a", files), logicmarc.fix(slow)
+    answers, fixed = logicmarc.query("T = R.245$a", files, workers=1), logicmarc.fix(slow, workers=1)
     monkeypatch.setattr(Job, "run", None)  # in this process
     assert logicmarc.query("T = R.245$a", files, workers=2, processes=True) == answers
     assert logicmarc.fix(slow, workers=2, processes=True) == fixed
@@ -132,3 +134,21 @@ def test_the_real_command_on_a_large_file(tmp_path):
     assert (tmp_path / "large.mrc").stat().st_size > 9_000_000
     one, two = (run_cli("check", tmp_path / "large.mrc", "--format", "csv", "--workers", n) for n in (1, 2))
     assert (two.returncode, two.stderr, two.stdout) == (1, one.stderr, one.stdout)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_plain_script_gets_workers_and_runs_once(tmp_path):
+    (tmp_path / "many.mrc").write_bytes(export("iso2709", 30))
+    (tmp_path / "script.py").write_text(
+        "import multiprocessing, logicmarc\n"
+        "from logicmarc.runtime.executors import processes\n"
+        "processes.WORTH_PROCESSES = 1\n"
+        "print('started')\n"
+        "findings = logicmarc.iter_findings('many.mrc', workers=2)\n"
+        "first = next(findings)\n"
+        "print(len(multiprocessing.active_children()))\n"
+        "print([first, *findings] == list(logicmarc.iter_findings('many.mrc', processes=False)))\n"
+        "print(len(multiprocessing.active_children()))\n"
+    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["started", "2", "True", "0"], "")
