@@ -12,7 +12,7 @@ from tests.support import ROOT
 
 _EXTRA_FIXTURES = {"spark_installed", "browser"}
 # The only reasons to skip that no installation can remove.
-_LASTING_REASONS = ("the real records are not in", "too many facts for pyDatalog")
+_LASTING_REASONS = (" not in ../shared/", "too many facts for pyDatalog")
 
 
 def pytest_addoption(parser):

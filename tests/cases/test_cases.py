@@ -75,7 +75,7 @@ def test_gaps_alone_do_not_fail_and_slips_are_told(folder):
     (folder / "c.txt").write_text(CASES, "utf-8")
     done = run_cli("test", "my.dl", ".", "--lang", "cs", cwd=folder)
     assert done.returncode == 0
-    assert "Kontroly, které žádný případ nevyvolá:" in done.stdout
+    assert "Kontroly, které žádný příklad nevyvolá:" in done.stdout
     assert done.stderr.count("predikát `spare` se nikde nepoužívá") == 1
 
 

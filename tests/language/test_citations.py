@@ -146,7 +146,7 @@ def test_bundled_sources_do_not_mix_the_languages(name):
 
 
 def test_rows_past_the_linked_ones_keep_their_source(tmp_path, monkeypatch):
-    monkeypatch.setattr("logicmarc.reports.xlsx.LINKED_ROWS", 1)
+    monkeypatch.setattr("logicmarc.reports.workbook.SHEET_LINKS", 1)
     (tmp_path / "own.dl").write_text(f'{DECLARED} @source("House rules, 5") {CHECK}', "utf-8")
     invoke("check", EXAMPLE, "--rules", tmp_path / "own.dl", "-o", tmp_path / "out.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0]
