@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from logicmarc.engines.sql import conditions
 from logicmarc.engines.sql.access import Access, Scan, Step, steps_of
 from logicmarc.language import core
+from logicmarc.language.builtins.arithmetic import OR_FAIL_SQL
 from logicmarc.language.builtins.entry import sql_literal
 from logicmarc.language.core import Aggregate, Choice, Const, Not, Rule
 
@@ -178,7 +179,7 @@ class _Compiler:
         total = f"CAST(sum({first}) AS BIGINT)"
         computed = {
             "count": "count(*)",
-            "sum": f"TRY_{total}" if self._quiet else f"coalesce(TRY_{total}, nullif({total}, {total} + 0))",
+            "sum": f"TRY_{total}" if self._quiet else OR_FAIL_SQL.format(f"TRY_{total}", total),
             "min": f"min({first})",
             "max": f"max({first})",
             "join": f"string_agg({first}, {sql_literal(literal.separator)} ORDER BY {', '.join([*keys, first])})",

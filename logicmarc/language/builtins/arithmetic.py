@@ -13,6 +13,9 @@ RANGE_END = (
 # After the name of arithmetic whose SQL gives null past 64 bits. The plain SQL fails there, if it is run at all.
 CHECKED = "#checked"
 OR_FAIL = "#or_fail"
+# The first value. Where there is none the second is computed, only so that it may fail. The two remainders are
+# equal, which an optimiser does not see; Spark drops both x = x and x = x + 0.
+OR_FAIL_SQL = "coalesce({0}, nullif({1} % 2, {1} % -2))"
 _TWO = (NUMBER, NUMBER)
 
 
@@ -40,8 +43,7 @@ ARITHMETIC = {
 BUILTINS = {
     **ARITHMETIC,
     **{name + CHECKED: _checked(entry) for name, entry in ARITHMETIC.items()},
-    # The first value. Where there is none the second is computed, only so that it may fail. Spark would drop x = x.
-    OR_FAIL: Builtin(_TWO, NUMBER, lambda a, b: a, "coalesce({0}, nullif({1}, {1} + 0))", values="maybe"),
+    OR_FAIL: Builtin(_TWO, NUMBER, lambda a, b: a, OR_FAIL_SQL, values="maybe"),
     "range": Builtin(
         _TWO,
         NUMBER,
