@@ -4,6 +4,7 @@ import pytest
 import logicmarc
 from logicmarc import Content, LogicMarcError, RuleText, compare
 from logicmarc.features.compare.shrinking import shrink_singly, shrink_together
+from logicmarc.runtime.rules import compile_rules
 from tests.support import ROOT
 
 RECORDS = Content(
@@ -184,14 +185,16 @@ def test_shrinking_leaves_nothing_that_can_go():
 def assert_agrees_with_check(names, source):
     """The counts are those of `check`, and each witness disagrees when it is read from its text."""
     (pair,) = compare(names, source).pairs
+    # A check that is selected by name lists the findings that it would report once for each file.
+    listing = [logicmarc.Rules(name, select=[c.id for c in compile_rules(name).clauses]) for name in names]
     a, b = (
-        {(f.file, f.record) for f in logicmarc.check(source, name) if not f.check.startswith("input-")}
-        for name in names
+        {(f.file, f.record) for f in logicmarc.check(source, rules) if not f.check.startswith("input-")}
+        for rules in listing
     )
     assert (pair.both, pair.only_a, pair.only_b) == (len(a & b), len(a - b), len(b - a))
     assert pair.disagreements
     excerpts = [Content(str(n), "\n".join(d.witness.fields)) for n, d in enumerate(pair.disagreements)]
-    reports = dict(zip("ab", (logicmarc.check(excerpts, name) for name in names), strict=True))
+    reports = dict(zip("ab", (logicmarc.check(excerpts, rules) for rules in listing), strict=True))
     for n, item in enumerate(pair.disagreements):
         ours, theirs = (
             {f.check for f in reports[side] if f.file == str(n) and not f.check.startswith("input-")}
