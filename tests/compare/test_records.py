@@ -196,8 +196,8 @@ def assert_agrees_with_check(names, source):
     excerpts = [Content(str(n), "\n".join(d.witness.fields)) for n, d in enumerate(pair.disagreements)]
     reports = dict(zip("ab", (logicmarc.check(excerpts, rules) for rules in listing), strict=True))
     for n, item in enumerate(pair.disagreements):
-        if item.check == "stray-space":  # line notation does not keep the space that ends a line
-            assert item.witness.fields[item.witness.marked].endswith(" ")
+        if item.check == "stray-space":  # line notation does not keep the space that ends a subfield
+            assert " $" in item.witness.fields[item.witness.marked][7:] + "$"
             continue
         ours, theirs = (
             {f.check for f in reports[side] if f.file == str(n) and not f.check.startswith("input-")}
