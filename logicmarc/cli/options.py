@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import gc
 import glob
 import locale
 import os
@@ -123,9 +124,12 @@ def rules_from(
 
 def compiled(rules: "Rules", query: str | None = None) -> "Compiled":
     """Also says what there is to say of the rules, and keeps their files from being overwritten."""
+    from logicmarc.language.cache import collector_paused
     from logicmarc.runtime.rules import compile_rules
 
-    result = compile_rules(rules, query)
+    with collector_paused():
+        result = compile_rules(rules, query)
+        gc.freeze()  # a plan has many objects, and lasts as long as the command
     protect(*result.files)
     remark_all(result.notices)
     return result
