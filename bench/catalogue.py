@@ -6,12 +6,12 @@ import sys
 from bench import peers
 from bench.measure import LOGICMARC, Timing, arguments, checking, heading, prepared, row, timed
 
-QUERY = 'R.765$9 = "Česky", not R.240, not R.130'
+QUERY = 'R.765$9 = "Česky", R.240'
 SCRIPT = """
 import pymarc, sys
 for record in pymarc.MARCReader(open(sys.argv[1], "rb")):
     czech = any("Česky" in field.get_subfields("9") for field in record.get_fields("765"))
-    if czech and not record.get_fields("240", "130"):
+    if czech and record.get_fields("240"):
         print(record["001"].data)
 """
 

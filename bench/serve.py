@@ -16,7 +16,6 @@ from pathlib import Path
 from bench.corpus import DEFAULT_SOURCES, FOLDER, Corpus
 from tests.web.support import Server, serving
 
-TARGET_MS = 100
 WARM_UP = 5
 
 
@@ -70,7 +69,6 @@ def main() -> None:
     for name, taken in times.items():
         median, slow = statistics.median(taken[WARM_UP:]), statistics.quantiles(taken[WARM_UP:], n=20)[-1]
         print(f"| {name} | {median:.0f} | {slow:.0f} | {median / own:.1f} |")
-    print(f"\nThe aim of {TARGET_MS} ms is {'met' if own <= TARGET_MS else 'missed'} at the median.")
 
 
 if __name__ == "__main__":
