@@ -26,12 +26,18 @@ def fields_at(batch: Batch, fs: Sequence[int]) -> dict[int, Field]:
     return dict(zip(keys[rows].tolist(), _fields(batch, rows, keys[rows]), strict=True))
 
 
-def whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
-    keys = to_numpy(batch.fields["f"])
+def rows_of_records(keys: Numbers, rs: Sequence[int]) -> tuple[Numbers, Numbers]:
+    """Among rising keys of fields: the rows of these records, and how many each has."""
     wanted = np.array(rs, np.int64)
     starts, ends = (np.searchsorted(keys, r << POSITION_BITS) for r in (wanted, wanted + 1))
+    return ranges(starts, ends - starts), ends - starts
+
+
+def whole_records(batch: Batch, rs: Sequence[int]) -> dict[int, list[Field]]:
+    keys = to_numpy(batch.fields["f"])
+    rows, _ = rows_of_records(keys, rs)
     records: dict[int, list[Field]] = {}
-    for f, field in fields_at(batch, keys[ranges(starts, ends - starts)].tolist()).items():
+    for f, field in fields_at(batch, keys[rows].tolist()).items():
         records.setdefault(f >> POSITION_BITS, []).append(field)
     return records
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from logicmarc.facts.arrays import Numbers, kernels, offsets_of, ranges, scalar, to_arrow, to_numpy
-from logicmarc.facts.batch import POSITION_BITS, Batch
-from logicmarc.facts.lookup import whole_records
+from logicmarc.facts.arrays import Numbers, kernels, offsets_of, scalar, to_arrow, to_numpy
+from logicmarc.facts.batch import Batch
+from logicmarc.facts.lookup import rows_of_records, whole_records
 
 _WORTH_KERNELS = 100  # records
 
@@ -30,9 +30,8 @@ def records_as_json(batch: Batch, rs: Sequence[int]) -> dict[int, str]:
 
 def _of_records(table: pa.Table, rs: Sequence[int]) -> tuple[pa.Table, Numbers]:
     """The rows of these records, and how many each has."""
-    keys, wanted = to_numpy(table["f"]), np.array(rs, np.int64)
-    starts, ends = (keys.searchsorted(r << POSITION_BITS) for r in (wanted, wanted + 1))
-    return table.take(to_arrow(ranges(starts, ends - starts), pa.int64())), ends - starts
+    rows, counts = rows_of_records(to_numpy(table["f"]), rs)
+    return table.take(to_arrow(rows, pa.int64())), counts
 
 
 def _quoted(column: pa.ChunkedArray) -> pa.Array:

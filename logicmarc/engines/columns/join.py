@@ -62,7 +62,7 @@ def join(
         and all(isinstance(c, Value) for c in frame.columns.values())
     ):
         return Frame(frame.columns | relation.deferred(names), relation.size)
-    if pairs := None if by_record or len(key) != 1 else _probed(step, relation, key, records):
+    if not by_record and len(key) == 1 and (pairs := _probed(step, relation, key, records)):
         return _joined(frame, relation, pairs, unchecked, repeated, names)
     if by_record or key:
         most = _PAIRS_A_ROW * (frame.size + relation.size) if unchecked else limits.ROWS
